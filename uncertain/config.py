@@ -1,0 +1,74 @@
+"""Settings, local to the thread or task."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .checks import integer
+
+MAX_DRAWS = 2**26
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    draws: int | None = None
+    max_components: int = 64
+    n_jobs: int = 1
+    samples_taken: Iterator[int] = field(default_factory=itertools.count)
+
+    @property
+    def key(self) -> tuple[int, int | None, int]:
+        """What an answer may depend on. The number of workers changes none."""
+        return self.seed, self.draws, self.max_components
+
+
+_current = ContextVar("uncertain.settings", default=Settings())  # noqa: B039
+current = _current.get
+
+
+@contextmanager
+def settings(
+    seed: int | None = None,
+    draws: int | None = None,
+    max_components: int | None = None,
+    n_jobs: int | None = None,
+) -> Iterator[None]:
+    """Answer the questions asked inside the block under other settings.
+
+    `draws` fixes the number of Monte Carlo draws, which otherwise grows until the answer is
+    accurate. `n_jobs` spreads the calls of wrapped functions through joblib (-1: all cores).
+    """
+    outer = current()
+    if n_jobs == 0:
+        raise ValueError("n_jobs must not be 0: use 1 for no workers, or -1 for all cores")
+    token = _current.set(
+        Settings(
+            outer.seed if seed is None else integer("seed", seed, 0),
+            outer.draws if draws is None else integer("draws", draws, 16, MAX_DRAWS),
+            outer.max_components
+            if max_components is None
+            else integer("max_components", max_components, 1),
+            outer.n_jobs if n_jobs is None else integer("n_jobs", n_jobs),
+            outer.samples_taken if seed is None else itertools.count(),
+        )
+    )
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def generator(seed: "int | np.random.Generator | None") -> "np.random.Generator":
+    """A user's random stream. Without a seed each call gets a new one, the same on every run."""
+    if seed is None:
+        now = current()
+        sequence = np.random.SeedSequence(now.seed, spawn_key=(next(now.samples_taken),))
+        return np.random.default_rng(sequence)
+    if isinstance(seed, np.random.Generator):
+        return seed
+    return np.random.default_rng(integer("seed", seed, 0))

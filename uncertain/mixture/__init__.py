@@ -1,0 +1,1 @@
+"""Gaussian mixtures: algebra, reduction and fitting. Nothing here knows of quantities."""

@@ -1,0 +1,212 @@
+"""Gaussian mixtures in several dimensions. A kernel estimate is one whose components share a shape."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..checks import Array
+from ..numerics import ROOT_2PI, in_blocks, ndtr, normal_score, solve_scores
+from ..storable import Storable
+from .components import Components
+from .fitting import run_em
+
+_COUNTS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25, 32)
+_MOST_FITTED_ROWS = 30_000
+
+
+class JointMixture(Storable, stored_as="joint mixture"):
+    """`covs` holds a covariance matrix for each component, or one for all."""
+
+    def __init__(self, weights: Any, means: Any, covs: Any) -> None:
+        self.weights = checks.finite_floats("weights", weights, 1)
+        self.means = checks.finite_floats("means", means, 2)
+        self.covs = checks.finite_floats("covs", covs, 3)
+        count, self.dimension = self.means.shape
+        shapes = [(n, self.dimension, self.dimension) for n in (1, count)]
+        if (
+            len(self.weights) != count
+            or self.covs.shape not in shapes
+            or not (self.weights > 0).all()
+        ):
+            raise ValueError("the weights, means and covariances of a mixture do not fit together")
+        self.factors = np.linalg.cholesky(self.covs)
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.weights, self.means, self.covs
+
+    @cached_property
+    def moments(self) -> tuple[Array, Array]:
+        mean = self.weights @ self.means
+        own = self.covs[0] if len(self.covs) == 1 else np.tensordot(self.weights, self.covs, 1)
+        return mean, own + (self.weights * (self.means - mean).T) @ (self.means - mean)
+
+    def transformed(self, matrix: Array, shift: Any = 0.0) -> "JointMixture":
+        return JointMixture(
+            self.weights, self.means @ matrix.T + shift, matrix @ self.covs @ matrix.T
+        )
+
+    def along(self, direction: Array) -> Components:
+        """The law of direction·X."""
+        stds = np.linalg.norm(direction @ self.factors, axis=-1)
+        return Components(self.weights, self.means @ direction, stds * np.ones(len(self.weights)))
+
+    def draw(self, scores: Array) -> Array:
+        """Rows of draws, from rows of normal scores with one more column, which picks the component."""
+        reached = np.cumsum(self.weights[self._by_position])
+        picked = self._by_position[np.searchsorted(reached[:-1], ndtr(scores[:, -1]))]
+        if len(self.factors) == 1:
+            return self.means[picked] + scores[:, :-1] @ self.factors[0].T
+        return self.means[picked] + np.einsum("nij,nj->ni", self.factors[picked], scores[:, :-1])
+
+    @cached_property
+    def _by_position(self) -> Array:
+        """Neighbours next to each other, so that evenly spread scores give evenly spread draws."""
+        return np.argsort(self.means @ np.linalg.eigh(self.moments[1])[1][:, -1], kind="stable")
+
+    def _conditionals(self, order: Sequence[int], x: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """Per coordinate in `order`: the components' log weights, means and stds, given those before.
+
+        Each step reads its column of `x` only when the next step is asked for.
+        """
+        order = list(order)
+        factors = np.linalg.cholesky(self.covs[:, order][:, :, order])
+        log_weights, residuals = np.log(self.weights)[None, :], []
+        for step, column in enumerate(order):
+            means, stds = self.means[None, :, column], factors[:, step, step]
+            for earlier, residual in enumerate(residuals):
+                means = means + factors[:, step, earlier] * residual
+            yield log_weights, means, stds
+            residuals.append((x[:, column, None] - means) / stds)
+            log_weights = (log_weights - np.log(stds * ROOT_2PI)) - 0.5 * np.square(residuals[-1])
+        yield log_weights, np.empty(0), np.empty(0)
+
+    def logpdf(self, x: Array) -> Array:
+        def block(x: Array) -> Array:
+            *_, (logs, _, _) = self._conditionals(range(self.dimension), x)
+            peak = logs.max(axis=1)
+            return peak + np.log(np.exp(logs - peak[:, None]).sum(axis=1))
+
+        return in_blocks(block, x, 4 * len(self.weights))
+
+    def conditional(self, column: int, given: dict[int, float]) -> Components:
+        x = np.zeros((1, self.dimension))
+        x[0, list(given)] = list(given.values())
+        logs, means, stds = list(self._conditionals([*given, column], x))[-2]
+        return Components(_normalised(logs)[0], means[0], stds * np.ones(len(self.weights)))
+
+    def rosenblatt(self, x: Array, order: Sequence[int]) -> Array:
+        def block(x: Array) -> Array:
+            scores = np.empty(x.shape)
+            for column, (logs, means, stds) in zip(order, self._conditionals(order, x)):
+                weights, z = _normalised(logs), (x[:, column, None] - means) / stds
+                side = np.where(np.vecdot(weights, z) < 0, 1.0, -1.0)
+                scores[:, column] = normal_score(*_tails(weights, z, side))
+            return scores
+
+        return in_blocks(block, x, 4 * len(self.weights))
+
+    def inverse_rosenblatt(self, scores: Array, order: Sequence[int]) -> Array:
+        def block(scores: Array) -> Array:
+            x = np.empty(scores.shape)
+            for column, (logs, means, stds) in zip(order, self._conditionals(order, x)):
+                x[:, column] = _quantiles(_normalised(logs), means, stds, scores[:, column])
+            return x
+
+        return in_blocks(block, scores, 4 * len(self.weights))
+
+
+def _normalised(logs: Array) -> Array:
+    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _tails(weights: Array, z: Array, side: Array) -> tuple[Array, Array]:
+    """Below and above. One is summed, on the `side` expected to be small; the other too if it is."""
+    own = np.vecdot(weights, ndtr(z * side[:, None]))
+    other = 1 - own
+    if (lost := other < 1e-3).any():
+        other[lost] = np.vecdot(
+            np.broadcast_to(weights, z.shape)[lost], ndtr(-z[lost] * side[lost, None])
+        )
+    return np.where(side > 0, own, other), np.where(side > 0, other, own)
+
+
+def _quantiles(weights: Array, means: Array, stds: Array, scores: Array) -> Array:
+    """Row by row, the quantile of a mixture with that row's weights and means."""
+    side = np.where(scores < 0, 1.0, -1.0)
+
+    def tails_and_density(x: Array, rows: Array) -> tuple[Array, Array, Array]:
+        w, m = (a if len(a) in (1, len(rows)) else a[rows] for a in (weights, means))
+        z = (x[:, None] - m) / stds
+        return *_tails(w, z, side[rows]), np.vecdot(
+            w / stds if len(stds) > 1 else w, np.exp(-0.5 * z * z)
+        ) / (ROOT_2PI * (1 if len(stds) > 1 else stds[0]))
+
+    reach = np.abs(scores) * stds.max() + stds.min()
+    low, high = means.min(axis=1) - reach, means.max(axis=1) + reach
+    return solve_scores(
+        tails_and_density, scores, low, high, _start(weights, means, stds, scores), 3e-6
+    )
+
+
+def _start(weights: Array, means: Array, stds: Array, scores: Array) -> Array:
+    """From a normal law with the same moments; for many like kernels, from 128 pooled ones."""
+    if len(stds) == 1 and means.shape[1] > 1000:
+        # Such kernels keep their spacing whatever the row, so one binning serves all.
+        offsets = means[0] - means[0].min()
+        step = offsets.max() / 127 or 1.0
+        cells = np.rint(offsets / step).astype(int)
+        pooled = np.array([np.bincount(cells, row, 128) for row in weights])
+        grid = (means[:, :1] - offsets[0]) + step * np.arange(128)
+        return _quantiles(pooled, grid, stds, scores)
+    mean = np.vecdot(weights, means)
+    return mean + scores * np.sqrt(np.vecdot(weights, (means - mean[:, None]) ** 2 + stds**2))
+
+
+def fit(rows: Array) -> JointMixture:
+    """EM on whitened rows, with the number of components that has the least BIC."""
+    count, dimension = rows.shape
+    used = (
+        np.random.default_rng(0).permutation(rows)[:_MOST_FITTED_ROWS]
+        if count > _MOST_FITTED_ROWS
+        else rows
+    )
+    options = {
+        "random_state": 0,
+        "reg_covar": 1e-6,
+        "tol": 1e-4,
+        "max_iter": 60,
+        "warm_start": True,
+    }
+    best = run_em(used, n_components=1, **options)
+    best_score, misses = best.bic(used), 0
+    for components in _COUNTS:
+        if misses == 2 or components * (dimension + 1) * (dimension + 2) > len(used):
+            break
+        model = run_em(used, n_components=components, **options)
+        # A component on a handful of rows is a spike that BIC rewards, not part of the law.
+        sound = model.weights_.min() * len(used) > 2 * (dimension + 1)
+        if sound and (score := model.bic(used)) < best_score:
+            best, best_score, misses = model, score, 0
+        else:
+            misses += 1
+    best = run_em(used, best, tol=1e-6, max_iter=300)
+    return _standardised(JointMixture(best.weights_, best.means_, best.covariances_))
+
+
+def kernels(rows: Array) -> JointMixture:
+    """One kernel per whitened row, by Silverman's rule, drawn in so that the covariance stays."""
+    count, dimension = rows.shape
+    width = (4 / (dimension + 2) / count) ** (1 / (dimension + 4))
+    return _standardised(
+        JointMixture(np.full(count, 1 / count), rows, width**2 * np.eye(dimension)[None])
+    )
+
+
+def _standardised(mixture: JointMixture) -> JointMixture:
+    mean, cov = mixture.moments
+    matrix = np.linalg.inv(np.linalg.cholesky(cov))
+    return mixture.transformed(matrix, -matrix @ mean)

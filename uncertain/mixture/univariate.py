@@ -1,0 +1,124 @@
+"""The Gaussian mixture that users hold."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import checks, config
+from ..checks import Array
+from ..numerics import ndtri, plain
+from ..storable import Storable
+from . import components
+from .components import Components
+from .reduction import reduce
+
+_FEWEST_WHILE_SUMMING = 64
+
+
+class Mixture(Storable, stored_as="mixture"):
+    """A weighted sum of normal densities. The weights are scaled to sum to 1."""
+
+    __slots__ = ("_parts",)
+
+    def __init__(self, weights: Any, means: Any, stds: Any) -> None:
+        weights = checks.finite_floats("weights", weights, 1)
+        means = checks.finite_floats("means", means, 1)
+        stds = checks.finite_floats("stds", stds, 1)
+        if not len(weights) == len(means) == len(stds):
+            lengths = f"{len(weights)}, {len(means)} and {len(stds)}"
+            raise ValueError(f"weights, means and stds must have equal lengths, not {lengths}")
+        if (weights < 0).any() or not weights.any():
+            raise ValueError("weights must not be negative, and at least one must be positive")
+        if (stds < 0).any():
+            raise ValueError("stds must not be negative")
+        if abs(weights.sum() - 1) > 1e-14:
+            weights = weights / weights.max()
+            weights /= weights.sum()
+        self._parts = Components(weights, means, stds).select(weights > 0)
+        for column in self._parts:
+            column.flags.writeable = False
+
+    def arguments(self) -> tuple[Any, ...]:
+        return tuple(self._parts)
+
+    @property
+    def weights(self) -> Array:
+        return self._parts.weights
+
+    @property
+    def means(self) -> Array:
+        return self._parts.means
+
+    @property
+    def stds(self) -> Array:
+        return self._parts.stds
+
+    @property
+    def mean(self) -> float:
+        return self._parts.moments()[0]
+
+    @property
+    def std(self) -> float:
+        return self._parts.moments()[1]
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __repr__(self) -> str:
+        return f"<Mixture of {len(self)}: mean {self.mean:.6g}, std {self.std:.6g}>"
+
+    def pdf(self, x: Any) -> Any:
+        return _each(self._parts.density, checks.floats("x", x))
+
+    def cdf(self, x: Any) -> Any:
+        return _each(self._parts.tail, checks.floats("x", x))
+
+    def sf(self, x: Any) -> Any:
+        return _each(lambda x: self._parts.tail(x, upper=True), checks.floats("x", x))
+
+    def ppf(self, p: Any) -> Any:
+        return _each(lambda p: self._parts.quantiles(ndtri(p)), checks.probabilities("p", p))
+
+    def convolve(self, other: "Mixture") -> "Mixture":
+        """The exact law of the sum of independent draws from the two, without reduction."""
+        return Mixture(*components.convolve(self._parts, _parts_of(other)))
+
+    def reduce(self, k: int) -> "Mixture":
+        """At most `k` components, with the same mean and variance and, if k allows, tails."""
+        return Mixture(*reduce(self._parts, checks.integer("k", k, 1)))
+
+    def l2_distance(self, other: "Mixture") -> float:
+        """√∫ (f − g)² dx of the two densities, in closed form."""
+        a, b = self._parts, _parts_of(other)
+        if not (a.stds.all() and b.stds.all()):
+            return 0.0 if all(map(np.array_equal, a, b)) else math.inf
+        mean, std = a.moments()
+        standard = components.l2_distance(a.standardised(mean, std), b.standardised(mean, std))
+        return standard / math.sqrt(std)
+
+
+def _parts_of(other: Any) -> Components:
+    if not isinstance(other, Mixture):
+        raise TypeError(f"other must be a Mixture, not {type(other).__name__}")
+    return other._parts
+
+
+def _each(function: Callable[[Array], Array], x: Array) -> Any:
+    return plain(function(x.ravel()).reshape(x.shape))
+
+
+def convolve_all(terms: Sequence[Components]) -> Components:
+    """The law of a sum, within the cap. Pairing like with like keeps the reductions few."""
+    cap = config.current().max_components
+    working = max(cap, _FEWEST_WHILE_SUMMING)
+    level = sorted(terms, key=lambda term: term.moments()[1])
+    while len(level) > 1:
+        sums: dict[tuple[int, int], Components] = {}  # equal parts are one object
+        pairs = list(zip(level[::2], level[1::2]))
+        for a, b in pairs:
+            if (id(a), id(b)) not in sums:
+                sums[id(a), id(b)] = reduce(components.convolve(a, b), working)
+        level = [sums[id(a), id(b)] for a, b in pairs] + level[2 * len(pairs) :]
+    return reduce(level[0], cap)
