@@ -1,0 +1,1 @@
+"""The expression graph, and the routes from it to an answer."""

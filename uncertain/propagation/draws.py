@@ -1,0 +1,135 @@
+"""Plain draws of a scalar model, and the table of quantiles that they are boiled down to."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from ..numerics import ndtr, ndtri
+from .evaluation import Evaluator
+from .laws.tabulated import Table
+from .points import REPLICATES, Points, replicate_error, turn
+
+_TOLERANCE = 1.8e-3  # of the spread, for the standard error of the 95 % ends
+_SCORES = np.linspace(-3.5, 3.5, 281)
+_WINDOW = 36  # steps of `_SCORES` to each side: ±0.9σ
+_ENDS = np.searchsorted(_SCORES, [-1.96, 1.94])
+
+
+def outputs(evaluator: Evaluator, origin: float, points: Points) -> Array:
+    """`origin` is 0, or the estimate where the draws differ from it only in its last digits."""
+    return evaluator.run(points).deviations[0] if origin else evaluator.values(points)[0]
+
+
+class Summary(NamedTuple):
+    table: Table
+    count: int
+    defined: float  # the share of the draws
+    errors: Array  # of the quantiles at `_SCORES`
+
+    def quantile_error(self, p: float) -> float:
+        return float(np.interp(ndtri(p), _SCORES, self.errors))
+
+    def probability_error(self, p: float) -> float:
+        """The standard error of a CDF value near p."""
+        x, error = self.table.ppf(np.array([p]))[0], self.quantile_error(p)
+        return float(np.ptp(self.table.cdf(np.array([x - error, x + error])))) / 2
+
+
+def summarise(evaluator: Evaluator, origin: float, fixed: int | None, first: int) -> Summary:
+    """From `fixed` draws; or from `first`, and more until the 95 % ends are accurate."""
+    model, sampler = evaluator.model, evaluator.sampler()
+    # Past a few dimensions, Sobol points are even only along their first axes.
+    many = evaluator.rows > 5 and not evaluator.rationed
+    direction = evaluator.direction(model.coefficients(model.adjoints())) if many else None
+    most = fixed or evaluator.affordable(max(2**30, first * 2**8), 2**10, max(first, 2**22))
+    total = fixed or min(most, evaluator.affordable(first * 2**9, 2**10, first))
+    pieces = []
+    while True:
+        for points in sampler.chunks(total):
+            points = points if direction is None else turn(points, direction)
+            pieces.append(outputs(evaluator, origin, points).reshape(REPLICATES, -1))
+        summary, excess = _summary(np.concatenate(pieces, axis=1))
+        if total >= most or not excess > 1:
+            return summary
+        total = min(most, total * (2 if excess < 1.2 else 4))
+
+
+@np.errstate(all="ignore")
+def _summary(draws: Array) -> tuple[Summary, float]:
+    """And the error of the 95 % ends, over the tolerance."""
+    draws[np.isinf(draws)] = np.nan
+    draws.sort(axis=1)
+    x = np.sort(draws, axis=None)
+    x = x[: np.searchsorted(x, np.nan)]
+    if len(x) < 2:
+        raise ValueError("the model is undefined for nearly all the values of its inputs")
+    levels = ndtr(_SCORES)
+    raw = x[(levels * len(x)).astype(int)]
+    centre, spread = raw[len(raw) // 2], np.ptp(raw[_ENDS]) / 3.9  # σ, for a normal law
+    unit = spread or 1.0
+    each = np.array([row[(levels * np.searchsorted(row, np.nan)).astype(int)] for row in draws]).T
+    raw, each = (raw - centre) / unit, (each - centre) / unit
+    smooth, trust = _smoothed(raw, each)
+    errors = replicate_error(each + trust[:, None] * (_smoother() @ each - each))
+    errors = np.nan_to_num(np.sqrt(_averager() @ errors**2))
+    knots, below = _knots(x)
+    if trust.any():
+        scores = ndtri(below)
+        pull = np.interp(scores, _SCORES, trust)
+        knots += pull * (centre + unit * np.interp(scores, _SCORES, smooth) - knots)
+        knots = np.clip(np.maximum.accumulate(knots), x[0], x[-1])
+    summary = Summary(
+        Table(knots, below, 1 - below), draws.size, len(x) / draws.size, unit * errors
+    )
+    return summary, errors[_ENDS].max() / _TOLERANCE if spread else 0.0
+
+
+def _smoothed(raw: Array, each: Array) -> tuple[Array, Array]:
+    """Local quartics through the quantiles, which halve their error; and how far to trust them.
+
+    They are trusted where they miss the raw quantiles by no more than the replicates' noise,
+    so a kink, a gap or a point mass keeps its raw quantiles.
+    """
+    smooth = _smoother() @ raw
+    noise = _averager() @ replicate_error(each - _smoother() @ each) ** 2
+    fits = (_averager() @ (raw - smooth) ** 2 < 2.5 * noise) & (np.gradient(raw) > 0)
+    fits[: _WINDOW // 2] = fits[-_WINDOW // 2 :] = False
+    return smooth, np.clip(1 - 8 * (_averager() @ ~fits), 0, 1) * fits
+
+
+@cache
+def _smoother() -> Array:
+    matrix = np.zeros((len(_SCORES),) * 2)
+    for row in range(len(matrix)):
+        near = np.arange(max(row - _WINDOW, 0), min(row + _WINDOW + 1, len(matrix)))
+        offsets = (near - row) / (_WINDOW + 1)
+        weights = np.sqrt(1 - offsets**2)
+        design = np.vander(offsets, 5) * weights[:, None]
+        matrix[row, near] = np.linalg.solve(design.T @ design, design.T)[-1] * weights
+    return matrix
+
+
+@cache
+def _averager() -> Array:
+    near = np.abs(_SCORES - _SCORES[:, None]) < 0.26
+    return near / near.sum(axis=1, keepdims=True)
+
+
+@cache
+def _levels() -> Array:
+    return np.concatenate([[0], ndtr(np.linspace(-4.4, 4.4, 4096)), [1 - 1e-15]])
+
+
+def _knots(x: Array) -> tuple[Array, Array]:
+    """About 4,000 of the sorted draws, evenly spaced in normal score, and the share below each."""
+    ranks = (_levels() * len(x)).astype(int)
+    ranks = ranks[np.diff(x[ranks], prepend=-np.inf) > 0]
+    tied = (x[ranks] == x[ranks - 1]) | (x[ranks] == x[(ranks + 1) % len(x)])
+    # A single draw sits in the middle of its share; a repeated one is a point mass.
+    sides = np.stack([ranks + 0.5] * 2, axis=1)
+    sides[tied, 0] = np.searchsorted(x, x[ranks[tied]])
+    sides[tied, 1] = np.searchsorted(x, x[ranks[tied]], side="right")
+    keep = np.stack([np.ones(len(ranks), bool), tied], axis=1).ravel()
+    return np.repeat(x[ranks], 2)[keep], sides.ravel()[keep] / len(x)

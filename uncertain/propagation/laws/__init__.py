@@ -1,0 +1,1 @@
+"""One-dimensional probability laws: those of inputs, and those worked out for results."""

@@ -1,0 +1,90 @@
+"""Reading a number with its uncertainty from text."""
+
+import re
+from typing import NamedTuple
+
+from .formatting import SUPERSCRIPTS
+
+MAX_LENGTH = 2000
+
+_DIGITS = r"(?:\d[\d_]*(?:\.[\d_]*)?|\.\d[\d_]*)"
+_PLAIN = rf"(?:{_DIGITS}|nan|inf(?:inity)?)"
+_NUMBER = rf"{_PLAIN}(?:e[-+]?\d+)?"
+_PAIR = rf"(?P<value>[-+]?{_NUMBER})±\+?(?P<plus>{_NUMBER})"
+_SCALE = r"(?:e(?P<exponent>[-+]?\d+))?(?P<percent>%)?"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"{_PAIR}(?P<relative>%)?",
+        rf"\({_PAIR}\){_SCALE}",
+        rf"(?P<value>[-+]?{_PLAIN})(?:\((?P<last>{_PLAIN})\))?{_SCALE}",
+        rf"(?P<value>[-+]?{_NUMBER})\+(?P<plus>{_NUMBER})/?-(?P<minus>{_NUMBER})",
+        rf"(?P<value>[-+]?{_NUMBER})-(?P<minus>{_NUMBER})/?\+(?P<plus>{_NUMBER})",
+    )
+]
+_SPELLINGS = {
+    "−": "-", "–": "-", "+/-": "±", "+-": "±", r"\pm": "±", r"\left": "", r"\right": "",
+    r"\%": "%", r"\mathrm{nan}": "nan", r"\infty": "inf", "(median, 68% interval)": "",
+}  # fmt: skip
+_POWER = re.compile(r"×10(?=[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹])⁺?([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)|\\times10\^\{([-+]?\d+)\}")
+_FROM_SUPERSCRIPTS = {after: before for before, after in SUPERSCRIPTS.items()}
+_GROUPED = re.compile(r"(?<![\d.,])\d{1,3}(?:,\d{3})+(?![\d,])")
+
+
+class Parsed(NamedTuple):
+    value: float
+    plus: float
+    minus: float | None = None  # None: the same as `plus`, and a standard deviation
+
+
+def parse(text: str) -> Parsed:
+    if not isinstance(text, str):
+        raise TypeError(f"the representation must be text, not {type(text).__name__}")
+    if len(text) > MAX_LENGTH:
+        raise ValueError(f"{text[:40]!r}... is over the limit of {MAX_LENGTH} characters")
+    tidy = _tidy(text)
+    for form in _FORMS:
+        if match := form.fullmatch(tidy):
+            try:
+                return _numbers(match.groupdict())
+            except ValueError:
+                break
+    raise ValueError(
+        f"cannot read {text!r} as a number with an uncertainty; write it as 1.23+/-0.04, "
+        "1.23(4), (1.23+/-0.04)e3, 345 +/- 2% or 5 +0.2/-0.1"
+    )
+
+
+def _tidy(text: str) -> str:
+    text = text.lower()
+    for spelling, meaning in _SPELLINGS.items():
+        text = text.replace(spelling, meaning)
+    text = " ".join(text.split())
+    if re.search(r"[\d.] [\d.]", text):  # "1 2" is not 12
+        return ""
+    text = text.replace(" ", "")
+    text = _POWER.sub(lambda m: "e" + (m[1] or m[2]).translate(_FROM_SUPERSCRIPTS), text)
+    # "1,234+/-0,005" has decimal commas, which are refused; "1,234.5" and "1,234+/-5" group digits.
+    if "." in text or not re.search(r"(?<![\d,])0,", text):
+        text = _GROUPED.sub(lambda m: m[0].replace(",", ""), text)
+    return text
+
+
+def _numbers(parts: dict[str, str | None]) -> Parsed:
+    power = int(parts.get("exponent") or 0) - 2 * bool(parts.get("percent"))
+
+    def scaled(digits: str, by: int = power) -> float:
+        mantissa, _, own = digits.partition("e")
+        return float(mantissa if mantissa[-1].isalpha() else f"{mantissa}e{int(own or 0) + by}")
+
+    value = parts["value"] or ""
+    if "last" in parts:  # in units of the value's last digit, unless it has a point of its own
+        if parts["percent"] and not parts["last"]:
+            raise ValueError
+        last = parts["last"] or "1"
+        decimals = 0 if "." in last else len(value.partition(".")[2].replace("_", ""))
+        return Parsed(scaled(value), scaled(last, power - decimals))
+    plus, minus = scaled(parts["plus"] or ""), parts.get("minus")
+    if parts.get("relative"):
+        plus *= abs(scaled(value)) / 100
+    return Parsed(scaled(value), plus, scaled(minus) if minus else None)
