@@ -1,0 +1,32 @@
+"""What scripts import from `uncertainties.core`."""
+
+from .dropin import (
+    UFloat,
+    correlated_values,
+    correlated_values_norm,
+    correlation_matrix,
+    covariance_matrix,
+    nominal_value,
+    std_dev,
+    ufloat,
+    ufloat_fromstr,
+)
+from .quantity import Variable
+from .wrapping import wrap
+
+AffineScalarFunc = UFloat
+
+__all__ = [
+    "AffineScalarFunc",
+    "UFloat",
+    "Variable",
+    "correlated_values",
+    "correlated_values_norm",
+    "correlation_matrix",
+    "covariance_matrix",
+    "nominal_value",
+    "std_dev",
+    "ufloat",
+    "ufloat_fromstr",
+    "wrap",
+]

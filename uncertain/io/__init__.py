@@ -1,0 +1,1 @@
+"""Files: the archive format, and the one reader for every table."""
