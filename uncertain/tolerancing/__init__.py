@@ -1,0 +1,1 @@
+"""Tolerance stack-ups and conformity decisions."""
