@@ -1,0 +1,70 @@
+"""Whether the first-order coverage interval may be used (JCGM 101, clause 8)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import checks, config
+from ..alerts import warn
+from ..propagation.distribution import draws_behind
+from ..quantity import as_quantity
+from ..text.report import Report
+from ..text.rounding import last_place
+
+_MOST_DRAWS = 2**24
+
+
+@dataclass(frozen=True, repr=False)
+class Validation(Report):
+    """`d_low` and `d_high` are the gaps between the two intervals' ends; `error` is their noise."""
+
+    valid: bool
+    d_low: float
+    d_high: float
+    tolerance: float
+    error: float
+    gum_interval: tuple[float, float]
+    interval: tuple[float, float]
+
+
+def validate_gum(y: Any, p: float = 0.95, digits: int = 2) -> Validation:
+    """Valid if both ends agree to half a unit in the last of u's `digits` significant digits."""
+    y, digits = as_quantity("y", y), checks.integer("digits", digits, 1, 15)
+    stated, distribution = y.gum.interval(p), y._distribution
+    u = y.gum.u if 0 < y.gum.u < math.inf else y.std
+    tolerance = 0.5 * 10.0 ** last_place(u, digits) if 0 < u < math.inf else 0.0
+    law, outside = distribution.reported_law(), np.array([(1 - p) / 2])
+    while True:
+        real = float(law.ppf(outside)[0]), float(law.isf(outside)[0])
+        gaps = np.abs(np.subtract(stated, real))
+        sampled = draws_behind(law)
+        errors = np.array(
+            [sampled.quantile_error(q) if sampled else 0.0 for q in ((1 - p) / 2, (1 + p) / 2)]
+        )
+        if (
+            not sampled
+            or not (gaps - 3 * errors <= tolerance).all()
+            or (gaps + 3 * errors <= tolerance).all()
+        ):
+            break
+        more = (
+            None
+            if config.current().draws or sampled.count >= _MOST_DRAWS
+            else distribution.sampled(min(4 * sampled.count, _MOST_DRAWS))
+        )
+        if more is None or getattr(draws_behind(more), "count", 0) <= sampled.count:
+            warn(
+                f"the verdict is within the noise of {sampled.count:,} draws: the gap is too near the tolerance"
+            )
+            break
+        law = more
+    return Validation(
+        bool((gaps <= tolerance).all()),
+        *gaps.tolist(),
+        tolerance,
+        float(errors.max()),
+        stated,
+        real,
+    )
