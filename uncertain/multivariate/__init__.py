@@ -1,0 +1,1 @@
+"""Joint laws of several outputs, and the tools around them."""
