@@ -36,7 +36,7 @@ def ufloat(nominal_value: float, std_dev: float, tag: Any = None) -> Variable:
 
 def ufloat_fromstr(representation: str, tag: Any = None) -> UncertainQuantity:
     """Read 1.23+/-0.04, 1.23(4), (1.23±0.04)×10³, 345 +/- 2%, 5 +0.2/-0.1 and their kin."""
-    value, plus, minus = parse(representation)
+    value, plus, minus, own_tag = parse(representation)
     try:
         result = (
             from_source(Independent(NORMAL, value, plus))
@@ -45,7 +45,7 @@ def ufloat_fromstr(representation: str, tag: Any = None) -> UncertainQuantity:
         )
     except ValueError as error:
         raise ValueError(f"cannot read {representation!r}: {error}") from None
-    result.tag = tag
+    result.tag = own_tag if tag is None else tag
     return result
 
 

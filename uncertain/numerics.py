@@ -68,12 +68,12 @@ def solve_scores(
     low: Array,
     high: Array,
     start: Array,
-    near: float = 1e-12,
+    width: float = 0.0,
 ) -> Array:
     """The points where CDFs reach the given normal scores, by bracketed Newton steps.
 
     `tails_and_density(x, rows)` gives the CDF, the upper tail and the density for those rows.
-    A Newton step from within `near` of the score is the last: it squares that error.
+    With the `width` of the narrowest feature, a small Newton step needs no further check.
     """
     x, low, high = np.clip(start, low, high), low.copy(), high.copy()
     last_miss = np.full(len(x), np.inf)
@@ -92,7 +92,8 @@ def solve_scores(
             within = (newton >= lo) & (newton <= hi)
             trusted = within & (np.abs(miss) < 0.7 * last_miss[rows])
             last_miss[rows] = np.abs(miss)
-            hit = np.abs(miss) < np.where(within, near, 1e-12)
+            last = within & (np.abs(miss * (newton - here)) < 3e-10 * width)
+            hit = last | (np.abs(miss) < 1e-12)
             closed = hi - lo <= EPS * np.maximum(np.abs(lo), np.abs(hi))
             x[rows] = np.select(
                 [hit, closed, trusted],

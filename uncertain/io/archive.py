@@ -67,7 +67,7 @@ def load(path: Any) -> dict[str, Any]:
 
 
 def _dumps(document: Any) -> bytes:
-    return json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
+    return json.dumps(document, separators=(",", ":"), sort_keys=True, allow_nan=False).encode()
 
 
 def _digest(content: Any) -> str:

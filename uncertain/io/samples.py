@@ -16,6 +16,7 @@ from .files import read_bytes
 from .tables import Row, Table, read_table
 
 MAX_MEGABYTES, MAX_ROWS = 512, 10**7
+_SHEET_ERROR = re.compile(r"^#(N/A|[A-Z/0]+[!?])", re.MULTILINE)
 _MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf"}
 
 
@@ -74,7 +75,7 @@ def _from_npy(data: bytes, path: Any) -> tuple[Array, list[str]]:
 
 def _is_comment(row: Row) -> bool:
     first = next(text for text in row.texts() if text)
-    return first.startswith(("#", "%", "//")) and first.lower() not in _MISSING
+    return first.startswith(("#", "%", "//")) and not _SHEET_ERROR.match(first)
 
 
 def _without_remark(row: Row) -> Row:
@@ -117,7 +118,7 @@ def _from_table(table: Table) -> tuple[Array, list[str]]:
     if (
         table.delimiter == ","
         and len(names) != 2
-        and all(re.fullmatch(r"-?\d+,\d+", ",".join(row.cells)) for row in body)
+        and all(re.fullmatch(r"-?\d+,\d+([eE][-+]?\d+)?", ",".join(row.cells)) for row in body)
     ):
         raise table.fault(
             body[0],
@@ -256,7 +257,7 @@ def _quickly(table: Table, first: Row, start: int, end: int) -> Array | None:
     complete = values.shape[1] == end - start and np.isfinite(values).all()
     return (
         np.ascontiguousarray(values)
-        if complete and not re.search(r"(?m)^#N/A|^#[A-Z/0]+[!?]", text)
+        if complete and not ("#" in text and _SHEET_ERROR.search(text))
         else None
     )
 

@@ -1,5 +1,6 @@
 """The one table reader: text in any common dialect, or XLSX, as numbered rows of cells."""
 
+import contextlib
 import csv
 import io
 import itertools
@@ -87,13 +88,15 @@ def _text_table(text: str, where: str, most_rows: int, is_header: Any) -> Table:
             where, lambda: _text_rows(text, delimiter, where, bool(declared)), text, delimiter
         )
 
-    def fit(table: Table) -> tuple[bool, int]:
-        try:
-            return bool(is_header and table.header(is_header)), sum(
-                map(_numeric_characters, table.head())
-            )
-        except ValueError:
-            return False, -1
+    def fit(table: Table) -> tuple[bool, bool, bool, int]:
+        """A header counts most; then that the rows of numbers are split; then how much is numbers."""
+        rows: list[Row] = []
+        with contextlib.suppress(ValueError):  # the reader reports it, if this dialect is chosen
+            rows.extend(itertools.islice(table.rows(), _LOOKED_AT))
+        headed = bool(is_header) and any(is_header(row.cells) for row in rows)
+        sizes = [(len(row.cells), size) for row in rows if (size := _numeric_characters(row))]
+        split = sum(size for cells, size in sizes if cells > 1) > sum(s for _, s in sizes) / 2
+        return headed, headed and table.delimiter != " ", split, sum(size for _, size in sizes)
 
     return max(
         map(table, declared[1] if declared and declared[1] in _DELIMITERS else _DELIMITERS), key=fit

@@ -12,17 +12,17 @@ from .components import Components, join, pool
 
 _POINTS = 2048
 _BODY_COMPONENTS = 42
-_TAIL_EDGES = 10.0 ** -np.array([2.7, 3.05, 3.4, 3.8, 4.2, 4.7, 5.3])
+_TAIL_EDGES = 10.0 ** -np.array([3.3, 3.6, 3.9, 4.25, 4.6, 5.0, 5.5])
 
 
-def run_em(rows: Array, model: Any = None, **options: Any) -> Any:
-    """A `GaussianMixture`, new or `model`, fitted. Stopping at the iteration limit is expected."""
+def run_em(rows: Array, **options: Any) -> Any:
+    """A fitted `GaussianMixture`. Stopping at the iteration limit is expected."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.mixture import GaussianMixture
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
-        return (model or GaussianMixture()).set_params(**options).fit(rows)
+        return GaussianMixture(**options).fit(rows)
 
 
 def refit(ppf: Callable[[Array], Array], mean: float, std: float) -> Components:
@@ -122,7 +122,7 @@ def _starting_point(start: Components, points: int) -> dict[str, Array]:
 
 
 def _tail_slices(ppf: Callable[[Array], Array]) -> Components:
-    """Components for the last 0.2 % of each side, which EM's equal weights cannot resolve."""
+    """Components for the last 0.05 % of each side, which EM's equal weights cannot resolve."""
     edges = ndtri(np.append(_TAIL_EDGES, _TAIL_EDGES[-1] / 30))
     fine = ndtr(np.interp(np.arange(8 * len(_TAIL_EDGES) + 1) / 8, range(len(edges)), edges))
     middles = np.sqrt(fine[:-1] * fine[1:])

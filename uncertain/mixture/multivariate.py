@@ -11,10 +11,8 @@ from ..checks import Array
 from ..numerics import ROOT_2PI, in_blocks, ndtr, normal_score, solve_scores
 from ..storable import Storable
 from .components import Components
-from .fitting import run_em
 
-_COUNTS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25, 32)
-_MOST_FITTED_ROWS = 30_000
+_POOLED = 512
 
 
 class JointMixture(Storable, stored_as="joint mixture"):
@@ -115,7 +113,7 @@ class JointMixture(Storable, stored_as="joint mixture"):
                 x[:, column] = _quantiles(_normalised(logs), means, stds, scores[:, column])
             return x
 
-        return in_blocks(block, scores, 4 * len(self.weights))
+        return in_blocks(block, scores, len(self.weights))
 
 
 def _normalised(logs: Array) -> Array:
@@ -137,76 +135,33 @@ def _tails(weights: Array, z: Array, side: Array) -> tuple[Array, Array]:
 def _quantiles(weights: Array, means: Array, stds: Array, scores: Array) -> Array:
     """Row by row, the quantile of a mixture with that row's weights and means."""
     side = np.where(scores < 0, 1.0, -1.0)
+    heights = np.broadcast_to(1 / (ROOT_2PI * stds), means.shape[1])
 
     def tails_and_density(x: Array, rows: Array) -> tuple[Array, Array, Array]:
         w, m = (a if len(a) in (1, len(rows)) else a[rows] for a in (weights, means))
         z = (x[:, None] - m) / stds
-        return *_tails(w, z, side[rows]), np.vecdot(
-            w / stds if len(stds) > 1 else w, np.exp(-0.5 * z * z)
-        ) / (ROOT_2PI * (1 if len(stds) > 1 else stds[0]))
+        return *_tails(w, z, side[rows]), (w * np.exp(-0.5 * z * z)) @ heights
 
     reach = np.abs(scores) * stds.max() + stds.min()
     low, high = means.min(axis=1) - reach, means.max(axis=1) + reach
-    return solve_scores(
-        tails_and_density, scores, low, high, _start(weights, means, stds, scores), 3e-6
-    )
+    start = _start(weights, means, stds, scores)
+    return solve_scores(tails_and_density, scores, low, high, start, stds.min())
 
 
 def _start(weights: Array, means: Array, stds: Array, scores: Array) -> Array:
-    """From a normal law with the same moments; for many like kernels, from 128 pooled ones."""
-    if len(stds) == 1 and means.shape[1] > 1000:
-        # Such kernels keep their spacing whatever the row, so one binning serves all.
-        offsets = means[0] - means[0].min()
-        step = offsets.max() / 127 or 1.0
-        cells = np.rint(offsets / step).astype(int)
-        pooled = np.array([np.bincount(cells, row, 128) for row in weights])
-        grid = (means[:, :1] - offsets[0]) + step * np.arange(128)
-        return _quantiles(pooled, grid, stds, scores)
-    mean = np.vecdot(weights, means)
-    return mean + scores * np.sqrt(np.vecdot(weights, (means - mean[:, None]) ** 2 + stds**2))
-
-
-def fit(rows: Array) -> JointMixture:
-    """EM on whitened rows, with the number of components that has the least BIC."""
-    count, dimension = rows.shape
-    used = (
-        np.random.default_rng(0).permutation(rows)[:_MOST_FITTED_ROWS]
-        if count > _MOST_FITTED_ROWS
-        else rows
-    )
-    options = {
-        "random_state": 0,
-        "reg_covar": 1e-6,
-        "tol": 1e-4,
-        "max_iter": 60,
-        "warm_start": True,
-    }
-    best = run_em(used, n_components=1, **options)
-    best_score, misses = best.bic(used), 0
-    for components in _COUNTS:
-        if misses == 2 or components * (dimension + 1) * (dimension + 2) > len(used):
-            break
-        model = run_em(used, n_components=components, **options)
-        # A component on a handful of rows is a spike that BIC rewards, not part of the law.
-        sound = model.weights_.min() * len(used) > 2 * (dimension + 1)
-        if sound and (score := model.bic(used)) < best_score:
-            best, best_score, misses = model, score, 0
-        else:
-            misses += 1
-    best = run_em(used, best, tol=1e-6, max_iter=300)
-    return _standardised(JointMixture(best.weights_, best.means_, best.covariances_))
-
-
-def kernels(rows: Array) -> JointMixture:
-    """One kernel per whitened row, by Silverman's rule, drawn in so that the covariance stays."""
-    count, dimension = rows.shape
-    width = (4 / (dimension + 2) / count) ** (1 / (dimension + 4))
-    return _standardised(
-        JointMixture(np.full(count, 1 / count), rows, width**2 * np.eye(dimension)[None])
-    )
-
-
-def _standardised(mixture: JointMixture) -> JointMixture:
-    mean, cov = mixture.moments
-    matrix = np.linalg.inv(np.linalg.cholesky(cov))
-    return mixture.transformed(matrix, -matrix @ mean)
+    """From a normal law with the same moments; for many like kernels, from pooled ones."""
+    if len(stds) > 1 or means.shape[1] <= 4 * _POOLED:
+        mean = np.vecdot(weights, means)
+        spread = np.sqrt(np.vecdot(weights, (means - mean[:, None]) ** 2 + stds**2))
+        return mean + scores * spread
+    # Such kernels keep their spacing whatever the row, so one grid serves all. Sharing each
+    # between two grid points adds a variance of step²/6, which is taken off again.
+    offsets = means[0] - means[0].min()
+    step = offsets.max() / (_POOLED - 2) or 1.0
+    cells, shares = np.divmod(offsets / step, 1)
+    cells = cells.astype(int)
+    whole = np.array([np.bincount(cells, row, _POOLED) for row in weights])
+    moved = np.array([np.bincount(cells, row, _POOLED) for row in weights * shares])
+    pooled = whole - moved + np.roll(moved, 1, axis=1)
+    grid = (means[:, :1] - offsets[0]) + step * np.arange(_POOLED)
+    return _quantiles(pooled, grid, np.sqrt(np.maximum(stds**2 - step**2 / 6, stds**2 / 2)), scores)

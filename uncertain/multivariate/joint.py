@@ -10,7 +10,8 @@ from .. import checks, config
 from ..alerts import warn
 from ..checks import Array
 from ..dependence import scaled
-from ..mixture import multivariate
+from ..mixture.joint_fitting import fit, kernels
+from ..mixture.multivariate import JointMixture
 from ..mixture.univariate import Mixture
 from ..propagation.elements import is_linear
 from ..propagation.evaluation import Evaluator
@@ -58,9 +59,7 @@ class Joint(Report, Storable, stored_as="joint"):
             law: Any = fit_vine(table.standard)
         else:
             rows, factor = table.whitened()
-            law = (multivariate.fit if method == "mixture" else multivariate.kernels)(
-                rows
-            ).transformed(factor)
+            law = (fit if method == "mixture" else kernels)(rows).transformed(factor)
         return cls(JointSource(law, table.mean, table.std).named(table.names), method, table.names)  # type: ignore[arg-type]
 
     @classmethod
@@ -87,7 +86,7 @@ class Joint(Report, Storable, stored_as="joint"):
             and all(getattr(s, "law", None) is NORMAL for s, _ in model.blocks)
         ):
             names = checked_draws(rows, names).names
-            law: Any = multivariate.JointMixture([1.0], np.zeros((1, len(stds))), corr[None])
+            law: Any = JointMixture([1.0], np.zeros((1, len(stds))), corr[None])
         else:
             fitted = cls.from_samples(rows, method, names)
             law, names = fitted._law, fitted.names

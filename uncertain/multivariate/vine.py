@@ -8,14 +8,15 @@ import numpy as np
 
 from .. import checks
 from ..checks import Array
-from ..mixture.multivariate import JointMixture, fit
+from ..mixture.joint_fitting import fit
+from ..mixture.multivariate import JointMixture
 from ..numerics import ndtr, ndtri
 from ..propagation.laws.base import Law
 from ..propagation.laws.tabulated import Table
 from ..propagation.points import Sampler
 from ..storable import Storable
 
-_MOST_FITTED_ROWS = 20_000
+_MOST_FITTED_ROWS = 15_000
 _EDGE = 1e-10  # pyvinecopulib resolves no smaller tail
 
 
@@ -117,7 +118,7 @@ def fit_vine(standard: Array) -> Vine:
     copula = library.Vinecop.from_data(
         _probabilities(marginals, rows),
         controls=library.FitControlsVinecop(
-            family_set=families, parametric_method="mle", selection_criterion="aic"
+            family_set=families, nonparametric_method="quadratic", nonparametric_grid_size=50
         ),
         structure=library.DVineStructure(list(range(dimension, 0, -1))),
     )

@@ -93,7 +93,7 @@ class Distribution:
             max((each.draws for each in found), default=0),
             # The parts are sampled on the same points, so their errors add in full.
             sum(each.mean_error for each in found),
-            sum(each.std_error * each.moments.std / total for each in found) if total else 0.0,
+            sum(each.moments.std / total * each.std_error for each in found) if total else 0.0,
             1 - math.prod(1 - each.undefined for each in found),
             any(each.unstable for each in found),
         )
@@ -131,6 +131,8 @@ class Distribution:
         if found is None:
             control = scalar_control(evaluator, model.coefficients(model.adjoints()))
             found = sample_moments(evaluator, control, self.tolerance)
+        if math.isnan(found.moments.mean) and not found.unstable:
+            raise ValueError("the model is undefined for nearly all the values of its inputs")
         moments, bias, route, draws, mean_error, std_error, undefined, unstable = found
         return Estimate(
             Moments(*map(float, moments)),

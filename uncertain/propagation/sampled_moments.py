@@ -13,6 +13,7 @@ from .estimate import Estimate
 from .evaluation import Evaluator
 from .laws.base import Moments
 from .laws.unbounded import NORMAL
+from .model import Model
 from .points import REPLICATES, Points, Stretched, replicate_error, turn
 
 TOLERANCE = 3e-4  # of the standard deviation, for the standard errors of mean and std
@@ -116,22 +117,47 @@ def sample_moments(
         rows = evaluator.unbounded_rows(but=NORMAL)
     if evaluator.rationed or len(rows) > _MOST_STRETCHED_ROWS:
         rows = []
-    try:
+    model = evaluator.model
+    if not (rows and has_poles(model)):
         return _sample(evaluator, control, tolerance, rows)
+    # Stretched draws reach a zero of a divisor, or a value that a user's function refuses, even if
+    # its chance is 1e-10. What plain draws never meet is left out, as in any Monte Carlo run.
+    try:
+        found = _sample(evaluator, control, tolerance, rows, patience=2**16)
+        if not np.any(found.unstable):
+            return found
     except Exception:
-        if not (rows and evaluator.model.calls_user):
+        if not model.calls_user:
             raise
-    # A user's function may refuse values that are too far out to matter.
-    return _sample(evaluator, control, tolerance, [])
+    return _sample(evaluator, control, tolerance, [], least=2**18)
 
 
-def _sample(evaluator: Evaluator, control: Control, tolerance: float, rows: list[int]) -> Estimate:
+def has_poles(model: Model) -> bool:
+    """Whether the model may blow up, or refuse, at some finite value of its inputs."""
+    for step in model.steps:
+        _, op, args = step
+        if op.calls_user or (op.name == "power" and np.any(model.values[args[1]] < 0)):
+            return True
+        if op.name in ("divide", "reciprocal", "tan", "inv", "pinv") and not model.is_linear(step):
+            return True
+    return False
+
+
+def _sample(
+    evaluator: Evaluator,
+    control: Control,
+    tolerance: float,
+    rows: list[int],
+    least: int = 0,
+    patience: int = 2**20,
+) -> Estimate:
+    """`patience` is the number of draws after which unstable moments, or a retry, end."""
     model = evaluator.model
     estimate = model.values[model.outputs[0]]
     scalar = type(estimate) is float
     # A step far out shows in no error estimate until a draw lands on it.
     kinked = any(op.elementwise and op.smooth is None for _, op, _ in model.steps)
-    first = (2**17 if kinked else 2**14) if scalar else (2**11 if kinked else 2**8)
+    first = max(least, 2**17 if kinked else 2**14) if scalar else (2**11 if kinked else 2**8)
     sampler = evaluator.sampler() if scalar else evaluator.sampler(most=2**10)
     controlled = np.isfinite(control.std).any() and np.any(control.std)
     own = controls = None
@@ -167,7 +193,11 @@ def _sample(evaluator: Evaluator, control: Control, tolerance: float, rows: list
                     noise,
                     result.undefined,
                 )
-        if not (unsettled | result.unstable).any() or (total >= 2**20 and result.unstable.all()):
+        # A small undefined share is reported too, and takes more draws than the moments do.
+        unsettled |= scalar and 0 < result.undefined < 0.01 and total < 2**18
+        if not (unsettled | result.unstable).any() or (
+            total >= patience and (least or result.unstable.all())
+        ):
             break
     return result
 
@@ -202,7 +232,7 @@ def _conclude(
         draws,
         unit * replicate_error(means),
         unit * std_error,
-        np.where(np.isnan(estimate), 0.0, np.maximum(1 - mass / own.offered - 1e-13, 0.0)),
+        np.where(mass == 0, 0.0, np.maximum(1 - mass / own.offered - 1e-13, 0.0)),
         unstable,
     )
 

@@ -14,6 +14,7 @@ from .first_order import linear_correlation
 from .graph import Node
 from .model import Model
 from .points import Points, Stretched
+from .sampled_moments import has_poles
 
 
 def real_correlation(nodes: Sequence[Node]) -> tuple[Array, Array]:
@@ -58,7 +59,7 @@ def _sampled(nodes: list[Node], biases: Array, stds: Array, linear_cov: Array) -
     """Correlations from draws, with the linearised models as control variates where they fit."""
     evaluator = Evaluator(Model(nodes))
     total = config.current().draws or evaluator.affordable(2**28, 2**10, 2**18)
-    rows = [] if evaluator.model.calls_user or evaluator.rows > 256 else evaluator.unbounded_rows()
+    rows = [] if has_poles(evaluator.model) or evaluator.rows > 256 else evaluator.unbounded_rows()
     count = len(nodes)
     sums, products, mass = np.zeros(2 * count), np.zeros((2 * count,) * 2), 0.0
     for points in evaluator.sampler().chunks(total):

@@ -110,10 +110,10 @@ def _shorthand(shown: _Shown, spec: _Spec) -> str:
         digits = "0"
     elif not math.isfinite(error):
         digits = _number(error, spec, _fixed(0, spec))
-    elif (error := round(error, decimals)) >= 1 and decimals > 0:
-        digits = f"{error:.{decimals}f}"
+    elif (error := round(error, decimals)) == 0 or (error >= 1 and decimals > 0):
+        digits = f"{error:#.{decimals}f}"
     else:
-        digits = str(round(error * 10.0**decimals)) if error else "0."
+        digits = str(round(error * 10.0**decimals))
     end = f"({digits}){_exponent(shown, spec)}{_percent(spec)}"
     width = int(spec.width or 0) - len(end) if spec.zero else 0
     layout = _layout(shown, spec, not 0 < shown.error < math.inf)

@@ -35,6 +35,7 @@ class Parsed(NamedTuple):
     value: float
     plus: float
     minus: float | None = None  # None: the same as `plus`, and a standard deviation
+    tag: str | None = None
 
 
 def parse(text: str) -> Parsed:
@@ -42,11 +43,12 @@ def parse(text: str) -> Parsed:
         raise TypeError(f"the representation must be text, not {type(text).__name__}")
     if len(text) > MAX_LENGTH:
         raise ValueError(f"{text[:40]!r}... is over the limit of {MAX_LENGTH} characters")
-    tidy = _tidy(text)
+    tagged = re.fullmatch(r"< (.*) = (.*) >", text.strip())  # the repr of a named input
+    tidy = _tidy(tagged[2] if tagged else text)
     for form in _FORMS:
         if match := form.fullmatch(tidy):
             try:
-                return _numbers(match.groupdict())
+                return _numbers(match.groupdict())._replace(tag=tagged and tagged[1])
             except ValueError:
                 break
     raise ValueError(

@@ -17,7 +17,7 @@ def last_place(value: float, digits: int) -> int:
 def pdg_digits(std: float) -> tuple[int, float]:
     """The Particle Data Group's rule: two digits up to 354, one up to 949, and then 1000."""
     place = leading_place(std)
-    first_three = int(std / 10.0 ** (place - 2) if place >= 0 else std * 1000 / 10.0 ** (place + 1))
+    first_three = int(std / 10.0 ** (place - 2) if place >= 0 else std / 10.0 ** (place + 1) * 1000)
     if first_three < 950:
         return (2 if first_three <= 354 else 1), std
     return 2, 10.0 ** (place + 1)

@@ -91,6 +91,8 @@ class Columns:
                     raise self.fault(
                         self.header, there, f"it has no {missing} column to go with it; add one"
                     )
+        if not any(map(self.has, SIZES[1:])):
+            raise self.table.fault(self.header, None, "there is no Tolerance column; add one")
         for role in filter(self.has, SIZES):
             self.check_unit(self.header, role, meaning(self.titles[self.positions[role]])[2])
 

@@ -1,6 +1,7 @@
 """SciPy's distributions, frozen or new-style, as laws."""
 
 import math
+import pickle
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -26,12 +27,19 @@ class SciPyLaw(SlowQuantiles):
         self.support = (float(low), float(high))
         family = getattr(distribution, "dist", distribution)
         self.name = getattr(family, "name", None) or type(family).__name__
-        with np.errstate(all="ignore"):
-            median = self.ppf(np.array([0.5]))
-            self.discrete = hasattr(family, "pmf") and bool(distribution.pmf(median)[0] > 0)
+        # SciPy does not export the base class of its new-style discrete distributions.
+        bases = {base.__name__ for base in type(family).__mro__}
+        self.discrete = bool(bases & {"rv_discrete", "DiscreteDistribution"})
 
     def arguments(self) -> tuple[Any, ...]:
         return (self.distribution,)
+
+    def __reduce__(self) -> Any:
+        try:
+            pickle.dumps(self.distribution)
+        except (pickle.PicklingError, AttributeError):  # SciPy's transformed laws hold lambdas
+            return tabulate(self, self.moments).__reduce__()
+        return super().__reduce__()
 
     def _call(self, frozen_name: str, new_name: str, x: Array) -> Array:
         with np.errstate(all="ignore"):

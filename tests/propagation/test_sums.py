@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from cases import uniform_sum_tail
+from pytest import approx
+from scipy import integrate, stats
+
+import uncertain as un
+
+
+@pytest.mark.parametrize(
+    "widths",
+    [[1] * 2, [1] * 6, [1] * 30, [1] * 100, [1, 2, 3, 4, 5, 6], [100] + [1] * 5, range(1, 31)],
+)
+def test_uniform_parts_to_their_limits(widths):
+    y = sum(un.uniform(-w, w) for w in widths)
+    for p, allowed in ((0.025, 0.002), (1e-6, 0.005), (1e-12, 0.02)):
+        x = -y.ppf(p)
+        exact = uniform_sum_tail(widths, x)
+        assert (p, y.sf(x)) == approx((exact, exact), rel=allowed, abs=0)
+    assert (y.sf(sum(widths)), y.cdf(-sum(widths)), y.pdf(sum(widths) + 1)) == (0, 0, 0)
+
+
+def test_irwin_hall_figures():
+    y = sum(un.uniform(-1, 1) for _ in range(10))
+    assert y.sf([7, 8]) == approx([1.588825e-5, 2.755732e-7], rel=0.002)
+    assert (y.skewness, y.excess_kurtosis) == approx((0, -0.12))
+
+
+def test_triangles_are_pairs_of_uniforms():
+    y = sum(un.triangular(-2 * w, 2 * w) for w in (1, 2, 3)) + un.trapezoidal(-5, 5, 0.6)
+    assert y.sf(14) == approx(uniform_sum_tail([1, 1, 2, 2, 3, 3, 1, 4], 14), rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("parts", "truth"),
+    [
+        ([un.student_t(0, scale, 1) for scale in (1, 2, 1)], stats.cauchy(0, 4)),
+        ([un.from_distribution(stats.expon()) for _ in range(4)], stats.gamma(4)),
+    ],
+)
+def test_heavy_and_skewed_parts(parts, truth):
+    y, p = sum(parts), np.array([0.3, 0.005, 1e-6, 1e-9])
+    assert y.cdf(truth.ppf(p)) == approx(p, rel=0.002, abs=0)
+    assert y.sf(truth.isf(p)) == approx(p, rel=0.002, abs=0)
+    assert y.pdf(truth.ppf(p)) == approx(truth.pdf(truth.ppf(p)), rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("dof", [2, 3, 10])
+def test_t_plus_uniform(dof):
+    end = (un.student_t(0, 1, dof) + un.uniform(-3, 3)).interval(0.99)[1]
+    assert integrate.quad(stats.t(dof).sf, end - 3, end + 3)[0] / 6 == approx(0.005, rel=1e-3)
+
+
+def test_very_many_unequal_parts_are_normal():
+    widths = np.linspace(1, 2, 100_000)
+    y = un.uniform(-widths, widths).sum()
+    assert y.sf(4.75 * np.sqrt(widths @ widths / 3)) == approx(stats.norm.sf(4.75), rel=0.005)
+
+
+def test_a_running_total_is_right_at_every_step():
+    inputs = [un.normal(i, i + 1) for i in range(5)]
+    total, counts, totals = 0, np.zeros(5), []
+    for step in np.random.default_rng(0).integers(10, size=200):
+        sign = 1 if step < 5 else -1
+        total, counts[step % 5] = total + sign * inputs[step % 5], counts[step % 5] + sign
+        totals.append((total, np.linalg.norm(counts * np.arange(1, 6))))
+        assert total.std == approx(totals[-1][1], rel=1e-11, abs=0)
+    earlier, std = totals[50]
+    assert (earlier + un.normal(0, 1)).std == approx(np.hypot(std, 1))

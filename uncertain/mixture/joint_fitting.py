@@ -1,0 +1,103 @@
+"""Joint mixtures for whitened rows of draws: by EM, or with one kernel per row."""
+
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array
+from .fitting import run_em
+from .multivariate import JointMixture
+
+_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32)
+_MOST_FITTED_ROWS = 30_000
+_MOST_WORK = 1_500_000  # components × cells: keeps a fit to well under a minute
+_OPTIONS = {"random_state": 0, "reg_covar": 1e-6, "tol": 2e-5, "max_iter": 80}
+_PENALTY = 3.5  # per parameter: BIC's ln n stops too early for a density, AIC's 2 too late
+
+
+def fit(rows: Array) -> JointMixture:
+    """EM, splitting the least normal components until more of them no longer pay."""
+    if len(rows) > _MOST_FITTED_ROWS:
+        rows = rows[np.random.default_rng(0).permutation(len(rows))[:_MOST_FITTED_ROWS]]
+    size = (rows.shape[1] + 1) * (rows.shape[1] + 2) // 2  # parameters per component
+
+    penalty = _PENALTY if len(rows) > 1000 else max(_PENALTY, np.log(len(rows)))
+
+    def loss(model: Any) -> float:
+        fit = _without_spikes(model, len(rows)).logpdf(rows).sum()
+        return penalty * size * model.n_components - 2 * fit
+
+    best = model = run_em(rows, n_components=1, **_OPTIONS)
+    misses = 0
+    for count in _COUNTS:
+        costly = count > 4 and count * rows.size > _MOST_WORK
+        if misses == 2 or costly or 2 * count * size > len(rows):
+            break
+        model = run_em(rows, **_split(model, rows, count), **_OPTIONS)
+        if misses and loss(model) >= loss(best):  # before giving up, a fresh start by k-means
+            model = min(model, run_em(rows, n_components=count, **_OPTIONS), key=loss)
+        best, misses = (model, 0) if loss(model) < loss(best) else (best, misses + 1)
+    return _standardised(_without_spikes(best, len(rows)))
+
+
+def _without_spikes(model: Any, count: int) -> JointMixture:
+    """The likelihood rewards a spike on a handful of rows; such a component is made broad."""
+    dimension = model.means_.shape[1]
+    few = model.weights_ * count < 4 * (dimension + 1)
+    covs = np.where(few[:, None, None], np.eye(dimension), model.covariances_)
+    return JointMixture(model.weights_, model.means_, covs)
+
+
+def _split(model: Any, rows: Array, count: int) -> dict[str, Any]:
+    """A starting point with `count` components and the same moments."""
+    shares = model.predict_proba(rows)
+    parts = list(zip(model.weights_, model.means_, model.covariances_))
+    flaws = [_flaw(rows, share, mean, cov) for share, (_, mean, cov) in zip(shares.T, parts)]
+    for worst in np.argsort([-flaw[0] for flaw in flaws])[: count - len(parts)]:
+        (weight, mean, cov), (_, axis, peaked) = parts[worst], flaws[worst]
+        # Heavy tails want a narrow and a wide half; anything else two halves side by side.
+        parts[worst], new = (
+            (weight / 2, mean, cov * (1 + 0.5 * sign))
+            if peaked
+            else (weight / 2, mean + 0.7 * sign * axis, cov - 0.49 * np.outer(axis, axis))
+            for sign in (-1, 1)
+        )
+        parts.append(new)
+    weights, means, covs = map(np.array, zip(*parts))
+    return {
+        "n_components": len(parts),
+        "init_params": "random_from_data",
+        "weights_init": weights / weights.sum(),
+        "means_init": means,
+        "precisions_init": np.linalg.inv(covs),
+    }
+
+
+def _flaw(rows: Array, shares: Array, mean: Array, cov: Array) -> tuple[float, Array, bool]:
+    """A component's largest Jarque–Bera statistic, its axis, and whether heavy tails cause it."""
+    factor, weights = np.linalg.cholesky(cov), shares / (shares.sum() + 1e-300)
+    z = (rows - mean) @ np.linalg.inv(factor).T
+    radial = weights * np.vecdot(z, z)
+    skew = radial @ z
+    axes = np.linalg.eigh((z.T * radial) @ z)[1]
+    axes = np.column_stack([axes, skew / (np.linalg.norm(skew) + 1e-300)])
+    along = z @ axes
+    squares = along * along
+    skewness, kurtosis = weights @ (squares * along), weights @ (squares * squares) - 3
+    statistics = shares.sum() * (skewness**2 / 6 + kurtosis**2 / 24)
+    at = statistics.argmax()
+    return statistics[at], factor @ axes[:, at], kurtosis[at] > 0.2 + 4 * abs(skewness[at])
+
+
+def kernels(rows: Array) -> JointMixture:
+    """One kernel per row, by Silverman's rule, drawn in so that the covariance stays."""
+    count, dimension = rows.shape
+    width = (4 / (dimension + 2) / count) ** (1 / (dimension + 4))
+    shape = width**2 * np.eye(dimension)[None]
+    return _standardised(JointMixture(np.full(count, 1 / count), rows, shape))
+
+
+def _standardised(mixture: JointMixture) -> JointMixture:
+    mean, cov = mixture.moments
+    matrix = np.linalg.inv(np.linalg.cholesky(cov))
+    return mixture.transformed(matrix, -matrix @ mean)
