@@ -118,7 +118,7 @@ def test_float_raises(convert):
 
 
 LAYERS = [
-    {"checks", "storable", "alerts", "config", "numerics"},
+    {"checks", "storable", "alerts", "config", "numerics", "lazy"},
     {"mixture"},
     {"propagation"},
     {"text"},

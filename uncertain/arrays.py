@@ -15,7 +15,7 @@ from .propagation import nonlinearity
 from .propagation.array_answers import ArrayAnswers
 from .propagation.array_operations import Gather
 from .propagation.distribution import cached
-from .propagation.graph import Node, apply, value_of
+from .propagation.graph import Node, apply, make, value_of
 from .propagation.lowering import element
 from .quantity import UncertainQuantity, exact, held, refuse_foreign
 
@@ -259,7 +259,10 @@ def holder(node: Node) -> Any:
 
 
 def result_of(op: Any, *operands: Any) -> Any:
-    return holder(apply(Node, op, *operands))
+    value = op.estimate(*map(value_of, operands))
+    if type(value) is float:
+        return make(UncertainQuantity, op, operands, value)
+    return holder(make(Node, op, operands, value))
 
 
 def operand(value: Any) -> Any:

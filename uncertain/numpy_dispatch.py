@@ -8,14 +8,22 @@ import numpy as np
 
 from . import array_functions, arrays
 from .propagation.operations import UFUNCS
+from .quantity import UncertainQuantity, Variable
 
-_ORDER = {np.less, np.greater}
-_BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit, *_ORDER}
+_SCALARS = {float, UncertainQuantity, Variable}
+_BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit, np.less, np.greater}
 _WITH_EQUALITY = {np.less_equal: np.less, np.greater_equal: np.greater}
 _REDUCTIONS = {np.add: np.sum, np.multiply: np.prod, np.minimum: np.min, np.maximum: np.max}
 
 
 def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    if (
+        method == "__call__"
+        and not options
+        and function in UFUNCS
+        and _SCALARS.issuperset(map(type, inputs))
+    ):
+        return arrays.result_of(UFUNCS[function], *inputs)  # the common case, quickly
     if any(map(_is_anothers, inputs)):
         return NotImplemented
     if (out := options.pop("out", None)) is not None:
@@ -59,7 +67,7 @@ def _equal(a: Any, b: Any) -> Any:
 
 
 def function(called: Any, types: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    ours = (arrays.UncertainArray, arrays.UncertainQuantity, np.ndarray)
+    ours = (arrays.UncertainArray, UncertainQuantity, np.ndarray)
     if not all(issubclass(kind, ours) for kind in types):
         return NotImplemented
     if called not in array_functions.FUNCTIONS:
@@ -72,7 +80,7 @@ def function(called: Any, types: Any, args: tuple[Any, ...], options: dict[str, 
 
 def _is_anothers(value: Any) -> bool:
     """Whether pint, pandas or the like should take the operation, and call back with the insides."""
-    ours = arrays.UncertainArray | arrays.UncertainQuantity | np.ndarray | numbers.Number
+    ours = arrays.UncertainArray | UncertainQuantity | np.ndarray | numbers.Number
     return hasattr(value, "__array_ufunc__") and not isinstance(value, ours)
 
 

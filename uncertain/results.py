@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from . import checks
+from .lazy import cached_property
 from .propagation import first_order
 from .propagation.graph import Node
 from .propagation.laws.unbounded import student

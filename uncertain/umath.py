@@ -7,6 +7,7 @@ from typing import Any
 
 from .alerts import NonlinearityWarning, warn
 from .arrays import UncertainArray, operand, result_of
+from .propagation.graph import make
 from .propagation.operations import ELEMENTWISE
 from .quantity import UncertainQuantity, refuse_foreign
 
@@ -30,6 +31,8 @@ def _lifted(plain: Callable[..., float], name: str | None = None) -> Callable[..
 
     @functools.wraps(plain)
     def function(*values: Any) -> Any:
+        if len(values) == op.arity == 1 and isinstance(x := values[0], UncertainQuantity):
+            return make(UncertainQuantity, op, values, op.estimate(x._value))
         if len(values) != op.arity or not _uncertain(*values):
             return plain(*values)
         return result_of(op, *map(operand, values))

@@ -66,8 +66,28 @@ def test_what_is_printed_can_be_read():
 
 @pytest.mark.parametrize(
     "text",
-    "1|31.|-1.0e-3|1.23(4)|1.23(0.4)|1.23(4.)|12.3(nan)|nan+/-nan|1+/-inf|nan|(1+/-2)e3|(1.0±0.2)×10³"
-    "|1.0(2)×10⁻³| 1.2 +/- 0.1 |1e3+/-1e2|1(2)E+03|(1e1+/-2)e3|-.5(1)|1_0+/-1|1.(2)".split("|"),
+    [
+        "1",
+        "31.",
+        "-1.0e-3",
+        "1.23(4)",
+        "1.23(0.4)",
+        "1.23(4.)",
+        "12.3(nan)",
+        "nan+/-nan",
+        "1+/-inf",
+        "nan",
+        "(1+/-2)e3",
+        "(1.0±0.2)×10³",
+        "1.0(2)×10⁻³",
+        " 1.2 +/- 0.1 ",
+        "1e3+/-1e2",
+        "1(2)E+03",
+        "(1e1+/-2)e3",
+        "-.5(1)",
+        "1_0+/-1",
+        "1.(2)",
+    ],
 )
 def test_reads_what_uncertainties_reads(text):
     ours, theirs = un.ufloat_fromstr(text), uncertainties.ufloat_fromstr(text)

@@ -1,18 +1,16 @@
 """Gaussian mixtures in several dimensions. A kernel estimate is one whose components share a shape."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import checks
 from ..checks import Array
+from ..lazy import cached_property
 from ..numerics import ROOT_2PI, in_blocks, ndtr, normal_score, solve_scores
 from ..storable import Storable
 from .components import Components
-
-_POOLED = 512
 
 
 class JointMixture(Storable, stored_as="joint mixture"):
@@ -81,13 +79,16 @@ class JointMixture(Storable, stored_as="joint mixture"):
             log_weights = (log_weights - np.log(stds * ROOT_2PI)) - 0.5 * np.square(residuals[-1])
         yield log_weights, np.empty(0), np.empty(0)
 
+    def _blockwise(self, block: Callable[[Array], Array], rows: Array) -> Array:
+        return in_blocks(block, rows, 2 * len(self.weights))
+
     def logpdf(self, x: Array) -> Array:
         def block(x: Array) -> Array:
             *_, (logs, _, _) = self._conditionals(range(self.dimension), x)
             peak = logs.max(axis=1)
             return peak + np.log(np.exp(logs - peak[:, None]).sum(axis=1))
 
-        return in_blocks(block, x, 4 * len(self.weights))
+        return self._blockwise(block, x)
 
     def conditional(self, column: int, given: dict[int, float]) -> Components:
         x = np.zeros((1, self.dimension))
@@ -104,16 +105,47 @@ class JointMixture(Storable, stored_as="joint mixture"):
                 scores[:, column] = normal_score(*_tails(weights, z, side))
             return scores
 
-        return in_blocks(block, x, 4 * len(self.weights))
+        return self._blockwise(block, x)
 
     def inverse_rosenblatt(self, scores: Array, order: Sequence[int]) -> Array:
+        stand_ins: dict[int, _StandIns] = {}
+
         def block(scores: Array) -> Array:
             x = np.empty(scores.shape)
             for column, (logs, means, stds) in zip(order, self._conditionals(order, x)):
-                x[:, column] = _quantiles(_normalised(logs), means, stds, scores[:, column])
+                weights = _normalised(logs)
+                if len(stds) == 1 and len(self.weights) > 2000:
+                    if column not in stand_ins:
+                        stand_ins[column] = _StandIns(means[0], stds[0])
+                    weights, means = stand_ins[column].replace(weights, means)
+                x[:, column] = _quantiles(weights, means, stds, scores[:, column])
             return x
 
-        return in_blocks(block, scores, len(self.weights))
+        return self._blockwise(block, scores)
+
+
+class _StandIns:
+    """A few signed kernels per cell that equal, to 1e-10, the many kernels in that cell.
+
+    Their weights come from interpolating a kernel, as a function of its centre, at Chebyshev nodes.
+    Kernels of one shape keep their spacing whatever the row, so one set of cells serves all rows.
+    """
+
+    NODES = np.polynomial.chebyshev.chebpts1(14)
+
+    def __init__(self, means: Array, std: float) -> None:
+        self.order = np.argsort(means)
+        cells, within = np.divmod((means[self.order] - means[0]) / (std / 2), 1)
+        cells, self.starts = np.unique(cells, return_index=True)
+        self.offsets = ((cells[:, None] + (self.NODES + 1) / 2) * (std / 2)).ravel()
+        at, nodes = (
+            np.polynomial.chebyshev.chebvander(t, 13) for t in (2 * within - 1, self.NODES)
+        )
+        self.shares = np.split(at @ np.linalg.inv(nodes), self.starts[1:])
+
+    def replace(self, weights: Array, means: Array) -> tuple[Array, Array]:
+        cells = np.split(weights.take(self.order, axis=1), self.starts[1:], axis=1)
+        return np.hstack(list(map(np.matmul, cells, self.shares))), means[:, :1] + self.offsets
 
 
 def _normalised(logs: Array) -> Array:
@@ -144,24 +176,6 @@ def _quantiles(weights: Array, means: Array, stds: Array, scores: Array) -> Arra
 
     reach = np.abs(scores) * stds.max() + stds.min()
     low, high = means.min(axis=1) - reach, means.max(axis=1) + reach
-    start = _start(weights, means, stds, scores)
+    mean = np.vecdot(weights, means)
+    start = mean + scores * np.sqrt(np.vecdot(weights, (means - mean[:, None]) ** 2 + stds**2))
     return solve_scores(tails_and_density, scores, low, high, start, stds.min())
-
-
-def _start(weights: Array, means: Array, stds: Array, scores: Array) -> Array:
-    """From a normal law with the same moments; for many like kernels, from pooled ones."""
-    if len(stds) > 1 or means.shape[1] <= 4 * _POOLED:
-        mean = np.vecdot(weights, means)
-        spread = np.sqrt(np.vecdot(weights, (means - mean[:, None]) ** 2 + stds**2))
-        return mean + scores * spread
-    # Such kernels keep their spacing whatever the row, so one grid serves all. Sharing each
-    # between two grid points adds a variance of step²/6, which is taken off again.
-    offsets = means[0] - means[0].min()
-    step = offsets.max() / (_POOLED - 2) or 1.0
-    cells, shares = np.divmod(offsets / step, 1)
-    cells = cells.astype(int)
-    whole = np.array([np.bincount(cells, row, _POOLED) for row in weights])
-    moved = np.array([np.bincount(cells, row, _POOLED) for row in weights * shares])
-    pooled = whole - moved + np.roll(moved, 1, axis=1)
-    grid = (means[:, :1] - offsets[0]) + step * np.arange(_POOLED)
-    return _quantiles(pooled, grid, np.sqrt(np.maximum(stds**2 - step**2 / 6, stds**2 / 2)), scores)

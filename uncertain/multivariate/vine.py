@@ -1,13 +1,13 @@
 """A D-vine copula through pyvinecopulib, on Gaussian-mixture marginals."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .. import checks
 from ..checks import Array
+from ..lazy import cached_property
 from ..mixture.joint_fitting import fit
 from ..mixture.multivariate import JointMixture
 from ..numerics import ndtr, ndtri

@@ -1,6 +1,5 @@
 """The real distribution of each element of an array node."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from .. import config
 from ..alerts import DomainWarning, UncertaintyWarning, UnstableMomentsWarning, warn
 from ..checks import Array
+from ..lazy import cached_property
 from ..numerics import ndtri
 from .distribution import NOTICEABLE_SHARE, UNSTABLE, Distribution, undefined_message
 from .elements import element_estimates, element_intervals, is_linear

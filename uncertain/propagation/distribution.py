@@ -1,15 +1,13 @@
 """The real distribution of a scalar node: choosing the route, and keeping what it found."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .. import config
 from ..alerts import DomainWarning, UncertaintyWarning, UnstableMomentsWarning, warn
-from ..mixture import components
-from ..mixture.components import Components
+from ..lazy import cached_property
 from ..mixture.reduction import reduce
 from ..mixture.univariate import Mixture, convolve_all
 from ..numerics import norm
@@ -19,18 +17,16 @@ from .estimate import Estimate
 from .evaluation import Evaluator
 from .graph import Node, cache_of, recast
 from .laws.base import Affine, Law, Moments
-from .laws.convolved import Convolved
 from .laws.tabulated import EXACT
-from .laws.unbounded import NORMAL, MixtureLaw
 from .lineage import RELATED, related
 from .model import Model
 from .parts import Split, independent_elements, split
 from .sampled_law import Sampled
 from .sampled_moments import TOLERANCE, sample_moments, scalar_control
 from .sources import Term
+from .sums.convolved import law_of_sum, needs_draws
 
 NOTICEABLE_SHARE = 1e-6  # of undefined draws
-_MOST_EXACT_COMPONENTS = 4096
 _MOST_REFITS = 3
 _KEPT_SETTINGS = 4
 
@@ -156,9 +152,9 @@ class Distribution:
     @cached_property
     def law(self) -> Law:
         terms, parts = self._plan
-        if terms is None or parts or _needs_draws(terms):
+        if terms is None or parts or needs_draws(terms):
             return self.sampled(2**17)
-        return _law_of_sum(terms, self.node._value)
+        return law_of_sum(terms, self.node._value)
 
     def sampled(self, first: int) -> Law:
         """The law from at least `first` draws."""
@@ -184,9 +180,9 @@ class Distribution:
         mean, std = estimate.moments[:2]
         pieces = len(parts) + bool(terms)
         if terms is not None and not parts:
-            fitted = _law_of_sum(terms, self.node._value).components
+            fitted = law_of_sum(terms, self.node._value).components
         elif terms is not None and pieces > 1 and len(parts) <= _MOST_REFITS:
-            laws = [Distribution(part).law for part in parts] + [_law_of_sum(terms, 0.0)]
+            laws = [Distribution(part).law for part in parts] + [law_of_sum(terms, 0.0)]
             shift = self.node._value - sum(part._value for part in parts)
             fitted = convolve_all([law.components for law in laws]).affine(shift, 1.0)
         else:
@@ -213,7 +209,7 @@ class Distribution:
         estimate, route = self.estimate, self.estimate.route
         if route == "exact" and self.has_quantiles():
             terms, _ = self._plan
-            if terms is None or _needs_draws(terms):
+            if terms is None or needs_draws(terms):
                 route = "sampling"
             elif sum(len(term.scales) for term in terms) > 1 or len(self.compile().blocks) > 1:
                 route = "convolution"
@@ -278,37 +274,3 @@ def undefined_message(share: float) -> str:
 
 def _has_missing(model: Model) -> bool:
     return any(type(s.estimate) is float and math.isnan(s.u) for s, _ in model.blocks)
-
-
-def _needs_draws(terms: list[Term]) -> bool:
-    """A lattice would smear a sum of point masses."""
-    several = sum(len(term.scales) for term in terms) > 1
-    return several and all(term.law.discrete for term in terms) and _exact_mixture(terms) is None
-
-
-def _law_of_sum(terms: list[Term], value: float) -> Law:
-    """The law of value + the terms."""
-    if not terms:
-        return Affine(EXACT, value, 1.0)
-    shift = value - math.fsum(law.estimate * scales.sum() for law, scales in terms)
-    if len(terms) == 1 and len(terms[0].scales) == 1:
-        return Affine(terms[0].law, shift, float(terms[0].scales[0]))
-    if (exact := _exact_mixture(terms)) is not None:
-        return Affine(MixtureLaw(Mixture(*exact)), shift, 1.0)
-    unit = max(np.abs(scales).max() * (law.u if law.u < math.inf else 1.0) for law, scales in terms)
-    unit = 2.0 ** math.frexp(unit)[1]  # scaling by a power of two costs no digits
-    return Affine(Convolved(list(terms), unit), shift, unit)
-
-
-def _exact_mixture(terms: list[Term]) -> Components | None:
-    """The closed form of a sum of normal and mixture terms, if it is small enough."""
-    if not all(law is NORMAL or isinstance(law, MixtureLaw) for law, _ in terms):
-        return None
-    size = sum(len(scales) * math.log(len(law.components.weights)) for law, scales in terms)
-    if size > math.log(_MOST_EXACT_COMPONENTS) + 1e-9:
-        return None
-    total = EXACT.components
-    for law, scales in terms:
-        for scale in scales:
-            total = components.convolve(total, law.components.affine(0.0, scale))
-    return total

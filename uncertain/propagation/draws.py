@@ -11,7 +11,7 @@ from .evaluation import Evaluator
 from .laws.tabulated import Table
 from .points import REPLICATES, Points, replicate_error, turn
 
-_TOLERANCE = 1.8e-3  # of the spread, for the standard error of the 95 % ends
+_TOLERANCE = 2.1e-3  # of the spread, for the standard error of the 95 % ends
 _SCORES = np.linspace(-3.5, 3.5, 281)
 _WINDOW = 36  # steps of `_SCORES` to each side: ±0.9σ
 _ENDS = np.searchsorted(_SCORES, [-1.96, 1.94])
@@ -51,9 +51,10 @@ def summarise(evaluator: Evaluator, origin: float, fixed: int | None, first: int
             points = points if direction is None else turn(points, direction)
             pieces.append(outputs(evaluator, origin, points).reshape(REPLICATES, -1))
         summary, excess = _summary(np.concatenate(pieces, axis=1))
-        if total >= most or not excess > 1:
+        # An error estimate that is tried again and again ends up lucky, so later ones face more.
+        if total >= most or not excess > (1 if total <= first else 0.8):
             return summary
-        total = min(most, total * (2 if excess < 1.2 else 4))
+        total = min(most, 4 * total)
 
 
 @np.errstate(all="ignore")

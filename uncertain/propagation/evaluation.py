@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import config
 from ..checks import EPS, Array
+from ..lazy import cached_property
 from .array_operations import end_to_end
 from .groups import whitened
 from .model import Block, Model, Step

@@ -19,6 +19,7 @@ from .jacobian import linear_moments
 from .lineage import RELATED, related
 from .model import Model
 from .points import Points, probe
+from .screen import harmless_uncertainty
 
 # The std differs from the linear one by at most the root mean square of the remainder.
 _HARMLESS_REMAINDER = 0.15
@@ -29,7 +30,13 @@ def checked_uncertainty(node: Node) -> float:
     """The first-order u, with a warning where it misleads."""
     if (totals := linear.running_totals(node)) is not None:
         return totals.u
-    cache, key = cache_of(node), ("verdict", config.current().key)
+    cache = cache_of(node)
+    if "harmless u" not in cache:
+        with np.errstate(all="ignore"):
+            cache["harmless u"] = harmless_uncertainty(node)
+    if (u := cache["harmless u"]) is not None:
+        return float(u)
+    key = ("verdict", config.current().key)
     if key not in cache:
         model = Model([node])
         slopes = model.coefficients(model.adjoints())

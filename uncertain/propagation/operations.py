@@ -65,7 +65,7 @@ class Elementwise(Operation):
         return self.linear is not None and self.linear(*varying)
 
     def estimate(self, *values: Any) -> Any:
-        if all(type(value) is float for value in values):
+        if type(values[0]) is float and type(values[-1]) is float:
             try:
                 return float(self.scalar(*values))
             except ValueError:

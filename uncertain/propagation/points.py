@@ -11,6 +11,7 @@ import numpy as np
 from ..checks import Array
 from ..numerics import ndtr, ndtri, norm
 from .laws.base import Law
+from .laws.bounded import UNIFORM
 from .laws.unbounded import NORMAL
 
 REPLICATES = 8
@@ -29,7 +30,7 @@ class Points:
     def __init__(self, u: Any = None, z: Any = None, weights: Array | None = None) -> None:
         self._u, self._z, self.weights = u, z, weights
         self.count = (z if u is None else u).shape[1]
-        self._rows: dict[int, Array] | None = None
+        self._rows: dict[Any, Array] | None = None
 
     def keep_rows(self) -> "Points":
         """Convert each row once, for points that serve many models."""
@@ -54,6 +55,10 @@ class Points:
     def of_law(self, law: Law, rows: Any) -> Array:
         if law is NORMAL:
             return self.normal(rows)
+        if law is UNIFORM and self._rows is not None and type(rows) is int:
+            if (law, rows) not in self._rows:
+                self._rows[law, rows] = law.ppf(self.uniform(rows))
+            return self._rows[law, rows]
         if law.draws_from_uniform:
             return law.ppf(self.uniform(rows))
         return law.from_normal(self.normal(rows))

@@ -3,12 +3,13 @@
 import contextvars
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from .. import config
 from ..checks import Array
+from ..lazy import cached_property
 from ..mixture.components import Components
 from ..mixture.fitting import refit
 from .draws import outputs, summarise

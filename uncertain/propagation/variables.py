@@ -2,13 +2,13 @@
 
 import math
 from collections import Counter
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import config
 from ..checks import Array
+from ..lazy import cached_property
 from .distribution import Distribution, cached
 from .elements import is_linear
 from .evaluation import Evaluator, column

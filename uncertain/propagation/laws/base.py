@@ -1,12 +1,12 @@
 """What every law offers."""
 
 import math
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...checks import EPS, Array
+from ...lazy import cached_property
 from ...mixture.components import Components
 from ...mixture.fitting import refit
 from ...numerics import ndtr, ndtri
@@ -43,6 +43,7 @@ class Law(Storable):
     symmetric = False
     discrete = False
     gaussian_tails = False
+    modest_tails = False  # no heavier than a normal law's
     ends_without_mass = False  # both limits are finite, and neither holds a point mass
     draws_from_uniform = False  # whether `ppf` is the quicker way to draw
     gauss_rule: Any = None  # order → nodes and weights that integrate smooth functions of the law

@@ -1,13 +1,14 @@
 """Laws on [−1, 1]."""
 
 import math
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ... import checks
 from ...checks import Array
+from ...lazy import cached_property
 from ...mixture.components import Components, pool
 from ...numerics import ndtr, ndtri, normal_density, normal_score, solve_scores
 from .base import Law, Moments, weighted_moments
@@ -25,7 +26,7 @@ def legendre_rule(order: int) -> tuple[Array, Array]:
 class Bounded(Law):
     support = (-1.0, 1.0)
     symmetric = True
-    ends_without_mass = True
+    ends_without_mass = modest_tails = True
     draws_from_uniform = True
 
     @cached_property

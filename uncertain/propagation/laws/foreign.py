@@ -2,12 +2,13 @@
 
 import math
 import pickle
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from ...checks import Array
+from ...lazy import cached_property
 from .base import Law, Moments
 from .bounded import UNIFORM
 from .score_table import SlowQuantiles

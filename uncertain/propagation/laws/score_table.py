@@ -1,10 +1,9 @@
 """Quick draws from laws whose quantile function is slow."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ...checks import Array
+from ...lazy import cached_property
 from .base import Law
 
 _REACH = 12.0

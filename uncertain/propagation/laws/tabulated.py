@@ -1,12 +1,12 @@
 """Laws given by numbers: a table of probabilities, or a set of draws."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ... import checks
 from ...checks import Array
+from ...lazy import cached_property
 from ...mixture.components import Components
 from ...numerics import ndtr
 from .base import Law, Moments, weighted_moments

@@ -1,13 +1,14 @@
 """The normal law and its relatives."""
 
 import math
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from ... import checks
 from ...checks import Array
+from ...lazy import cached_property
 from ...mixture.components import Components, pool
 from ...mixture.univariate import Mixture
 from ...numerics import ROOT_2PI, in_blocks, ndtr, ndtri, normal_density, normal_score
@@ -23,6 +24,7 @@ def _hermite_rule(order: int) -> tuple[Array, Array]:
 
 class Normal(Law, stored_as="normal"):
     name = "normal"
+    modest_tails = True
     gaussian_tails = True
     symmetric = True
     moments = Moments(0.0, 1.0)

@@ -1,0 +1,233 @@
+"""uncertain beside the installed peers: time, peak memory, and error against the true value."""
+
+import subprocess
+import sys
+from importlib import import_module
+
+import numpy as np
+from measure import compare
+from scipy import stats
+
+import uncertain as un
+
+DRAWS = 10**6
+MAKERS = {"uncertain": "ufloat", "uncertainties": "ufloat", "GTC": "ureal", "metrolopy": "gummy"}
+
+
+def on_a_pair(package, work):
+    inputs = []
+
+    def run():
+        if not inputs:
+            make = getattr(import_module(package), MAKERS[package])
+            inputs.extend([make(2.0, 0.1), make(3.0, 0.1)])
+        return work(*inputs)
+
+    return run
+
+
+def operators():
+    def hundred(a, b):
+        for _ in range(25):
+            a + b, a - b, a * b, a / b
+
+    compare("One operator", {name: on_a_pair(name, hundred) for name in MAKERS}, per_call=100)
+
+
+def small_model():
+    nodes, weights = np.polynomial.hermite_e.hermegauss(30)
+    a, b = np.meshgrid(2 + 0.1 * nodes, 3 + 0.1 * nodes)
+    y, weights = a * b / (a + b), np.outer(weights, weights)
+    true_std = np.average((y - np.average(y, weights=weights)) ** 2, weights=weights) ** 0.5
+
+    def error(u):
+        return f"{abs(u / true_std - 1):.1g} u"
+
+    def real(a, b):
+        y = a * b / (a + b)
+        return (y.mean, y.std)[1]
+
+    first_order = {
+        name: on_a_pair(name, lambda a, b, u=u: getattr(a * b / (a + b), u))
+        for name, u in zip(MAKERS, "ssuu")
+    }
+    compare("`(a * b / (a + b)).s` at 3 and 5 %", first_order, error)
+    contenders = {
+        "uncertain": on_a_pair("uncertain", real),
+        "uncertainties": first_order["uncertainties"],
+    }
+    compare("The same with `.mean` and `.std`, against the peer's `.s`", contenders, error)
+
+
+def mass(normal, uniform):
+    buoyancy = (uniform(1.1, 1.3) - 1.2) * (1 / uniform(7000, 9000) - 1 / uniform(7950, 8050))
+    return (normal(100_000, 0.05) + normal(1.234, 0.02)) * (1 + buoyancy) - 100_000
+
+
+def of_draws(y):
+    return y.mean(), y.std(), *np.quantile(y, [0.025, 0.975])
+
+
+def mass_uncertain():
+    y = mass(un.normal, un.uniform)
+    return y.mean, y.std, *y.interval()
+
+
+def mass_numpy():
+    rng = np.random.default_rng(0)
+    return of_draws(mass(lambda *a: rng.normal(*a, DRAWS), lambda *a: rng.uniform(*a, DRAWS)))
+
+
+def mass_metrolopy():
+    from metrolopy import UniformDist, gummy
+
+    y = mass(gummy, lambda low, high: gummy(UniformDist(lower_limit=low, upper_limit=high)))
+    gummy.simulate([y], DRAWS)
+    return of_draws(y.simdata)
+
+
+def mass_mcerp():
+    import mcerp
+
+    mcerp.npts = DRAWS
+    return of_draws(mass(mcerp.N, mcerp.U)._mcpts)
+
+
+FORMULA = "(m + d) * (1 + (a - 1.2) * (1 / w - 1 / r)) - 100000"
+NORMALS = {"m": (100_000, 0.05), "d": (1.234, 0.02)}
+UNIFORMS = {"a": (1.1, 1.3), "w": (7000, 9000), "r": (7950, 8050)}
+
+
+def mass_suncal():
+    import suncal
+
+    model = suncal.Model(f"y = {FORMULA}")
+    for name, (mean, std) in NORMALS.items():
+        model.var(name).measure(mean).typeb(std=std)
+    for name, (low, high) in UNIFORMS.items():
+        model.var(name).measure((low + high) / 2).typeb(dist="uniform", a=(high - low) / 2)
+    return of_draws(np.asarray(model.monte_carlo(samples=DRAWS).samples["y"]))
+
+
+def mass_openturns():
+    import openturns as ot
+
+    laws = [ot.Normal(*a) for a in NORMALS.values()] + [ot.Uniform(*a) for a in UNIFORMS.values()]
+    model = ot.SymbolicFunction([*NORMALS, *UNIFORMS], [FORMULA])
+    return of_draws(np.ravel(model(ot.JointDistribution(laws).getSample(DRAWS))))
+
+
+def mass_calibration():
+    truth = np.array([1.234, 0.075480, 1.08444, 1.38356])  # from 1.7e7 Sobol points
+    contenders = [
+        mass_uncertain,
+        mass_numpy,
+        mass_metrolopy,
+        mass_mcerp,
+        mass_suncal,
+        mass_openturns,
+    ]
+    compare(
+        "Mass calibration: mean, std and 95 % interval; peers with 10^6 draws",
+        {f.__name__.removeprefix("mass_"): f for f in contenders},
+        lambda found: f"{np.abs(found - truth).max() / truth[1]:.2g} u",
+    )
+
+
+def arrays():
+    x = np.linspace(0.1, 1.2, 10**5)
+    # E[sin² a] and E[sin a] of a normal a have closed forms.
+    squares = (1 - np.cos(2 * x) * np.exp(-2e-4)) / 2 * (x**2 + 4e-4)
+    truth = np.sqrt(squares - (np.sin(x) * x) ** 2 * np.exp(-1e-4))
+
+    def run(package, real=False):
+        module = import_module(f"{package}.unumpy")
+        y = module.sin(module.uarray(x, 0.01)) * module.uarray(x, 0.02) + 1
+        return y.stds if real else module.std_devs(y)
+
+    contenders = {
+        "uncertain": lambda: run("uncertain"),
+        "uncertain `.stds`": lambda: run("uncertain", real=True),
+        "uncertainties": lambda: run("uncertainties"),
+    }
+    title = "`sin(a) * b + 1` on 10^5 elements, with `std_devs`"
+    compare(title, contenders, lambda u: f"{np.abs(u / truth - 1).max():.1g} u")
+
+
+def long_sum():
+    def run(package):
+        make = import_module(package).ufloat
+        return sum([make(1.0, 0.1) for _ in range(10**5)]).s
+
+    contenders = {name: lambda name=name: run(name) for name in ("uncertain", "uncertainties")}
+    compare(
+        "`sum` of 10^5 new scalars, with `.s`",
+        contenders,
+        lambda u: f"{abs(u / 1e3**0.5 - 1):.1g} u",
+    )
+
+
+def thirty_parts():
+    limit = stats.irwinhall(30).isf(1e-6)
+
+    def ours():
+        y = sum(un.uniform(0, 1) for _ in range(30))
+        return y.sf(limit), y.interval()
+
+    def openturns():
+        import openturns as ot
+
+        y = ot.LinearCombinationDistribution([ot.Uniform(0, 1) for _ in range(30)])
+        return y.computeComplementaryCDF(limit), y.computeBilateralConfidenceInterval(0.95)
+
+    title = "30 uniform parts: 1 ppm tail and 95 % interval"
+    compare(
+        title,
+        {"uncertain": ours, "openturns": openturns},
+        lambda r: f"{abs(r[0] / 1e-6 - 1):.1g} of the tail",
+    )
+
+
+def refit():
+    def ours():
+        return np.exp(un.normal(0, 0.5)).mixture.cdf
+
+    def plain_em():
+        from sklearn.mixture import GaussianMixture
+
+        draws = np.exp(np.random.default_rng(0).normal(0, 0.5, (10**5, 1)))
+        fit = GaussianMixture(32, random_state=0).fit(draws)
+        return un.Mixture(fit.weights_, fit.means_.ravel(), fit.covariances_.ravel() ** 0.5).cdf
+
+    p = np.linspace(0.001, 0.999, 999)
+    compare(
+        "A mixture for a lognormal result; the peer is EM on 10^5 draws",
+        {"uncertain": ours, "sklearn": plain_em},
+        lambda cdf: f"{np.abs(cdf(stats.lognorm(0.5).ppf(p)) - p).max():.1g} in the CDF",
+    )
+
+
+def new_process():
+    def run(package):
+        script = f"from {package} import ufloat; print(ufloat(2, .1) * ufloat(3, .1))"
+        subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+    contenders = {name: lambda name=name: run(name) for name in ("uncertain", "uncertainties")}
+    compare("A new process that prints a product (its memory is not seen)", contenders)
+
+
+CASES = [
+    operators,
+    small_model,
+    mass_calibration,
+    arrays,
+    long_sum,
+    thirty_parts,
+    refit,
+    new_process,
+]
+
+if __name__ == "__main__":
+    for case in CASES:
+        if case.__name__ in sys.argv or len(sys.argv) == 1:
+            case()
