@@ -1,5 +1,6 @@
 """uncertain beside the installed peers: time, peak memory, and error against the true value."""
 
+import os
 import subprocess
 import sys
 from importlib import import_module
@@ -208,9 +209,14 @@ def refit():
 
 
 def new_process():
+    # Both with cached bytecode, as after an ordinary install.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+
     def run(package):
         script = f"from {package} import ufloat; print(ufloat(2, .1) * ufloat(3, .1))"
-        subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-c", script], check=True, capture_output=True, env=environment
+        )
 
     contenders = {name: lambda name=name: run(name) for name in ("uncertain", "uncertainties")}
     compare("A new process that prints a product (its memory is not seen)", contenders)

@@ -126,7 +126,7 @@ LAYERS = [
     {"inputs", "dependence", "wrapping", "dropin", "core", "umath", "unumpy"},
     {"pandas_dtype", "pandas_hook", "io"},
     {"tolerancing", "metrology", "multivariate"},
-    {"plots", "cli", "__main__", "__init__"},
+    {"plots", "tasks", "cli", "__main__", "__init__"},
 ]
 
 

@@ -4,6 +4,9 @@ The public names are those here, and in `uncertain.umath`, `uncertain.unumpy` an
 Every other module is internal.
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from . import core as core
 from . import pandas_hook, umath, unumpy
 from .alerts import DomainWarning, NonlinearityWarning, UncertaintyWarning, UnstableMomentsWarning
@@ -37,26 +40,12 @@ from .inputs import (
     triangular,
     uniform,
 )
-from .io.archive import load, save
-from .io.samples import read_samples
-from .metrology.budgets import budget
-from .metrology.copulas import correlate
-from .metrology.fusion import fuse
-from .metrology.inference import posterior
-from .metrology.lines import fit_line
-from .metrology.validation import validate_gum
 from .mixture.univariate import Mixture
-from .multivariate.divergence import kl_divergence
-from .multivariate.joint import Joint
-from .multivariate.lambdas import fit_lambda
-from .multivariate.normality import normality_test
-from .plots import plot
 from .quantity import UncertainQuantity, Variable
-from .tolerancing.conformity import decision_risk, guard_band
-from .tolerancing.dimensions import tolerance
-from .tolerancing.report import stackup
-from .tolerancing.sheet import read_stackup
 from .wrapping import solve, wrap
+
+if _typing.TYPE_CHECKING:
+    from .tasks import *  # noqa: F403
 
 __version__ = "0.1.0"
 __all__ = [
@@ -119,5 +108,16 @@ __all__ = [
     "validate_gum",
     "wrap",
 ]
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_importlib.import_module(".tasks", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
 
 pandas_hook.install()

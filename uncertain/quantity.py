@@ -11,7 +11,7 @@ from .checks import Array
 from .mixture.univariate import Mixture
 from .numerics import ndtr, plain
 from .numpy_hooks import NumPyHooks, UfuncMethods
-from .propagation import first_order, identity, linear, nonlinearity, questions
+from .propagation import first_order, identity, nonlinearity, questions
 from .propagation.derivatives import derivatives_by_input, error_components_by_input
 from .propagation.distribution import Distribution, cached
 from .propagation.graph import Node, apply, make, recast
@@ -27,6 +27,7 @@ from .propagation.operations import (
     POWER,
     SUBTRACT,
 )
+from .propagation.running import running_totals
 from .propagation.several import draw_rows
 from .propagation.sources import Independent, Source
 from .results import Diagnostics, Gum
@@ -186,13 +187,13 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     def _mean_and_std(self) -> tuple[float, float]:
         """Without warnings. The std is infinite where it does not settle."""
-        if (totals := linear.running_totals(self)) is not None:
+        if (totals := running_totals(self)) is not None:
             return self._value + totals.bias, totals.std
         estimate = self._distribution.estimate
         return estimate.moments.mean, math.inf if estimate.unstable else estimate.moments.std
 
     def _moment(self, which: int) -> float:
-        totals = linear.running_totals(self) if which < 2 else None
+        totals = running_totals(self) if which < 2 else None
         if totals is not None and totals.std != math.inf:
             return totals.std if which else self._value + totals.bias
         distribution = self._distribution
@@ -334,9 +335,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     def __repr__(self) -> str:
         """All digits where they are exact, and never the noise of sampling."""
         mean, std = self._mean_and_std()
-        sampled = (
-            linear.running_totals(self) is None and self._distribution.estimate.route != "exact"
-        )
+        sampled = running_totals(self) is None and self._distribution.estimate.route != "exact"
         text = str(self) if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
         return text if self.tag is None else f"< {self.tag} = {text} >"
 

@@ -12,6 +12,7 @@ from .graph import Node, cache_of
 from .groups import Group, whitened
 from .linear import Combination
 from .model import Model
+from .running import running_totals
 from .sources import Independent
 
 
@@ -21,7 +22,7 @@ def gradient(node: Node) -> Combination:
 
 
 def standard_uncertainty(node: Node) -> float:
-    if (totals := linear.running_totals(node)) is not None:
+    if (totals := running_totals(node)) is not None:
         return totals.u
     cache = cache_of(node)
     if "u" not in cache:

@@ -19,6 +19,7 @@ from .jacobian import linear_moments
 from .lineage import RELATED, related
 from .model import Model
 from .points import Points, probe
+from .running import running_totals
 from .screen import harmless_uncertainty
 
 # The std differs from the linear one by at most the root mean square of the remainder.
@@ -28,7 +29,7 @@ _DRAWS_OF_A_USER_FUNCTION = 256
 
 def checked_uncertainty(node: Node) -> float:
     """The first-order u, with a warning where it misleads."""
-    if (totals := linear.running_totals(node)) is not None:
+    if (totals := running_totals(node)) is not None:
         return totals.u
     cache = cache_of(node)
     if "harmless u" not in cache:

@@ -43,6 +43,8 @@ def split(model: Model, root: Node) -> Split:
                 if _is_used(adjoints[slot]):
                     members[families[slot]].append(slot)
     free = [pair for pair in combination if pair[0].uid not in tied]
+    if len(members) == 1 and not free and all(type(adjoints[slot]) is float for slot in nonlinear):
+        return Split([], [root])
     return Split(free, [_weighted_sum(model, slots, adjoints) for slots in members.values()])
 
 

@@ -27,10 +27,11 @@ _kept_lock = threading.Lock()
 class Points:
     """Independent random numbers, a row per dimension, as uniform or as standard normal ones."""
 
+    _rows: dict[Any, Array] | None = None
+
     def __init__(self, u: Any = None, z: Any = None, weights: Array | None = None) -> None:
         self._u, self._z, self.weights = u, z, weights
         self.count = (z if u is None else u).shape[1]
-        self._rows: dict[Any, Array] | None = None
 
     def keep_rows(self) -> "Points":
         """Convert each row once, for points that serve many models."""

@@ -47,18 +47,20 @@ def closed_form(terms: list[tuple[Law, Array]]) -> Lattice | None:
     """For uniform and normal parts whose characteristic function dies out within the lattice."""
     if not all(law is NORMAL or type(law) is Uniform for law, _ in terms):
         return None
-    halves = np.abs(np.concatenate([[], *[scales for law, scales in terms if law is not NORMAL]]))
+    uniform = np.concatenate([[], *[scales for law, scales in terms if law is not NORMAL]])
+    halves, copies = np.unique(np.abs(uniform), return_counts=True)
     sigma = math.hypot(*[scales[0] for law, scales in terms if law is NORMAL])
-    reaches = np.append(halves, 8.3 * sigma)
-    half = 1.02 * _half_width(
-        reaches, np.ones(len(reaches)), np.arange(len(reaches)) == len(halves)
-    )
+    gaussian = np.arange(len(halves) + 1) == len(halves)
+    half = 1.02 * _half_width(np.append(halves, 8.3 * sigma), np.append(copies, 1), gaussian)
     for count in (48, 128, 512, CELLS // 2):
         last = np.pi * count / half
-        if np.log(np.maximum(halves * last, 1)).sum() + (sigma * last) ** 2 / 2 > 34:
+        # From there on, |sin x / x| stays below exp(−x²/6) or else 1/x.
+        x = halves * last
+        decay = copies @ np.minimum(x * x / 6, np.log(np.maximum(x, 2.5))) + (sigma * last) ** 2 / 2
+        if decay > 34 and len(halves) * count <= 2**23:
             step, turns = 2 * half / CELLS, np.arange(count) / half
-            spectrum = np.sinc(np.outer(np.append(halves, step / 2), turns)).prod(axis=0)
-            spectrum *= np.exp(-0.5 * (np.pi * sigma * turns) ** 2)
+            spectrum = (np.sinc(np.outer(halves, turns)) ** copies[:, None]).prod(axis=0)
+            spectrum *= np.sinc(step / 2 * turns) * np.exp(-0.5 * (np.pi * sigma * turns) ** 2)
             return _from_spectrum(spectrum, CELLS, step, np.zeros(2))
     return None
 
