@@ -102,5 +102,7 @@ if __name__ == "__main__":
             print(f"| {name} | {n:,} | {short(large)} | {large / small:.1f} | {peak} |", flush=True)
     left_behind(1)
     print(
-        f"\nLeft behind by 1,000 and 10,000 dropped results: {left_behind(1000)} and {left_behind(10_000)} bytes"
+        "\n"
+        f"Left behind by 1,000 and 10,000 dropped results: {left_behind(1000)} and "
+        f"{left_behind(10_000)} bytes"
     )

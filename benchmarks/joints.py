@@ -32,7 +32,8 @@ if __name__ == "__main__":
     scores = np.random.default_rng(2).standard_normal((15_000, 3))
     un.Joint.from_samples(draws[:100])  # loads scikit-learn
     print(
-        "| Method | Fit | KL from the truth | Conditional | 15,000 inverse points |\n|---|---|---|---|---|"
+        "| Method | Fit | KL from the truth | Conditional | 15,000 inverse points |\n"
+        "|---|---|---|---|---|"
     )
     for method in ("mixture", "kde", "vine"):
         start = time.perf_counter()

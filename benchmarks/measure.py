@@ -45,7 +45,8 @@ def compare(title, contenders, error=None, per_call=1):
                 best[name] = min(best[name], seconds(f, repeats[name]))
         peaks = {name: peak_bytes(f) for name, f in contenders.items()}
     print(
-        f"\n{title}\n\n| Package | Time | Time / ours | Peak memory | Error |\n|---|---|---|---|---|"
+        f"\n{title}\n\n| Package | Time | Time / ours | Peak memory | Error |\n"
+        "|---|---|---|---|---|"
     )
     for name in contenders:
         ratio, missed = (

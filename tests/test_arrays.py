@@ -98,6 +98,15 @@ def test_real_moments_and_intervals_per_element():
         assert np.sqrt(un.normal([9, 1], 0.4)).means[0] == approx(3, abs=0.01)
 
 
+def test_slices_of_a_large_array_keep_their_accuracy():
+    a = un.normal(np.zeros((2, 3000)), [[1], [2]])
+    a *= un.normal(1, 0)
+    assert np.diff(a.T**2, axis=0).stds == approx(np.tile([2.0, 8.0], (2999, 1)), rel=1e-3)
+    assert (a[0] * a[0, ::-1].copy()).stds == approx(1, rel=1e-3)
+    assert (a[0, :3] * a[0, 2::-1]).means == approx([0, 1, 0], abs=1e-3)
+    assert np.sin(a[0, :0]).stds.shape == (0,)
+
+
 def test_assignment_changes_no_earlier_result():
     values = np.array([1.0, 2.0])
     a = uarray(values, 0.1)

@@ -20,6 +20,7 @@ def test_pint():
     kelvin = UNITS.Quantity(x, "degC").to("K")
     assert (kelvin.magnitude.n, (kelvin.magnitude - x).std) == (293.15, 0)
     length = x * UNITS.m
+    assert (x / UNITS.s).to("1/ms").magnitude.s == approx(1e-4)
     assert (np.sqrt(length * length).to("cm") - copy.deepcopy(length)).magnitude.s < 1e-12
     assert (f"{length:.1f~}", str(length)) == ("20.0+/-0.1 m", "20.00+/-0.10 meter")
     lengths = UNITS.Quantity(uarray([1, 2], [0.1, 0.2]), "m")

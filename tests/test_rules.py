@@ -123,7 +123,7 @@ LAYERS = [
     {"propagation"},
     {"text"},
     {"quantity", "results", "arrays", "array_functions", "numpy_dispatch", "numpy_hooks"},
-    {"inputs", "dependence", "wrapping", "dropin", "core", "umath", "unumpy"},
+    {"inputs", "dependence", "binding", "wrapping", "dropin", "core", "umath", "unumpy"},
     {"pandas_dtype", "pandas_hook", "io"},
     {"tolerancing", "metrology", "multivariate"},
     {"plots", "tasks", "cli", "__main__", "__init__"},

@@ -125,6 +125,12 @@ def append(arr: Any, values: Any, axis: int | None = None) -> Any:
     return result_of(Gather(np.append(first, second, axis)), *operands)
 
 
+@_for(np.insert)
+def insert(arr: Any, obj: Any, values: Any, axis: int | None = None) -> Any:
+    operands, (old, new) = _laid_end_to_end([arr, values])
+    return result_of(Gather(np.insert(old, obj, new, axis)), *operands)
+
+
 @_for(np.diag)
 def diag(v: Any, k: int = 0) -> Any:
     return result_of(Gather(np.diag(numbered(v.shape) + 1, k)), 0.0, operand(v))

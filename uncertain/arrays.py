@@ -10,6 +10,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from . import checks
 from .checks import Array
+from .lazy import cached_property
 from .numpy_hooks import NumPyHooks
 from .propagation import nonlinearity
 from .propagation.array_answers import ArrayAnswers
@@ -26,6 +27,10 @@ class _Storage:
     def __init__(self, node: Node) -> None:
         self.node = node
         self.assigned: dict[int, Any] = {}
+
+    @cached_property
+    def positions(self) -> Array:
+        return numbered(self.node._value.shape)
 
     def settled(self) -> Node:
         if self.assigned:
@@ -68,12 +73,7 @@ class UncertainArray(NumPyHooks, NDArrayOperatorsMixin):
 
     @property
     def _positions(self) -> Array:
-        if self._view is not None:
-            return self._view
-        storage = self._storage
-        if not hasattr(storage, "positions"):
-            storage.positions = numbered(self.shape)  # type: ignore[attr-defined]
-        return storage.positions  # type: ignore[attr-defined]
+        return self._storage.positions if self._view is None else self._view
 
     def _at(self, positions: Any) -> Any:
         """The elements at some of `_positions`: a view exactly where NumPy made one."""
@@ -94,6 +94,10 @@ class UncertainArray(NumPyHooks, NDArrayOperatorsMixin):
         positions, new = self._positions[key], operand(values)
         if not np.ndim(positions) and type(value_of(new)) is float:
             self._storage.assigned[int(positions)] = new
+            return
+        whole = self._view is None and (key is ... or (type(key) is slice and key == slice(None)))
+        if whole and isinstance(new, Node) and np.shape(new._value) == self.shape:  # as in a += b
+            self._storage.node, self._storage.assigned = new, {}
             return
         picks = np.empty(np.shape(positions), np.intp)
         picks[...] = numbered(np.shape(value_of(new)))

@@ -13,7 +13,12 @@ from .quantity import UncertainQuantity, Variable
 _SCALARS = {float, UncertainQuantity, Variable}
 _BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit, np.less, np.greater}
 _WITH_EQUALITY = {np.less_equal: np.less, np.greater_equal: np.greater}
-_REDUCTIONS = {np.add: np.sum, np.multiply: np.prod, np.minimum: np.min, np.maximum: np.max}
+_REDUCTIONS: dict[Any, Any] = {
+    np.add: np.sum,
+    np.multiply: np.prod,
+    np.minimum: np.min,
+    np.maximum: np.max,
+}
 
 
 def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
@@ -79,7 +84,7 @@ def function(called: Any, types: Any, args: tuple[Any, ...], options: dict[str, 
 
 
 def _is_anothers(value: Any) -> bool:
-    """Whether pint, pandas or the like should take the operation, and call back with the insides."""
+    """Whether pint, pandas or the like should take over, and call back with their insides."""
     ours = arrays.UncertainArray | UncertainQuantity | np.ndarray | numbers.Number
     return hasattr(value, "__array_ufunc__") and not isinstance(value, ours)
 

@@ -14,7 +14,13 @@ from .dropin import ufloat_fromstr
 from .quantity import UncertainQuantity
 
 _BOXES = (pd.Series, pd.Index, pd.DataFrame)
-_REDUCTIONS = {"sum": np.sum, "mean": np.mean, "prod": np.prod, "min": np.min, "max": np.max}
+_REDUCTIONS: dict[str, Any] = {
+    "sum": np.sum,
+    "mean": np.mean,
+    "prod": np.prod,
+    "min": np.min,
+    "max": np.max,
+}
 
 
 @register_extension_dtype
@@ -61,12 +67,12 @@ def _operator(function: Callable[[Any, Any], Any], reflected: bool = False) -> A
 
 
 class UncertainColumn(ExtensionArray):
-    """A one-dimensional `UncertainArray`, as pandas stores it. A NaN estimate is a missing value."""
+    """A one-dimensional `UncertainArray` for pandas. A NaN estimate is a missing value."""
 
     dtype = UncertainDtype()
     __array_priority__ = 1000
 
-    def __init__(self, values: UncertainArray) -> None:
+    def __init__(self, values: Any) -> None:
         self._uncertain = values
 
     @classmethod
@@ -146,7 +152,7 @@ class UncertainColumn(ExtensionArray):
             raise TypeError(f"{name} is not supported for the uncertain dtype")
         values = self._uncertain[~self.isna()] if skipna else self._uncertain
         enough = len(values) >= max(options.get("min_count", 0), name not in ("sum", "prod"))
-        result = _REDUCTIONS[name](values) if enough else np.nan  # type: ignore[operator]
+        result = _REDUCTIONS[name](values) if enough else np.nan
         return self._from_sequence([result]) if keepdims else result
 
     def _accumulate(self, name: str, *, skipna: bool = True, **options: Any) -> Any:

@@ -26,7 +26,8 @@ def plot(thing: Any, ax: Any = None) -> Any:
     draw = next((draw for kind, draw in _KINDS if isinstance(thing, kind)), None)
     if draw is None:
         raise TypeError(
-            f"cannot plot a {type(thing).__name__}: give a quantity, a list of them, a Mixture, a stack-up, a budget or a Joint"
+            f"cannot plot a {type(thing).__name__}: give a quantity, a list of them, a Mixture, a "
+            "stack-up, a budget or a Joint"
         )
     if ax is None:
         side = max(4.5, 2.4 * len(thing.names)) if isinstance(thing, Joint) else 0
@@ -97,8 +98,8 @@ def _quantity(q: UncertainQuantity, ax: Any) -> Any:
 
 
 def _finished(ax: Any) -> Any:
-    ax.set_ylim(bottom=0)
-    ax.legend(frameon=False, fontsize="small")
+    ax.set_ylim(0, 1.18 * ax.get_ylim()[1])  # room for the legend
+    ax.legend(loc="upper right", edgecolor="none", fontsize="small")
     return ax
 
 
@@ -177,7 +178,7 @@ def _stackup(report: Stackup, ax: Any) -> Any:
                 alpha=0.6,
             )
     left.set_xlabel("closing dimension")
-    left.margins(x=0, y=0.25)
+    left.margins(x=0)
     _bars(report.contributions, right, "share of the variance (%)")
     return _finished(left)
 
@@ -215,7 +216,7 @@ def _joint(joint: Joint, ax: Any) -> Any:
 def _contours(ax: Any, draws: Array, spans: tuple[Array, Array]) -> None:
     from scipy.ndimage import gaussian_filter
 
-    counts = gaussian_filter(np.histogram2d(*draws.T, bins=[span[::6] for span in spans])[0], 1.2)
+    counts = gaussian_filter(np.histogramdd(draws, [span[::6] for span in spans])[0], 1.2)
     ranked = np.sort(counts, axis=None)[::-1]
     reached = np.searchsorted(np.cumsum(ranked), np.array([0.95, 0.5]) * len(draws))
     levels = np.unique(ranked[np.minimum(reached, len(ranked) - 1)])

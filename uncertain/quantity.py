@@ -387,6 +387,8 @@ def _combine(op: Any, left: Any, right: Any) -> Any:
 
 def _with_array(op: Any, left: Any, right: Any, other: Any) -> Any:
     refuse_foreign(other)
+    if op is DIVIDE and other is right and hasattr(other, "dimensionality"):
+        return left * other**-1  # a pint unit divides only the numbers that it knows
     return op.evaluate(left, right) if isinstance(other, np.ndarray | np.bool_) else NotImplemented
 
 

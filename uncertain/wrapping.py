@@ -3,120 +3,20 @@
 import functools
 import itertools
 import math
-import numbers
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from . import checks
-from .arrays import UncertainArray, holder, operand, result_of
-from .checks import Array
+from .arrays import holder, result_of
+from .binding import Bound, Hole, mapped, real_leaves
 from .numerics import plain
 from .propagation.array_operations import Gather
 from .propagation.calls import Call
 from .propagation.graph import Node, make, value_of
 from .propagation.roots import Root
-from .quantity import UncertainQuantity, exact, refuse_foreign
-
-
-class _Hole:
-    """The place of an uncertain argument."""
-
-    def __init__(self, position: int) -> None:
-        self.position = position
-
-
-def _mapped(function: Callable[[Any], Any], value: Any) -> Any:
-    """Apply `function` to the leaves of nested lists, tuples and dicts."""
-    if type(value) is dict:
-        return {key: _mapped(function, item) for key, item in value.items()}
-    if type(value) in (list, tuple):
-        return type(value)([_mapped(function, item) for item in value])
-    if isinstance(value, tuple) and hasattr(value, "_make"):
-        return value._make([_mapped(function, item) for item in value])
-    return function(value)
-
-
-def _leaves(value: Any) -> list[Any]:
-    found: list[Any] = []
-    _mapped(found.append, value)
-    return found
-
-
-class _Bound:
-    """A function with its plain arguments filled in, and its outputs laid out as one array."""
-
-    def __init__(
-        self, f: Callable[..., Any], args: Any, keywords: dict[str, Any], nodes: list[Node]
-    ) -> None:
-        """Adds the uncertain arguments to `nodes`."""
-
-        def punch(value: Any) -> Any:
-            refuse_foreign(value)
-            objects = isinstance(value, np.ndarray) and value.dtype == object
-            if isinstance(value, UncertainQuantity | UncertainArray) or (
-                objects and any(isinstance(item, Node) for item in value.flat)
-            ):
-                nodes.append(operand(value))
-                return _Hole(len(nodes) - 1)
-            # The function runs again later, when the caller may have changed the array.
-            return value.copy() if isinstance(value, np.ndarray) else value
-
-        self.f, self.args, self.keywords = f, _mapped(punch, list(args)), _mapped(punch, keywords)
-        self.shape: tuple[int, ...] = ()
-        self.partials: dict[int, Callable[..., Any]] = {}
-        self.simple = not keywords and [
-            getattr(a, "position", None) if type(a) is _Hole else None for a in self.args
-        ] == list(range(len(self.args)))
-
-    def raw(self, values: Sequence[Any], function: Callable[..., Any] | None = None) -> Any:
-        values = [value.copy() if type(value) is np.ndarray else value for value in values]
-        if self.simple:
-            return (function or self.f)(*values)
-        args, keywords = self._filled(values)
-        return (function or self.f)(*args, **keywords)
-
-    def _filled(self, values: Sequence[Any]) -> Any:
-        return _mapped(
-            lambda a: values[a.position] if type(a) is _Hole else a, (self.args, self.keywords)
-        )
-
-    def __call__(self, *values: Any) -> Any:
-        result = self.raw(values)
-        return result if type(result) is float and not self.shape else self.laid_out(result)
-
-    def laid_out(self, result: Any) -> Array:
-        leaves = [_real(leaf) for leaf in _leaves(result)]
-        if not self.shape:
-            (only,) = leaves
-            return only
-        if sum(leaf.size for leaf in leaves) == self.shape[0]:
-            return np.concatenate([leaf.ravel() for leaf in leaves])
-        count = max(leaf.shape[-1] for leaf in leaves if leaf.ndim)  # arrays of draws
-        rows = [
-            leaf.reshape(-1, count) if leaf.ndim else np.full((1, count), leaf) for leaf in leaves
-        ]
-        return np.concatenate(rows)
-
-    def describe(self, values: Sequence[Any]) -> str:
-        args, keywords = self._filled(values)
-        shown = [*map(repr, args), *(f"{key}={value!r}" for key, value in keywords.items())]
-        return f"{getattr(self.f, '__name__', 'f')}({', '.join(shown)})"
-
-    def known_partial(self, position: int, values: Sequence[Any]) -> Any:
-        partial = self.partials.get(position)
-        return None if partial is None else self.laid_out(self.raw(values, partial))
-
-
-def _real(leaf: Any) -> Array:
-    if isinstance(leaf, UncertainQuantity | UncertainArray):
-        raise TypeError(
-            "the function returned an uncertain number: pass every quantity that it uses as an argument"
-        )
-    if np.iscomplexobj(leaf):
-        return np.where(np.imag(leaf) == 0, np.real(leaf), np.nan)
-    return checks.floats("the function's result", leaf)
+from .quantity import UncertainQuantity, exact
 
 
 def wrap(
@@ -136,35 +36,36 @@ def wrap(
     @functools.wraps(f)
     def wrapped(*args: Any, **keywords: Any) -> Any:
         nodes: list[Node] = []
-        bound = _Bound(f, args, keywords, nodes)
+        bound = Bound(f, args, keywords, nodes)
         if not nodes:
             return f(*args, **keywords)
-        given = [
-            *zip(bound.args, by_position),
-            *((v, by_name.get(k)) for k, v in bound.keywords.items()),
-        ]
-        bound.partials = {a.position: d for a, d in given if type(a) is _Hole and d is not None}
-        values = [node._value for node in nodes]
-        with np.errstate(all="ignore"):
-            result = bound.raw(values)
-        single = isinstance(result, numbers.Number) or (
-            isinstance(result, np.ndarray) and not result.ndim
-        )
-        bound.shape = () if single else (sum(_real(leaf).size for leaf in _leaves(result)),)
-        estimate = bound.laid_out(result)
-        if not np.isfinite(estimate).all() and all(np.isfinite(value).all() for value in values):
-            raise ValueError(f"{bound.describe(values)} is undefined at the estimate")
-        node = make(Node, Call(bound), tuple(nodes), plain(estimate))
-        if single:
-            return holder(node)
-        positions = iter(range(bound.shape[0]))
-        return _mapped(lambda leaf: _output(node, positions, np.shape(leaf)), result)
+        given = list(zip(bound.args, by_position))
+        given += [(arg, by_name.get(name)) for name, arg in bound.keywords.items()]
+        bound.partials = {arg.position: d for arg, d in given if type(arg) is Hole and d}
+        return _results(bound, nodes)
 
     return wrapped
 
 
-def _output(node: Node, positions: Iterator[int], shape: tuple[int, ...]) -> Any:
-    return result_of(Gather(np.fromiter(positions, np.intp, math.prod(shape)).reshape(shape)), node)
+def _results(bound: Bound, nodes: list[Node]) -> Any:
+    """Quantities, arranged as the function arranges its numbers."""
+    values = [node._value for node in nodes]
+    with np.errstate(all="ignore"):
+        result = bound.raw(values)
+    size = sum(leaf.size for leaf in real_leaves(result))
+    single = not isinstance(result, dict | list | tuple) and np.ndim(result) == 0
+    bound.shape = () if single else (size,)
+    estimate = bound.laid_out(result)
+    if not np.isfinite(estimate).all() and all(np.isfinite(value).all() for value in values):
+        raise ValueError(f"{bound.describe(values)} is undefined at the estimate")
+    bound.remember(values, estimate)
+    node, positions = make(Node, Call(bound), tuple(nodes), plain(estimate)), iter(range(size))
+    return holder(node) if single else mapped(lambda leaf: _output(node, positions, leaf), result)
+
+
+def _output(node: Node, positions: Iterator[int], leaf: Any) -> Any:
+    index = np.fromiter(positions, np.intp, np.size(leaf))
+    return result_of(Gather(index.reshape(np.shape(leaf))), node)
 
 
 def _parameter_names(f: Callable[..., Any]) -> list[str]:
@@ -176,20 +77,18 @@ def solve(f: Callable[..., Any], guess: Any, args: Any = ()) -> UncertainQuantit
     """The y near `guess` with f(y, *args) = 0, which stays dependent on `args`."""
     start = checks.finite("guess", value_of(guess))
     nodes: list[Node] = []
-    bound = _Bound(
-        f, [exact(start), *(args if isinstance(args, tuple | list) else [args])], {}, nodes
-    )
+    others = args if isinstance(args, tuple | list) else [args]
+    bound = Bound(f, [exact(start), *others], {}, nodes)
     values = [node._value for node in nodes[1:]]
     with np.errstate(all="ignore"):
-        if np.ndim(bound.laid_out(bound.raw([start, *values]))):
-            raise TypeError("f must return one number")
-    root = Root(bound, start).estimate(*values)
-    if math.isnan(root):
+        residuals = real_leaves(bound.raw([start, *values]))
+    if [leaf.shape for leaf in residuals] != [()]:
+        raise TypeError("f must return one number")
+    bound.remember([start, *values], residuals[0])
+    if math.isnan(root := Root(bound, start).estimate(*values)):
         raise ValueError(
-            f"f has no root that could be found from the guess {start}, at the estimates"
+            f"at the estimates, f has no root that can be found from the guess {start}"
         )
-    return (
-        make(UncertainQuantity, Root(bound, root), tuple(nodes[1:]), root)
-        if values
-        else exact(root)
-    )
+    if not values:
+        return exact(root)
+    return make(UncertainQuantity, Root(bound, root), tuple(nodes[1:]), root)

@@ -86,6 +86,12 @@ def test_bimodal_stays_bimodal():
     assert y.pdf(4) < 1e-3 * y.pdf(1)
 
 
+def test_a_smooth_density_has_no_ripples():
+    y = np.exp(un.normal(0, 0.2)) * un.normal(1, 0.1)
+    slopes = np.diff(y.pdf(np.linspace(*y.interval(0.99), 500)))
+    assert np.count_nonzero(np.diff(np.sign(slopes))) == 1
+
+
 def test_the_cap_is_a_setting():
     y = un.uniform(0, 1) + un.uniform(0, 3)
     with un.settings(max_components=5):

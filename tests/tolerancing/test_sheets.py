@@ -7,17 +7,26 @@ from pytest import approx
 import uncertain as un
 
 # Each holds a housing of 50 +0.2/−0, less two spacers of 20 ± 0.1.
-CLEAN = "Dimension,Nominal,+tol,-tol,Direction\nHousing,50,0.2,0,1\nSpacer,20,0.1,0.1,-1\nSpacer,20,0.1,0.1,-1\n"
+CLEAN = (
+    "Dimension,Nominal,+tol,-tol,Direction\nHousing,50,0.2,0,1\nSpacer,20,0.1,0.1,-1\n"
+    "Spacer,20,0.1,0.1,-1\n"
+)
 SHEETS = {
     "clean": CLEAN,
-    "template": "Gearbox rev. 2\nGoal,10,0.5\n\nItem Number,Description,Cp,Min,Max\n1,Housing,1,50.2,50\n\n"
+    "template": "Gearbox rev. 2\nGoal,10,0.5\n\nItem Number,Description,Cp,Min,Max\n"
+    "1,Housing,1,50.2,50\n"
+    "\n"
     "2,Spacer,,-20.1,-19.9\n3,Spacer,1,−19.9,−20.1\n4,,1,,\n5,,,,\n,Total,,9.8,10.4\n",
-    "one column": "TOLERANCE (mm)\tname\tNominal [mm]\n+0.2/-0\tGehäuse\t50\n±0.1\tA\t-20\n0.1 mm\tB\t−20\n",
-    "semicolons": "Name;Nominal;Upper Tolerance;Lower Tolerance;Direction;\r\nHousing, cast;50,0;0,2;0;+;\r\n"
+    "one column": "TOLERANCE (mm)\tname\tNominal [mm]\n+0.2/-0\tGehäuse\t50\n±0.1\tA\t-20\n"
+    "0.1 mm\tB\t−20\n",
+    "semicolons": "Name;Nominal;Upper Tolerance;Lower Tolerance;Direction;\r\n"
+    "Housing, cast;50,0;0,2;0;+;\r\n"
     "A;20,000;+0,1;-0,1;-;\r\nB;20;0,1;-0,1;−;\r\nGap;10;0,4;-0,2;;\r\n",
-    "sensitivity": 'sep=,\nPart,Nominal,Tol +,Tol -,Sensitivity,Distribution,Cpk,Notes\n"Housing, cast",25,0.1,0,2,Normal,1,"a\nb"\n'
+    "sensitivity": "sep=,\nPart,Nominal,Tol +,Tol -,Sensitivity,Distribution,Cpk,Notes\n"
+    '"Housing, cast",25,0.1,0,2,Normal,1,"a\nb"\n'
     "A,20,0.1,-0.1,-1,,,\nB,20,0.1,-0.1,-1,gaussian,,\n,15,,,,,,\n".replace(",15,", "Sum,10,"),
-    "fit": "Name,Nominal,Upper Tolerance,Lower Tolerance,+/-\nHousing,49,1.2,1,+\nA,20,0.1,-0.1,-\nB,20,0.1,-0.1,-\n",
+    "fit": "Name,Nominal,Upper Tolerance,Lower Tolerance,+/-\nHousing,49,1.2,1,+\nA,20,0.1,-0.1,-\n"
+    "B,20,0.1,-0.1,-\n",
 }
 
 
@@ -54,6 +63,7 @@ HEAD = "Name,Nominal,Tolerance"
             "row 2, column 'Lower.*magnitude",
         ),
         (f"{HEAD},Direction\nA,1,0.1,\n", "row 2, column 'Direction'.*blank"),
+        (f"{HEAD},Direction\nA,1,0.1,(1)\n", "row 2, column 'Direction'.*no direction"),
         (f"{HEAD},Direction\nA,-1,0.1,-1\n", "row 2, column 'Direction'.*two minus"),
         (f"{HEAD},Richtung\nA,1,0.1,1\nB,1,0.1,-1\n", "column 'Richtung'.*Direction"),
         (f"{HEAD},Qty\nA,1,0.1,2\n", "row 2, column 'Qty'"),

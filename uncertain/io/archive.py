@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import UncertainArray, holder, operand
 from ..propagation.array_operations import Gather
 from ..propagation.graph import Node, apply, flatten, input_node, value_of
-from ..propagation.operations import ELEMENTWISE, Operation
+from ..propagation.operations import ELEMENTWISE, Elementwise, Operation
 from ..propagation.sources import Source
 from ..quantity import UncertainQuantity, as_quantity
 from ..storable import Storable
@@ -104,14 +104,14 @@ class _Writer:
         return {"objects": self.objects, "nodes": nodes, "entries": entries}
 
     def _node(self, op: Any, args: tuple[Any, ...], value: Any) -> list[Any]:
-        if op is not None and op.calls_user:
+        if op and op.calls_user:
             raise ValueError(
                 "a quantity that holds a user's function (from wrap or solve) cannot be saved, as "
                 "loading runs no code: save its .compact() instead"
             )
         scalar = type(value) is float
         self.elements += 1 if scalar else value.size
-        name = op.name if op is not None and ELEMENTWISE.get(op.name) is op else self.encode(op)
+        name = op.name if type(op) is Elementwise else self.encode(op)
         return [name, self.encode(value) if scalar else None, *map(self.encode, args)]
 
     def encode(self, value: Any) -> Any:
@@ -217,9 +217,9 @@ class _Reader:
             type(v) is float or (type(v) is np.ndarray and v.dtype == float and v.ndim)
             for v in values
         )
-        gathers = isinstance(op, Gather)
+        gathers = bool(type(op) is Gather)
         if not (
-            isinstance(op, Operation)
+            issubclass(type(op), Operation)
             and numeric
             and (gathers or len(values) == getattr(op, "arity", 1))
         ):

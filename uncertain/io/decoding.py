@@ -12,7 +12,7 @@ _MARKS = [
 
 
 def decode(data: bytes, path: Any) -> str:
-    """With "\\n" for every line end. A code page affects names only: numbers are the same in all."""
+    """With "\\n" for every line end. A wrong code page would garble names, not numbers."""
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     start = data[:2000]
     if not encodings and start.count(0) > len(start) / 4:  # UTF-16 without its mark

@@ -123,7 +123,8 @@ def _from_table(table: Table) -> tuple[Array, list[str]]:
         raise table.fault(
             body[0],
             None,
-            "this could be two columns, or one with decimal commas; use decimal points, or a header with two names",
+            "this could be two columns, or one with decimal commas; use decimal points, or a "
+            "header with two names",
         )
     if not names and not labelled and end - start > 1 and len(body) > 9 and _counts(body, start):
         labelled = True
@@ -195,7 +196,7 @@ def _names(
     worded = width > 1 and not any(readings(text) or text.lower() in _MISSING for text in texts)
     whole = width > 1 and all(text.isdigit() for text in texts) and len(set(texts)) == len(texts)
     plain = [row for row in above if not _is_comment(row)]
-    if len(plain) > 1 and all(re.fullmatch(r"[(\[].*[)\]]|", text) for text in plain[-1].texts()):
+    if len(plain) > 1 and all(re.fullmatch(r"[(\[].*[)\]]|-?", text) for text in plain[-1].texts()):
         plain.pop()  # a row of units
     for row in plain[-1:] + above[-1:]:
         names = row.texts()
@@ -284,13 +285,17 @@ def _cell_by_cell(table: Table, first: int, start: int, end: int, names: list[st
     for row in rows():
         cells = row.cells[start:end]
         if any(cell != "" for cell in row.cells[end:]) or (len(cells) < end - start and table.text):
-            cause = f"it has {len(row.cells)} cells where the first row of numbers has {end}; make the rows equal"
+            cause = (
+                f"it has {len(row.cells)} cells where the first row of numbers has {end}; make the "
+                "rows equal"
+            )
             raise table.fault(row, None, cause)
         for column, cell in enumerate(cells + [""] * (end - start - len(cells))):
             try:
                 if type(cell) is str and cell.lower() in _MISSING:
                     raise ValueError(
-                        f"the value is missing or not finite ({cell!r}); fill it in or delete the row"
+                        f"the value is missing or not finite ({cell!r}); fill it in or "
+                        "delete the row"
                     )
                 value = cell if type(cell) is float else numbers.read(cell)
                 if not math.isfinite(value):

@@ -69,7 +69,8 @@ def read_table(
     filled = [name for name, table in sheets.items() if is_filled(table)] or list(sheets)[:1]
     if len(filled) > 1:
         raise ValueError(
-            f"{path} has several sheets that fit ({', '.join(map(repr, filled))}): choose one with sheet= or --sheet"
+            f"{path} has several sheets that fit ({', '.join(map(repr, filled))}): choose one with "
+            "sheet= or --sheet"
         )
     return sheets[filled[0]]
 
@@ -89,7 +90,7 @@ def _text_table(text: str, where: str, most_rows: int, is_header: Any) -> Table:
         )
 
     def fit(table: Table) -> tuple[bool, bool, bool, int]:
-        """A header counts most; then that the rows of numbers are split; then how much is numbers."""
+        """First a header, then that the rows of numbers are split, then how much is numbers."""
         rows: list[Row] = []
         with contextlib.suppress(ValueError):  # the reader reports it, if this dialect is chosen
             rows.extend(itertools.islice(table.rows(), _LOOKED_AT))

@@ -1,1 +1,1 @@
-"""The calibration laboratory's tasks: budgets, validation, correlation, fits and Bayesian updates."""
+"""A laboratory's tasks: budgets, validation, correlation, fits and Bayesian updates."""

@@ -9,9 +9,9 @@ from .. import checks
 from ..checks import Array
 from ..numerics import normal_density
 from ..propagation.groups import Copula
+from ..propagation.laws.base import Affine
 from ..propagation.laws.tabulated import tabulate
 from ..propagation.lineage import independent, lineage
-from ..propagation.model import Model
 from ..propagation.sources import Independent
 from ..quantity import UncertainQuantity, as_quantities, members_of
 
@@ -38,7 +38,7 @@ def correlate(inputs: Any, correlation: Any) -> list[UncertainQuantity]:
     count, labels = connected_components(corr != 0, directed=False)
     for label in range(count):
         if len(tied := np.flatnonzero(labels == label)) > 1:
-            members, own = [_as_member(inputs[i], i) for i in tied], corr[np.ix_(tied, tied)]
+            members, own = [_as_member(inputs[i], int(i)) for i in tied], corr[np.ix_(tied, tied)]
             group = Copula(members, own, _latent(members, own, tied)).named(
                 [inputs[i].tag for i in tied]
             )
@@ -58,16 +58,11 @@ def _as_member(q: UncertainQuantity, position: int) -> Independent:
         member = Independent(own.law, own.loc, own.scale, own.dof, own.drawing)
     else:
         law = q._distribution.reported_law()
-        if (
-            len(Model([q]).blocks) == 1
-            and getattr(getattr(law, "law", None), "stored_as", None)
-            and law.scale > 0
-        ):  # type: ignore[attr-defined]
-            member = Independent(law.law, law.shift, law.scale, q.gum.dof)  # type: ignore[attr-defined]
+        if isinstance(law, Affine) and law.law.stored_as and law.scale > 0:
+            member = Independent(law.law, law.shift, law.scale, q.gum.dof)
         else:
-            member = Independent(
-                tabulate(law, q._distribution.estimate.moments), 0.0, 1.0, q.gum.dof
-            )
+            table = tabulate(law, q._distribution.estimate.moments)
+            member = Independent(table, 0.0, 1.0, q.gum.dof)
     member.tags[None] = q.tag
     return member
 
@@ -88,7 +83,8 @@ def _latent(members: list[Independent], corr: Array, positions: Array) -> Array:
         least, most = (curves[i] * weights) @ curves[j, ::-1], (curves[i] * weights) @ curves[j]
         if not least - 1e-6 <= corr[i, j] <= most + 1e-6:
             raise ValueError(
-                f"a correlation of {corr[i, j]:g} cannot be reached between inputs {positions[i]} and "
+                f"a correlation of {corr[i, j]:g} cannot be reached between inputs "
+                f"{positions[i]} and "
                 f"{positions[j]}: their laws allow only {least:.4f} to {most:.4f}"
             )
         miss = np.polynomial.Polynomial(terms[i] * terms[j]) - corr[i, j]

@@ -64,7 +64,7 @@ def _product(laws: list[Law]) -> Independent:
 
 
 def _on_grid(laws: list[Law]) -> Table:
-    """A Gaussian mixture leaks past a hard limit and cuts a t law's tail; their own densities do not."""
+    """A mixture leaks past a hard limit and cuts a t law's tail; their own densities do not."""
     low, high = max(law.support[0] for law in laws), min(law.support[1] for law in laws)
     if not low < high:
         raise ValueError(_DISJOINT)
@@ -109,7 +109,8 @@ def _check_agreement(quantities: list[UncertainQuantity], laws: list[Law], has_e
         before = quantities[0] if count == 1 or has_exact else from_source(_product(laws[:count]))
         if _surprise(before - quantities[count]) < _CONFLICT / (len(laws) - 1):
             warn(
-                f"the sources conflict: source {count + 1} is very unlikely to measure the same value as "
+                f"the sources conflict: source {count + 1} is very unlikely to measure the same "
+                "value as "
                 "those before it, so the fused uncertainty is not credible"
             )
             return

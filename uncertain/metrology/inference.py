@@ -10,13 +10,11 @@ from .. import config
 from ..alerts import warn
 from ..checks import Array
 from ..numerics import norm
-from ..propagation.elements import is_linear
 from ..propagation.enclosure import enclose
 from ..propagation.evaluation import Evaluator
 from ..propagation.first_order import gradient, linear_correlation
 from ..propagation.groups import Elliptical, Group, Rows
 from ..propagation.laws.base import Law
-from ..propagation.laws.unbounded import NORMAL
 from ..propagation.lineage import independent, lineage
 from ..propagation.model import Model
 from ..propagation.points import Points
@@ -48,11 +46,12 @@ def posterior(targets: Any, predicted: Any, observed: Any) -> Any:
             "observed must be independent of predicted and the targets, but shares an input"
         )
     model = Model([predicted, observed, *wanted])
-    gaussian = is_linear(model) and all(getattr(s, "law", None) is NORMAL for s, _ in model.blocks)
+    gaussian = model.gaussian
     group, chance = (_closed_form if gaussian else _by_sampling)(wanted, predicted, observed)
     if chance < 0.0015:
         warn(
-            "the observation conflicts with the prior, which gives it almost no chance; the result is not credible"
+            "the observation conflicts with the prior, which gives it almost no chance; the result "
+            "is not credible"
         )
     group.named([q.tag for q in wanted]).ancestors = lineage([predicted, observed, *wanted])
     return members_of(group)[0] if single else members_of(group)
@@ -101,7 +100,8 @@ def _by_sampling(targets: list[Any], predicted: Any, observed: Any) -> tuple[Gro
         )
     if effective < _ROUGH:
         warn(
-            f"the posterior rests on {effective:.0f} effective draws, so its std is known to about {1 / math.sqrt(effective):.0%}"
+            f"the posterior rests on {effective:.0f} effective draws, so its std is known to about "
+            f"{1 / math.sqrt(effective):.0%}"
         )
     limits = np.transpose([enclose(Model([q])) for q in targets])
     return Rows(_resampled(np.hstack(rows), log_weights), limits), chance or 0.0
@@ -141,7 +141,7 @@ def _proposed(evaluator: Evaluator, likelihood: Law) -> Iterator[tuple[Points, A
 
 
 def _clouds(evaluator: Evaluator, likelihood: Law) -> list[Array]:
-    """Nested sampling towards the observation: the levels that hold the posterior, and the prior."""
+    """By nested sampling towards the observation: the posterior's levels, and the prior."""
     low, centre, high = likelihood.ppf(np.array([0.3, 0.5, 0.7]))
     problem = problem_of(evaluator, lambda points: -np.abs(evaluator.values(points)[0] - centre))
     predict = evaluator.at_scores(lambda points: evaluator.values(points)[0])

@@ -56,15 +56,11 @@ def validate_gum(y: Any, p: float = 0.95, digits: int = 2) -> Validation:
         )
         if more is None or getattr(draws_behind(more), "count", 0) <= sampled.count:
             warn(
-                f"the verdict is within the noise of {sampled.count:,} draws: the gap is too near the tolerance"
+                f"the verdict is within the noise of {sampled.count:,} draws: the gap is too near "
+                "the tolerance"
             )
             break
         law = more
-    return Validation(
-        bool((gaps <= tolerance).all()),
-        *gaps.tolist(),
-        tolerance,
-        float(errors.max()),
-        stated,
-        real,
-    )
+    low, high = gaps.tolist()
+    valid = low <= tolerance and high <= tolerance
+    return Validation(valid, low, high, tolerance, float(errors.max()), stated, real)

@@ -1,7 +1,7 @@
 """A Gaussian mixture for a known quantile function, by scikit-learn's EM."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -25,37 +25,56 @@ def run_em(rows: Array, **options: Any) -> Any:
         return GaussianMixture(**options).fit(rows)
 
 
-def refit(ppf: Callable[[Array], Array], mean: float, std: float) -> Components:
-    """A mixture close to the law of `ppf`, with the given moments where those are finite."""
+def refit(
+    ppf: Callable[[Array], Array], mean: float, std: float, draws: float = np.inf
+) -> Components:
+    """A mixture close to the law of `ppf`, with the given moments where those are finite.
+
+    If that law is the record of few `draws`, the fit is no closer than their noise warrants.
+    """
     levels = (np.arange(4 * _POINTS) + 0.5) / (4 * _POINTS)
     x = ppf(levels)
     centre = float(np.median(x))
     scale = float(np.abs(x - centre).mean()) or (std if 0 < std < np.inf else 1.0)
     x = (x - centre) / scale
-    tails = _tail_slices(lambda p: (ppf(p) - centre) / scale)
-    atoms, body = _split_atoms(x[(levels > _TAIL_EDGES[0]) & (levels < 1 - _TAIL_EDGES[0])])
-    fits = [atoms] if len(body) < 64 else [join(atoms, fit) for fit in _fit_body(body)]
-    candidates = []
-    for fit in fits:
-        share = (1 - tails.weights.sum()) / fit.weights.sum()
-        candidates.append(join(fit._replace(weights=fit.weights * share), tails))
-    between = np.flatnonzero(np.diff(x) > 0)
-    between = (
-        np.unique(
-            between[(np.sin(np.linspace(0, np.pi / 2, 600)) ** 2 * (len(between) - 1)).astype(int)]
-        )
-        if len(between)
-        else between
-    )
-    spots, reached = (x[between] + x[between + 1]) / 2, (between + 1) / len(x)
     moments = ((mean - centre) / scale, std / scale) if np.isfinite(std) else None
-    if moments:
-        candidates = [_widen_tail(fit, *moments) for fit in candidates]
-    candidates += [_reweigh(fit, spots, reached, moments) for fit in candidates if len(spots)]
-    if moments:
-        candidates = [fit.with_moments(*moments) for fit in candidates]
-    best = min(candidates, key=lambda fit: np.abs(fit.tail(spots) - reached).max(initial=0))
+    tails = _tail_slices(lambda p: (ppf(p) - centre) / scale)
+    spots, reached = _check_points(x)
+    few = draws < 2**17
+    good_enough = 0.6 / np.sqrt(draws) if few else 5e-4
+    best, least = tails, np.inf
+    for body in _bodies(x[(levels > _TAIL_EDGES[0]) & (levels < 1 - _TAIL_EDGES[0])], few):
+        share = (1 - tails.weights.sum()) / body.weights.sum()
+        fit = join(body._replace(weights=body.weights * share), tails)
+        fit = _widen_tail(fit, *moments) if moments else fit
+        for candidate in (fit, _reweigh(fit, spots, reached, moments)):
+            candidate = candidate.with_moments(*moments) if moments else candidate
+            if (error := np.abs(candidate.tail(spots) - reached).max(initial=0)) < least:
+                best, least = candidate, error
+            if least <= good_enough:  # later ones would follow the noise too
+                return best.affine(centre, scale)
     return best.affine(centre, scale)
+
+
+def _check_points(x: Array) -> tuple[Array, Array]:
+    """Places between the sorted points, crowded towards both ends, and the CDF there."""
+    rises = np.flatnonzero(np.diff(x) > 0)
+    crowded = np.sin(np.linspace(0, np.pi / 2, min(600, 4 * len(rises)))) ** 2
+    picked = np.unique(rises[np.rint(crowded * (len(rises) - 1)).astype(int)])
+    return (x[picked] + x[picked + 1]) / 2, (picked + 1) / len(x)
+
+
+def _bodies(x: Array, few: bool) -> Iterator[Components]:
+    """Fits to the sorted points, the smoothest first. Their weights count points."""
+    atoms, rest = _split_atoms(x)
+    if len(rest) < 256:  # too few for EM
+        points = Components(np.ones(len(rest)), rest, np.zeros(len(rest)))
+        yield join(atoms, pool(points, np.arange(len(rest)) // 32))
+        return
+    for count in (3, 6, 14, _BODY_COMPONENTS) if few else (_BODY_COMPONENTS,):
+        start = _slices(rest, count)
+        yield join(atoms, _by_em(rest, start))
+    yield join(atoms, start._replace(stds=0.6 * start.stds))  # at a pole, sharp slices are best
 
 
 def _reweigh(fit: Components, spots: Array, reached: Array, moments: Any) -> Components:
@@ -63,7 +82,7 @@ def _reweigh(fit: Components, spots: Array, reached: Array, moments: Any) -> Com
     from scipy.optimize import nnls
 
     rows = [ndtr(fit.scores(spots)), 1e3 * np.ones(len(fit.weights))]
-    targets = [reached, 1e3]
+    targets: list[Any] = [reached, 1e3]
     if moments:
         _, means, stds = fit.standardised(*moments)
         rows, targets = [*rows, 1e3 * means, 1e3 * (means**2 + stds**2)], [*targets, 0.0, 1e3]
@@ -76,49 +95,42 @@ def _reweigh(fit: Components, spots: Array, reached: Array, moments: Any) -> Com
 
 
 def _split_atoms(x: Array) -> tuple[Components, Array]:
-    """Values that hold over 0.5 % of the mass are point masses. Weights count points."""
+    """Values that hold over 2 % of the mass are point masses."""
     values, counts = np.unique(x, return_counts=True)
-    heavy = counts > 0.005 * len(x)
+    heavy = counts > 0.02 * len(x)
     atoms = Components(counts[heavy].astype(float), values[heavy], np.zeros(heavy.sum()))
     return atoms, x[~np.isin(x, atoms.means)]
 
 
-def _fit_body(x: Array) -> list[Components]:
-    """EM, started from slices of the sorted points; and that start, which is best at a pole."""
-    # Slices narrow towards both ends, and none straddles one of the widest gaps.
+def _slices(x: Array, count: int) -> Components:
+    """They narrow towards both ends, and none straddles one of the widest gaps."""
     scores = ndtri((np.arange(len(x)) + 16) / (len(x) + 31))
-    position = 0.5 * (1 + scores / scores[-1]) * 0.7 + np.linspace(0, 0.3, len(x))
-    slices = np.minimum(position * _BODY_COMPONENTS, _BODY_COMPONENTS - 1).astype(int)
+    position = 0.35 * (1 + scores / scores[-1]) + np.linspace(0, 0.3, len(x))
+    slices = np.minimum(position * count, count - 1).astype(int)
     steps = np.diff(x)
     gaps = steps > 30 * np.maximum(np.roll(steps, 6), np.roll(steps, -6))
-    gaps &= steps >= np.sort(steps * gaps)[-8]
+    gaps &= (steps >= np.sort(steps * gaps)[-8]) & (steps > 0.2)
     slices[1:] += np.cumsum(gaps)
-    start = pool(Components(np.full(len(x), 1 / len(x)), x, np.zeros(len(x))), slices)
-    # Slices that just touch leave ripples; wider ones overlap.
-    start = start._replace(stds=np.maximum(1.7 * start.stds, 1e-9))
+    parts = pool(Components(np.ones(len(x)), x, np.zeros(len(x))), slices)
+    # Slices that just touch leave ripples in the density; wider ones overlap.
+    return parts._replace(stds=np.maximum(2.7 * parts.stds, 1e-9))
+
+
+def _by_em(x: Array, start: Components) -> Components:
     model = run_em(
         x[2::4, None],
-        n_components=min(len(start.weights), len(x) // 4),
+        n_components=len(start.weights),
         covariance_type="spherical",
         max_iter=30,
         tol=0,
         reg_covar=float(np.clip(start.stds.min() ** 2 / 25, 1e-14, 1e-5)),
         init_params="random_from_data",
         random_state=0,
-        **_starting_point(start, len(x) // 4),
+        weights_init=start.weights / len(x),
+        means_init=start.means[:, None],
+        precisions_init=start.stds**-2,
     )
-    fitted = Components(model.weights_, model.means_[:, 0], np.sqrt(model.covariances_))
-    return [fit._replace(weights=fit.weights * len(x)) for fit in (fitted, start)]
-
-
-def _starting_point(start: Components, points: int) -> dict[str, Array]:
-    if len(start.weights) > points:
-        return {}
-    return {
-        "weights_init": start.weights / start.weights.sum(),
-        "means_init": start.means[:, None],
-        "precisions_init": start.stds**-2,
-    }
+    return Components(model.weights_ * len(x), model.means_[:, 0], np.sqrt(model.covariances_))
 
 
 def _tail_slices(ppf: Callable[[Array], Array]) -> Components:
@@ -129,7 +141,8 @@ def _tail_slices(ppf: Callable[[Array], Array]) -> Components:
     x = ppf(np.concatenate([middles, 1 - middles]))
     points = Components(np.tile(-np.diff(fine), 2), x, np.zeros(len(x)))
     slices = pool(points, np.arange(len(x)) // 8)
-    return slices._replace(stds=1.5 * slices.stds)
+    sides = slices.stds.reshape(2, -1)  # beyond the last draw a slice has no width of its own
+    return slices._replace(stds=2.4 * np.maximum(sides, np.median(sides, axis=1)[:, None]).ravel())
 
 
 def _widen_tail(fit: Components, mean: float, std: float) -> Components:

@@ -1,4 +1,4 @@
-"""Gaussian mixtures in several dimensions. A kernel estimate is one whose components share a shape."""
+"""Gaussian mixtures in several dimensions. In a kernel estimate the components share a shape."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -50,7 +50,7 @@ class JointMixture(Storable, stored_as="joint mixture"):
         return Components(self.weights, self.means @ direction, stds * np.ones(len(self.weights)))
 
     def draw(self, scores: Array) -> Array:
-        """Rows of draws, from rows of normal scores with one more column, which picks the component."""
+        """Rows of draws, from normal scores with one more column, which picks the component."""
         reached = np.cumsum(self.weights[self._by_position])
         picked = self._by_position[np.searchsorted(reached[:-1], ndtr(scores[:, -1]))]
         if len(self.factors) == 1:
@@ -63,13 +63,14 @@ class JointMixture(Storable, stored_as="joint mixture"):
         return np.argsort(self.means @ np.linalg.eigh(self.moments[1])[1][:, -1], kind="stable")
 
     def _conditionals(self, order: Sequence[int], x: Array) -> Iterator[tuple[Array, Array, Array]]:
-        """Per coordinate in `order`: the components' log weights, means and stds, given those before.
+        """Per column in `order`: the components' log weights, means and stds, given those before.
 
         Each step reads its column of `x` only when the next step is asked for.
         """
         order = list(order)
         factors = np.linalg.cholesky(self.covs[:, order][:, :, order])
-        log_weights, residuals = np.log(self.weights)[None, :], []
+        log_weights = np.log(self.weights)[None, :]
+        residuals: list[Array] = []
         for step, column in enumerate(order):
             means, stds = self.means[None, :, column], factors[:, step, step]
             for earlier, residual in enumerate(residuals):
@@ -154,7 +155,7 @@ def _normalised(logs: Array) -> Array:
 
 
 def _tails(weights: Array, z: Array, side: Array) -> tuple[Array, Array]:
-    """Below and above. One is summed, on the `side` expected to be small; the other too if it is."""
+    """Below and above. The `side` expected to be small is summed; the other too if it is small."""
     own = np.vecdot(weights, ndtr(z * side[:, None]))
     other = 1 - own
     if (lost := other < 1e-3).any():

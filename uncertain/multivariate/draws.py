@@ -39,7 +39,8 @@ def checked_draws(draws: Any, names: Any = None) -> Draws:
     count, width = rows.shape
     if width > count:
         raise ValueError(
-            f"draws has {count} rows and {width} columns: too few draws, or it is transposed (one row per draw)"
+            f"draws has {count} rows and {width} columns: too few draws, or it is transposed (one "
+            "row per draw)"
         )
     if width > MAX_COLUMNS:
         raise ValueError(f"draws has {width} columns, over the limit of {MAX_COLUMNS}")
@@ -56,7 +57,8 @@ def checked_draws(draws: Any, names: Any = None) -> Draws:
     if not np.isfinite(rows).all():
         row, column = np.argwhere(~np.isfinite(rows))[0]
         raise ValueError(
-            f"draws holds NaN or infinity, first in row {row}, column {names[column]!r}: drop such rows"
+            f"draws holds NaN or infinity, first in row {row}, column {names[column]!r}: drop "
+            "such rows"
         )
     mean, std, corr = describe_rows(rows, ddof=1)
     if not std.all():
@@ -67,6 +69,7 @@ def checked_draws(draws: Any, names: Any = None) -> Draws:
     if values[0] < 1e-12:
         tied = ", ".join(repr(names[i]) for i in np.flatnonzero(np.abs(vectors[:, 0]) > 1e-4))
         raise ValueError(
-            f"columns {tied} are duplicates or linearly dependent, so they have no joint density: leave one out"
+            f"columns {tied} are duplicates or linearly dependent, so they have no joint density: "
+            "leave one out"
         )
     return Draws(names, mean, std, corr, (rows - mean) / std)

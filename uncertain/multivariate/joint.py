@@ -13,10 +13,9 @@ from ..dependence import scaled
 from ..mixture.joint_fitting import fit, kernels
 from ..mixture.multivariate import JointMixture
 from ..mixture.univariate import Mixture
-from ..propagation.elements import is_linear
 from ..propagation.evaluation import Evaluator
 from ..propagation.laws.base import Law
-from ..propagation.laws.unbounded import NORMAL, MixtureLaw
+from ..propagation.laws.unbounded import MixtureLaw
 from ..propagation.lineage import lineage
 from ..propagation.model import Model
 from ..propagation.points import Sampler
@@ -80,11 +79,7 @@ class Joint(Report, Storable, stored_as="joint"):
         if not np.isfinite(stds).all():
             raise ValueError("qs must have finite variances to be fitted")
         model = evaluator.model
-        if (
-            method == "mixture"
-            and is_linear(model)
-            and all(getattr(s, "law", None) is NORMAL for s, _ in model.blocks)
-        ):
+        if method == "mixture" and model.gaussian:
             names = checked_draws(rows, names).names
             law: Any = JointMixture([1.0], np.zeros((1, len(stds))), corr[None])
         else:
@@ -204,7 +199,8 @@ class Joint(Report, Storable, stored_as="joint"):
         for j, value in known.items():
             if min((margin := self.marginal(j)).cdf(value), margin.sf(value)) < 1e-6:
                 warn(
-                    f"{self._names[j]} = {value:g} lies far outside the draws, so this conditional is an extrapolation"
+                    f"{self._names[j]} = {value:g} lies far outside the draws, so this conditional "
+                    "is an extrapolation"
                 )
         found = self._law.conditional(
             column, {j: (x - centre[j]) / scale[j] for j, x in known.items()}
@@ -222,7 +218,8 @@ class Joint(Report, Storable, stored_as="joint"):
         sizes = np.concatenate([size_of(x) for x in self._even_draws(2**15 if costly else 2**19)])
         if min(p, 1 - p) * len(sizes) < 20:
             warn(
-                f"this region is rough: few of its {len(sizes):,} draws lie on one side of its border"
+                f"this region is rough: few of its {len(sizes):,} draws lie on one side of "
+                "its border"
             )
         level = float(np.quantile(sizes, p))
         with np.errstate(over="ignore"):

@@ -146,6 +146,7 @@ def fit_lambda(q: Any, family: str = "eld") -> LambdaFit:
     error = float(np.abs(q.cdf(np.clip(fitted, *q.ppf([1e-4, 1 - 1e-4]))) - p).max())
     if error > _POOR_FIT:
         warn(
-            f"the {family} family does not fit this shape (two peaks, say): its CDF is off by {error:.2g}; report .mixture instead"
+            f"the {family} family does not fit this shape (two peaks, say): its CDF is off by "
+            f"{error:.2g}; report .mixture instead"
         )
     return LambdaFit(family, parameters, error)

@@ -16,7 +16,7 @@ _MOST_SHAPIRO_ROWS = 5000  # beyond, its p-value is not calibrated
 
 @dataclass(frozen=True, repr=False)
 class Normality(Report):
-    """Mardia's b₁ and b₂, and Shapiro–Wilk per column. The verdict shares 5 % among all the tests."""
+    """Mardia's b₁ and b₂, and Shapiro–Wilk per column. The verdict shares 5 % among them."""
 
     is_normal: bool
     skewness: float

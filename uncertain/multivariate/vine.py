@@ -42,7 +42,8 @@ class Vine(Storable, stored_as="vine"):
     def _check_order(self, order: Sequence[int]) -> None:
         if list(order) != list(range(self.dimension)):
             raise ValueError(
-                'a vine has a Rosenblatt transformation only in the order of its columns: reorder them, or use method="mixture"'
+                "a vine has a Rosenblatt transformation only in the order of its columns: reorder "
+                'them, or use method="mixture"'
             )
 
     def logpdf(self, x: Array) -> Array:
@@ -84,7 +85,8 @@ class Vine(Storable, stored_as="vine"):
         """Given all the columns before this one, or all the others."""
         if set(given) not in (set(range(column)), set(range(self.dimension)) - {column}):
             raise ValueError(
-                "a vine cannot give this conditional: only one on all the earlier columns, or on all "
+                "a vine cannot give this conditional: only one on all the earlier columns, "
+                "or on all "
                 'the others. Use method="mixture" or "kde"'
             )
         edges = self.marginals[column].inverse_rosenblatt(np.linspace(-6, 6, 4001)[:, None], [0])[

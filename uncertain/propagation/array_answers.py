@@ -10,17 +10,16 @@ from ..checks import Array
 from ..lazy import cached_property
 from ..numerics import ndtri
 from .distribution import NOTICEABLE_SHARE, UNSTABLE, Distribution, undefined_message
-from .elements import element_estimates, element_intervals, is_linear
+from .elements import element_estimates, element_intervals
 from .estimate import Estimate
 from .graph import Node
 from .laws.base import Moments
-from .laws.unbounded import NORMAL
 from .lowering import element
 from .model import Model
 from .questions import interval
 
 _ONE_BY_ONE = 64  # up to this many elements get the accuracy of scalars
-_TOLERANCE = 2e-3
+_TOLERANCE = 3e-3
 
 
 class ArrayAnswers:
@@ -31,9 +30,7 @@ class ArrayAnswers:
     @cached_property
     def _estimate(self) -> Estimate:
         small = self.node._value.size <= _ONE_BY_ONE
-        estimate = element_estimates(self.node, 2.5e-4 if small else _TOLERANCE)
-        assert estimate is not None
-        return estimate
+        return element_estimates(self.node, 2.5e-4 if small else _TOLERANCE)
 
     def moments(self) -> Moments:
         estimate = self._estimate
@@ -50,7 +47,7 @@ class ArrayAnswers:
             return
         if np.any(estimate.unstable):
             warn(
-                f"in {np.sum(estimate.unstable)} of {std.size} elements, {UNSTABLE}",
+                f"in {np.sum(estimate.unstable)} of {np.size(std)} elements, {UNSTABLE}",
                 UnstableMomentsWarning,
             )
         elif (
@@ -61,14 +58,15 @@ class ArrayAnswers:
             and not config.current().draws
         ):
             warn(
-                "some means and stds are known only to over 2% of the std, as the array is too large for more draws by default; use settings(draws=...)",
+                "some means and stds are known only to over 2% of the std, as the array is too "
+                "large for more draws by default; use settings(draws=...)",
                 UncertaintyWarning,
             )
         self._warned = True
 
     def intervals(self, p: float) -> tuple[Array, Array]:
         model, shape = Model([self.node]), self.node._value.shape
-        if is_linear(model) and all(getattr(s, "law", None) is NORMAL for s, _ in model.blocks):
+        if model.gaussian:
             mean, std = self._estimate.moments[:2]
             half = -ndtri((1 - p) / 2) * std
             return mean - half, mean + half

@@ -131,7 +131,7 @@ class MatrixFunction(ArrayOperation, stored_as="matrix function"):
 
     def evaluate(self, draws: Array) -> Array:  # type: ignore[override]
         a = np.moveaxis(draws, -1, 0)
-        usable = np.isfinite(a).all(axis=(-2, -1))
+        usable: Any = np.isfinite(a).all(axis=(-2, -1))
         if self.name == "inv":
             usable &= np.linalg.slogdet(np.nan_to_num(a))[0] != 0
         result = self._function(np.where(usable[..., None, None], a, np.eye(*a.shape[-2:])))

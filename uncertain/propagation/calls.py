@@ -25,6 +25,9 @@ class Function(Protocol):
 
     def describe(self, values: Sequence[Any]) -> str: ...
 
+    def check_unchanged(self) -> None:
+        """Raises if the function no longer does what it did when the node was made."""
+
     def known_partial(self, position: int, values: Sequence[Any]) -> Any:
         """A derivative that the user gave, or None."""
 
@@ -51,6 +54,8 @@ class Call(ArrayOperation):
         args = [np.broadcast_to(x, (*np.shape(x)[:-1], count)) for x in draws]
         fixed = config.current().draws
         result, done = self._results(args, count, remember=fixed is not None)
+        if not done.all():
+            self.function.check_unchanged()
         worth_trying = count > 3 and (fixed or math.inf) >= _FEWEST_VECTORISED
         if worth_trying and not done.all() and self._takes_arrays(args):
             pieces = np.array_split(np.arange(count), min(count // 4, _workers()))
@@ -100,6 +105,7 @@ def differences(
     function: Function, result: Any, values: Sequence[Any], spreads: Sequence[float]
 ) -> Array:
     """Central differences, a column per element; one-sided at the edge of the domain."""
+    function.check_unchanged()
     columns = []
     for position, (value, spread) in enumerate(zip(values, spreads)):
         if (known := function.known_partial(position, values)) is not None:

@@ -14,7 +14,7 @@ from .sources import Source
 def _by_source(node: Node) -> Iterator[tuple[Source, Any, dict[Any, Node]]]:
     """Every source below the node, exact ones too: its slopes, and its members' nodes."""
     model = Model([node], keep_exact=True)
-    slopes = {source.uid: each for source, each in model.coefficients(model.adjoints())}
+    slopes = {source.uid: each for source, each in model.gradient()}
     for source, slots in model.blocks:
         own = slopes.get(source.uid, np.zeros(np.shape(source.estimate)))
         nodes = {index: model.nodes[slot] for index, slot in slots.items()}

@@ -8,21 +8,20 @@ import numpy as np
 from .. import config
 from ..alerts import DomainWarning, UncertaintyWarning, UnstableMomentsWarning, warn
 from ..lazy import cached_property
+from ..mixture.components import Components
+from ..mixture.fitting import refit
 from ..mixture.reduction import reduce
 from ..mixture.univariate import Mixture, convolve_all
-from ..numerics import norm
-from . import linear, quadrature
-from .elements import element_estimates
+from . import linear
 from .estimate import Estimate
-from .evaluation import Evaluator
 from .graph import Node, cache_of, recast
-from .laws.base import Affine, Law, Moments
+from .laws.base import Affine, Law
 from .laws.tabulated import EXACT
 from .lineage import RELATED, related
 from .model import Model
-from .parts import Split, independent_elements, split
+from .moments import moments_of
+from .parts import Split, split
 from .sampled_law import Sampled
-from .sampled_moments import TOLERANCE, sample_moments, scalar_control
 from .sources import Term
 from .sums.convolved import law_of_sum, needs_draws
 
@@ -44,8 +43,8 @@ def cached(node: Node, kind: Any) -> Any:
 
 
 class Distribution:
-    def __init__(self, node: Node, tolerance: float = TOLERANCE) -> None:
-        self.node, self.tolerance = node, tolerance
+    def __init__(self, node: Node) -> None:
+        self.node = node
         self._warned: set[Any] = set()
         self._small_model: Model | None = None
 
@@ -58,94 +57,21 @@ class Distribution:
 
     def _split(self) -> tuple[Model, Split]:
         model = self.compile()
-        self._check_ancestors(model)
+        if related(model):
+            self._once(RELATED, UncertaintyWarning)
         if model.calls_user and config.current().draws is not None:
             return model, Split([], [self.node])
         return model, split(model, self.node)
 
     @cached_property
     def estimate(self) -> Estimate:
-        value = self.node._value
-        model, (combination, parts) = self._split()
-        if parts and (math.isnan(value) or _has_missing(model)):
-            return Estimate(Moments(*[math.nan] * 4), math.nan, "missing")
-        if len(parts) == 1 and parts[0] is self.node:
-            return self._whole(model)
-        bias, std = linear.bias(combination), linear.spread(combination, real=True)
-        terms = linear.terms(combination)
-        found = [Distribution(part, self._share(len(parts)))._as_part() for part in parts]
-        total = math.hypot(std, *[each.moments.std for each in found])
-        shapes = [(each.moments, 1.0) for each in found]
-        shapes += [(law.moments, scales) for law, scales in terms or []]
-        shape = linear.shape_of_sum(shapes, total)
-        if terms is None:
-            shape = self._whole(model).moments[2:]
-        bias += math.fsum(each.bias for each in found)
-        routes = {each.route for each in found}
-        return Estimate(
-            Moments(value + bias, total, *shape),
-            bias,
-            max(routes) if routes else "exact",
-            max((each.draws for each in found), default=0),
-            # The parts are sampled on the same points, so their errors add in full.
-            sum(each.mean_error for each in found),
-            sum(each.moments.std / total * each.std_error for each in found) if total else 0.0,
-            1 - math.prod(1 - each.undefined for each in found),
-            any(each.unstable for each in found),
-        )
-
-    def _share(self, parts: int) -> float:
-        return self.tolerance / math.sqrt(parts)
-
-    def _as_part(self) -> Estimate:
-        if (elements := independent_elements(self.node)) is not None:
-            array, positions, weights = elements
-            each = element_estimates(array, 1e-6, quadrature_only=True)
-            if each is not None:
-                moments = Moments(*[np.ravel(column)[positions] for column in each.moments])
-                bias, std = (
-                    float(weights @ each.bias.ravel()[positions]),
-                    norm(weights * moments.std),
-                )
-                shape = linear.shape_of_sum([(moments, weights)], std)
-                error = float(np.abs(weights) @ each.mean_error.ravel()[positions])
-                return Estimate(
-                    Moments(self.node._value + bias, std, *shape),
-                    bias,
-                    each.route,
-                    each.draws,
-                    error,
-                    1e-6 * std,
-                )
-        return self._whole(self.compile())
-
-    def _whole(self, model: Model) -> Estimate:
-        evaluator = Evaluator(model)
-        found = (
-            None if config.current().draws else quadrature.integrate(evaluator, self.tolerance / 5)
-        )
-        if found is None:
-            control = scalar_control(evaluator, model.coefficients(model.adjoints()))
-            found = sample_moments(evaluator, control, self.tolerance)
-        if math.isnan(found.moments.mean) and not found.unstable:
-            raise ValueError("the model is undefined for nearly all the values of its inputs")
-        moments, bias, route, draws, mean_error, std_error, undefined, unstable = found
-        return Estimate(
-            Moments(*map(float, moments)),
-            float(bias),
-            route,
-            draws,
-            float(mean_error),
-            float(std_error),
-            float(undefined),
-            bool(unstable),
-        )
+        return moments_of(self.node, *self._split())
 
     @cached_property
     def _plan(self) -> tuple[list[Term] | None, list[Node]]:
         """The linear terms (None if they have no closed form) and the nonlinear parts."""
         model, (combination, parts) = self._split()
-        if math.isnan(self.node._value) or _has_missing(model):
+        if model.has_missing:
             raise ValueError("this quantity holds a missing value (NaN), so it has no distribution")
         return linear.terms(combination), parts
 
@@ -168,31 +94,42 @@ class Distribution:
 
     @cached_property
     def finer_law(self) -> Law:
-        """Where the shortest interval lies is far noisier than its width, so it takes more draws."""
+        """Where the shortest interval lies is noisier than its width, so it takes more draws."""
         sampled = draws_behind(self.law)
         enough = sampled is None or config.current().draws or sampled.count >= 2**19
         return self.law if enough else self.sampled(2**19)
 
     @cached_property
     def mixture(self) -> Mixture:
-        terms, parts = self._plan
-        estimate = self.estimate
+        estimate, cap = self.estimate, config.current().max_components
         mean, std = estimate.moments[:2]
-        pieces = len(parts) + bool(terms)
-        if terms is not None and not parts:
-            fitted = law_of_sum(terms, self.node._value).components
-        elif terms is not None and pieces > 1 and len(parts) <= _MOST_REFITS:
-            laws = [Distribution(part).law for part in parts] + [law_of_sum(terms, 0.0)]
-            shift = self.node._value - sum(part._value for part in parts)
-            fitted = convolve_all([law.components for law in laws]).affine(shift, 1.0)
-        else:
-            fitted = self.law.components
-        fitted = reduce(fitted, config.current().max_components)
-        if not estimate.unstable and 1e-9 * abs(mean) < std < math.inf:
-            own_mean, own_std = fitted.moments()
-            if abs(own_mean - mean) + abs(own_std - std) > 1e-12 * (std + abs(mean)):
-                fitted = fitted.with_moments(mean, std)
+        if std < 1e-12 * abs(mean):  # floats cannot tell the means of components apart
+            return Mixture([1.0], [mean], [std])
+        fitted = reduce(self._components(cap), cap)
+        own_mean, own_std = fitted.moments()
+        off = abs(own_mean - mean) + abs(own_std - std) > 1e-13 * (std + abs(mean))
+        if off and std < math.inf and not estimate.unstable:
+            fitted = fitted.with_moments(mean, std)
         return Mixture(*fitted)
+
+    def _components(self, cap: int) -> Components:
+        """By convolution where the result is a sum, and otherwise by EM."""
+        terms, parts = self._plan
+        pieces = len(parts) + sum(len(term.scales) for term in terms or [])
+        if terms is None or pieces <= 1 or len(parts) > _MOST_REFITS:
+            return self.law.components
+        shift = self.node._value - sum(part._value for part in parts)
+        laws = [law_of_sum(terms, shift), *[Distribution(part).law for part in parts]]
+        convolved = convolve_all([law.components for law in laws])
+        # Where poles meet, the errors of the parts add up, and one fit of the total does better.
+        if cap < 64 or self.law.discrete or (error := self._cdf_error(convolved)) < 1.5e-3:
+            return convolved
+        refitted = refit(self.law.ppf, *self.estimate.moments[:2])
+        return refitted if self._cdf_error(refitted) < error else convolved
+
+    def _cdf_error(self, fitted: Components) -> float:
+        x = self.law.ppf(np.linspace(0.01, 0.99, 197))
+        return float(np.abs(fitted.tail(x) - self.law.cdf(x)).max())
 
     def reported_law(self) -> Law:
         if draws_behind(self.law) is not None:
@@ -214,23 +151,13 @@ class Distribution:
             elif sum(len(term.scales) for term in terms) > 1 or len(self.compile().blocks) > 1:
                 route = "convolution"
         errors = estimate.mean_error, estimate.std_error
-        return route, estimate.draws, *errors, estimate.undefined, self._mixture_error()
-
-    def _mixture_error(self) -> float | None:
-        """How far the mixture's CDF is from the law's, once the mixture has been asked for."""
-        if "mixture" not in self.__dict__:
-            return None
-        x = self.law.ppf(np.linspace(0.01, 0.99, 393))
-        return float(np.abs(self.mixture.cdf(x) - self.law.cdf(x)).max())
+        misfit = self._cdf_error(self.mixture._parts) if "mixture" in self.__dict__ else None
+        return route, estimate.draws, *errors, estimate.undefined, misfit
 
     def _once(self, message: str, category: type[UncertaintyWarning]) -> None:
         if category not in self._warned:
             warn(message, category)
             self._warned.add(category)
-
-    def _check_ancestors(self, model: Model) -> None:
-        if related(model):
-            self._once(RELATED, UncertaintyWarning)
 
     def report_domain(self) -> None:
         if (share := self.estimate.undefined) >= NOTICEABLE_SHARE:
@@ -270,7 +197,3 @@ def undefined_message(share: float) -> str:
         f"the model is undefined for {100 * share:.3g}% of the values of its inputs "
         f"(a share of {share:.3g}); the answer is for the rest"
     )
-
-
-def _has_missing(model: Model) -> bool:
-    return any(type(s.estimate) is float and math.isnan(s.u) for s, _ in model.blocks)

@@ -24,7 +24,7 @@ def outputs(evaluator: Evaluator, origin: float, points: Points) -> Array:
 
 class Summary(NamedTuple):
     table: Table
-    count: int
+    draws: int
     defined: float  # the share of the draws
     errors: Array  # of the quantiles at `_SCORES`
 
@@ -42,7 +42,7 @@ def summarise(evaluator: Evaluator, origin: float, fixed: int | None, first: int
     model, sampler = evaluator.model, evaluator.sampler()
     # Past a few dimensions, Sobol points are even only along their first axes.
     many = evaluator.rows > 5 and not evaluator.rationed
-    direction = evaluator.direction(model.coefficients(model.adjoints())) if many else None
+    direction = evaluator.direction(model.gradient()) if many else None
     most = fixed or evaluator.affordable(max(2**30, first * 2**8), 2**10, max(first, 2**22))
     total = fixed or min(most, evaluator.affordable(first * 2**9, 2**10, first))
     pieces = []

@@ -1,7 +1,6 @@
-"""Answers for every element of an array node at once."""
+"""Moments and intervals for every element of an array node at once."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,133 +8,97 @@ import numpy as np
 from .. import config
 from ..checks import Array
 from . import quadrature
+from .alignment import aligned
 from .estimate import Estimate
 from .evaluation import Evaluator
-from .graph import Node, input_node, make
+from .graph import Node
 from .jacobian import linear_moments
 from .laws.base import Moments
 from .model import Model
-from .points import REPLICATES
+from .points import Points
 from .sampled_moments import Control, sample_moments
-from .sources import Independent
 
+_SLAB = 512  # elements at a time, which stay in the CPU's cache
 _KEPT_DRAWS = 2**25
 
 
-def is_linear(model: Model) -> bool:
-    return all(map(model.is_linear, model.steps))
-
-
-def slabs(model: Model, size: int) -> Iterator[Model]:
-    """An aligned model as several on `size` flat elements each, which stay in the CPU's cache."""
-    total = model.values[model.outputs[0]].size
-    flat = _Flattened(model)
-    for start in range(0, total, size):
-        yield flat.select(slice(start, start + size))
-
-
-class _Flattened:
-    """An aligned model with every array spread out to the output's elements."""
-
-    def __init__(self, model: Model) -> None:
-        self.model, self.shape = model, model.values[model.outputs[0]].shape
-        self.values = [self._flat(value) for value in model.values]
-        self.sources = [
-            (slots[None], source, self._flat(source.loc), self._flat(source.scale))
-            for source, slots in model.blocks
-            if isinstance(source, Independent) and type(source.loc) is not float
-        ]
-
-    def _flat(self, value: Any) -> Any:
-        return value if type(value) is float else np.broadcast_to(value, self.shape).ravel()
-
-    def select(self, rows: Any) -> Model:
-        values = [value if type(value) is float else value[rows] for value in self.values]
-        nodes = [
-            n if varies else v for n, v, varies in zip(self.model.nodes, values, self.model.varying)
-        ]
-        for slot, source, loc, scale in self.sources:
-            nodes[slot] = input_node(Node, Independent(source.law, loc[rows], scale[rows]))
-        for slot, op, args in self.model.steps:
-            nodes[slot] = make(Node, op, tuple(nodes[arg] for arg in args), values[slot])
-        return Model([nodes[self.model.outputs[0]]])
-
-
-def element_estimates(
-    node: Node, tolerance: float, quadrature_only: bool = False
-) -> Estimate | None:
+def element_estimates(node: Node, tolerance: float) -> Estimate:
     """Each element's moments, with standard errors within `tolerance` of its std."""
-    model, shape = Model([node]), node._value.shape
-    if is_linear(model):
+    model = Model([node])
+    if model.linear or not node._value.size:
         bias, std = linear_moments(model, real=True)
         return Estimate(Moments(node._value + bias, std), bias, "exact")
-    if not model.aligned:
+    if (elements := aligned(model)) is None:
         return _sample(Evaluator(model), tolerance)
     found = []
-    for slab in slabs(model, 512):
-        evaluator = Evaluator(slab, shared=True)
-        if not slab.steps:  # all of its elements are exact
-            values = slab.values[slab.outputs[0]] if slab.values else 0.0
-            found.append(Estimate(Moments(values, 0.0), 0.0, "quadrature"))
-            continue
-        each = None if config.current().draws else quadrature.integrate(evaluator, tolerance)
-        if each is None and quadrature_only:
+    for slab in elements.slabs(_SLAB):
+        # The slabs share the effort that one model may take, with a little to spare.
+        evaluator = Evaluator(slab, shared=True, copies=math.ceil(elements.size / _SLAB / 4))
+        found.append(_integrate(evaluator, tolerance) or _sample(evaluator, tolerance))
+    return _joined(found, node._value.shape)
+
+
+def integrated_elements(node: Node, tolerance: float) -> Estimate | None:
+    """The same by quadrature alone, or None."""
+    elements, found = aligned(Model([node])), []
+    for slab in elements.slabs(_SLAB) if elements else ():
+        if (each := _integrate(Evaluator(slab, shared=True), tolerance)) is None:
             return None
-        found.append(each or _sample(evaluator, tolerance))
+        found.append(each)
+    return _joined(found, node._value.shape) if found else None
 
-    def joined(columns: list[Any]) -> Array:
-        sizes = [np.shape(each.moments.mean) for each in found]
-        return np.concatenate(list(map(np.broadcast_to, columns, sizes))).reshape(shape)
 
-    moments = Moments(*[joined([each.moments[i] for each in found]) for i in range(4)])
-    bias, *rest = (joined([each[i] for each in found]) for i in (1, 4, 5, 6, 7))
-    return Estimate(
-        moments, bias, max(each.route for each in found), max(each.draws for each in found), *rest
-    )
+def _integrate(evaluator: Evaluator, tolerance: float) -> Estimate | None:
+    model = evaluator.model
+    if not model.blocks:  # all of these elements are exact
+        return Estimate(Moments(model.values[model.outputs[0]], 0.0), 0.0, "quadrature")
+    return None if config.current().draws else quadrature.integrate(evaluator, tolerance)
 
 
 def _sample(evaluator: Evaluator, tolerance: float) -> Estimate:
-    control = Control(
-        lambda points: evaluator.linearised(points)[0], *linear_moments(evaluator.model, real=True)
-    )
+    mean, std = linear_moments(evaluator.model, real=True)
+    control = Control(lambda points: evaluator.linearised(points)[0], mean, std)
     return sample_moments(evaluator, control, tolerance)
+
+
+def _joined(slabs: list[Estimate], shape: tuple[int, ...]) -> Estimate:
+    sizes = [np.shape(slab.moments.mean) for slab in slabs]
+
+    def joined(pieces: Any) -> Any:
+        return np.concatenate(list(map(np.broadcast_to, pieces, sizes))).reshape(shape)
+
+    moments, bias, routes, draws, *others = zip(*slabs)
+    moments = Moments(*map(joined, zip(*moments)))
+    return Estimate(moments, joined(bias), max(routes), max(draws), *map(joined, others))
 
 
 def element_intervals(node: Node, p: float) -> tuple[Array, Array, int]:
     """Equal-tailed intervals from draws, and how many draws each element had."""
-    model, levels = Model([node]), np.array([(1 - p) / 2, (1 + p) / 2])
-    wanted = config.current().draws or min(
-        2**17, max(2**12, 2 ** math.ceil(math.log2(100 / (1 - p))))
-    )
-    if model.aligned:
-        evaluators = [
-            Evaluator(slab, shared=True) for slab in slabs(model, max(1, 2**20 // wanted))
-        ]
+    model, fixed = Model([node]), config.current().draws
+    count = min(2**17, max(2**12, 2 ** math.ceil(math.log2(100 / (1 - p)))))
+    if (elements := aligned(model)) is None:
+        count = fixed or max(64, min(8 * count, _KEPT_DRAWS // node._value.size))
+        evaluator = Evaluator(model)
+        ends = [_ends(evaluator, evaluator.sampler().chunks(count), p)]
     else:
-        evaluators = [Evaluator(model)]
-        wanted = config.current().draws or max(64, min(8 * wanted, _KEPT_DRAWS // node._value.size))
-    ends, points = [], {}
-    for evaluator in evaluators:
-        if model.aligned:  # the slabs share their points
-            chunks = points.setdefault(evaluator.rows, None) or list(
-                evaluator.sampler().chunks(wanted)
-            )
-            points[evaluator.rows] = chunks
-        else:
-            chunks = evaluator.sampler().chunks(wanted)
-        draws = np.concatenate([evaluator.values(chunk)[0] for chunk in chunks], axis=-1)
-        draws = draws.reshape(-1, draws.shape[-1])
-        draws[np.isinf(draws)] = np.nan
-        draws.sort(axis=1)
-        defined = (~np.isnan(draws)).sum(axis=1, keepdims=True)
-        position = np.clip(levels * defined - 0.5, 0, np.maximum(defined - 1, 0))
-        left, right = (
-            np.take_along_axis(draws, f(position).astype(int), 1) for f in (np.floor, np.ceil)
-        )
-        ends.append(left + (position % 1) * (right - left))
-    low, high = np.concatenate(ends).T
-    return (
-        low.reshape(node._value.shape),
-        high.reshape(node._value.shape),
-        wanted // REPLICATES * REPLICATES,
-    )
+        count, ends = fixed or count, []
+        shared: dict[int, list[Points]] = {}
+        for slab in elements.slabs(max(1, 2**20 // count)):
+            evaluator = Evaluator(slab, shared=True)
+            if evaluator.rows not in shared:
+                shared[evaluator.rows] = list(evaluator.sampler().chunks(count))
+            ends.append(_ends(evaluator, shared[evaluator.rows], p))
+    low, high = np.concatenate(ends).T.reshape(2, *node._value.shape)
+    return low, high, count
+
+
+def _ends(evaluator: Evaluator, chunks: Any, p: float) -> Array:
+    """A row of two quantiles per element, over its defined draws."""
+    draws = np.concatenate([evaluator.values(chunk)[0] for chunk in chunks], axis=-1)
+    draws = draws.reshape(-1, draws.shape[-1])
+    draws[np.isinf(draws)] = np.nan
+    draws.sort(axis=1)
+    defined = (~np.isnan(draws)).sum(axis=1, keepdims=True)
+    rank = np.clip(defined * np.array([1 - p, 1 + p]) / 2 - 0.5, 0, np.maximum(defined - 1, 0))
+    left, right = (np.take_along_axis(draws, f(rank).astype(int), 1) for f in (np.floor, np.ceil))
+    return left + (rank % 1) * (right - left)

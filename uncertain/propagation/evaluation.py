@@ -32,10 +32,13 @@ def column(value: Any) -> Any:
 
 
 class Evaluator:
-    """With `shared`, the elements of an array share their random numbers (see `Model.aligned`)."""
+    """With `shared`, the elements of an array share their random numbers (see `alignment`).
 
-    def __init__(self, model: Model, shared: bool = False) -> None:
-        self.model, self.shared = model, shared
+    `copies` is the number of such models that share one budget of effort.
+    """
+
+    def __init__(self, model: Model, shared: bool = False, copies: int = 1) -> None:
+        self.model, self.shared, self.copies = model, shared, copies
         self.blocks = _feeding_calls_first(model) if model.calls_user else model.blocks
         self.first_rows, self.rows = [], 0
         for source, _ in self.blocks:
@@ -58,7 +61,9 @@ class Evaluator:
 
     def affordable(self, effort: int, least: int, most: int) -> int:
         """The power of two of draws, between two limits, that takes about `effort` operations."""
-        return min(most, max(least, 2 ** int(math.log2(max(effort // self.work, 1)))))
+        return min(
+            most, max(least, 2 ** int(math.log2(max(effort // (self.work * self.copies), 1))))
+        )
 
     @cached_property
     def chunk(self) -> int:
@@ -250,7 +255,7 @@ def _range(draws: Array) -> Any:
 
 
 def _any(flags: Any) -> bool:
-    return flags.any() if type(flags) is np.ndarray else flags
+    return bool(flags.any() if type(flags) is np.ndarray else flags)
 
 
 def _feeding_calls_first(model: Model) -> list[Block]:

@@ -18,7 +18,7 @@ from .sources import Independent
 
 def gradient(node: Node) -> Combination:
     model = Model([node])
-    return model.coefficients(model.adjoints())
+    return model.gradient()
 
 
 def standard_uncertainty(node: Node) -> float:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from . import linear
-from .elements import is_linear
 from .evaluation import Evaluator
 from .graph import Node, apply, cache_of
 from .model import Model
@@ -19,7 +18,7 @@ _STEPS = math.pi * 1e5  # irrational, so that round numbers do not sit on a roun
 
 
 def fingerprint(node: Node) -> Any:
-    """The estimate, u and the direction of the gradient, rounded. Without u, the estimate itself."""
+    """The estimate, u and the direction of the gradient, rounded. Without u, the estimate."""
     cache = cache_of(node)
     if "fingerprint" not in cache:
         source, index = node._args if node._op is None else (None, None)
@@ -35,8 +34,8 @@ def fingerprint(node: Node) -> Any:
 def _gradient(node: Node) -> tuple[linear.Combination, float]:
     """The gradient, or none if it is only rounding; and the size of that rounding."""
     model = Model([node])
-    slopes = model.coefficients(model.adjoints())
-    noise = 0.0 if is_linear(model) or model.calls_user else Evaluator(model).rounding_noise()
+    slopes = model.gradient()
+    noise = 0.0 if model.linear or model.calls_user else Evaluator(model).rounding_noise()
     return ([] if linear.spread(slopes, real=False) <= noise else slopes), noise
 
 
@@ -70,7 +69,7 @@ def same(a: Node, b: Node) -> bool:
     allowed = 1e-7 if evaluator.model.calls_user else _ROUNDING
     if linear.spread(slopes, real=False) > allowed * u or abs(difference._value) > 1e-6 * u:
         return False
-    if is_linear(evaluator.model):
+    if evaluator.model.linear:
         return True
     gap, own = np.nan_to_num(np.abs(evaluator.run(probe(evaluator.rows)).deviations))
     return bool((gap <= 1e-9 * own.max() + 64 * noise).all())

@@ -16,7 +16,7 @@ def linear_moments(model: Model, real: bool) -> tuple[Array, Array]:
     bias, spread = np.zeros(shape), np.zeros(shape)
     if not (model.blocks and bias.size):
         return bias, spread
-    if not model.aligned:
+    if not model.elementwise:
         return tuple(column.reshape(shape) for column in _Jacobian(model).moments(real))  # type: ignore[return-value]
     adjoints = model.adjoints(each=True)
     for source, slots in model.blocks:
@@ -97,7 +97,7 @@ class _Jacobian:
         for slot in slots:
             own = Model([self.model.nodes[slot]])
             ends.append(ends[-1])
-            for source, coefficients in own.coefficients(own.adjoints()):
+            for source, coefficients in own.gradient():
                 uid, offset = source.uid, 0
                 if uid not in self.start:  # a single element of an array that is here whole
                     uid, offset = uid

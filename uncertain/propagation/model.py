@@ -8,6 +8,7 @@ import numpy as np
 
 from ..checks import EPS
 from .graph import Node, in_order
+from .laws.unbounded import NORMAL
 from .operations import ADD, MULTIPLY, POSITIVE, POWER
 from .sources import Independent, Source
 
@@ -81,6 +82,25 @@ class Model:
 
     def is_linear(self, step: Step) -> bool:
         return step[1].is_linear([self.varying[slot] for slot in step[2]])
+
+    @property
+    def linear(self) -> bool:
+        return all(map(self.is_linear, self.steps))
+
+    @property
+    def gaussian(self) -> bool:
+        """Whether the outputs are jointly normal."""
+        return self.linear and all(getattr(s, "law", None) is NORMAL for s, _ in self.blocks)
+
+    @property
+    def has_missing(self) -> bool:
+        """Whether a scalar output, or the uncertainty of a scalar input, is NaN."""
+        spreads = [source.u for source, _ in self.blocks if type(source.estimate) is float]
+        return any(map(math.isnan, [self.values[self.outputs[0]], *spreads]))
+
+    def gradient(self) -> list[tuple[Source, Any]]:
+        """Of the first output, a scalar, at the estimates."""
+        return self.coefficients(self.adjoints())
 
     @property
     def local_derivatives(self) -> list[Any]:
@@ -188,7 +208,7 @@ class Model:
         return found
 
     @property
-    def aligned(self) -> bool:
+    def elementwise(self) -> bool:
         """Whether each element of the output reads just one element of each source."""
         return all(op.elementwise for _, op, _ in self.steps) and all(
             list(slots) == [None] for _, slots in self.blocks

@@ -10,8 +10,9 @@ from .. import config
 from ..alerts import NonlinearityWarning, warn
 from ..checks import Array
 from . import linear
+from .alignment import aligned
 from .distribution import Distribution, cached
-from .elements import element_estimates, is_linear, slabs
+from .elements import element_estimates
 from .evaluation import Evaluator, column
 from .first_order import uncertainty_from
 from .graph import Node, cache_of
@@ -40,7 +41,7 @@ def checked_uncertainty(node: Node) -> float:
     key = ("verdict", config.current().key)
     if key not in cache:
         model = Model([node])
-        slopes = model.coefficients(model.adjoints())
+        slopes = model.gradient()
         cache["u"] = uncertainty_from(slopes)
         cache[key] = _verdict(node, model, slopes, cache["u"])
     if cache[key]:
@@ -51,8 +52,10 @@ def checked_uncertainty(node: Node) -> float:
 def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> str | None:
     if related(model):
         warn(RELATED)
-    if math.isnan(node._value) or is_linear(model):
+    if model.has_missing or model.linear:
         return None
+    if math.isnan(u):
+        return "the model has no derivative at the estimate; use .mean, .std or .interval()"
     evaluator = Evaluator(model)
     if not evaluator.rationed and _nearly_linear(
         evaluator, probe(evaluator.rows, 16 if model.calls_user else 32)
@@ -61,8 +64,6 @@ def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> 
     thrifty = model.calls_user and not evaluator.rationed
     with config.settings(draws=_DRAWS_OF_A_USER_FUNCTION) if thrifty else nullcontext():
         real = cached(node, Distribution).estimate
-    if real.route == "missing":
-        return None
     advice = "the model is not linear over its inputs' spread; use .mean, .std or .interval()"
     bias, std = linear.bias(slopes), linear.spread(slopes, real=True)
     if real.unstable or (std == math.inf and math.isfinite(u)):
@@ -139,17 +140,16 @@ def checked_uncertainties(node: Node) -> Array:
 
 
 def _array_verdict(node: Node, model: Model) -> str | None:
-    if is_linear(model) or not node._value.size:
+    if model.linear or not node._value.size:
         return None
-    aligned = model.aligned
-    for part in slabs(model, 4096) if aligned else [model]:
-        evaluator = Evaluator(part, shared=aligned)
+    elements = aligned(model)
+    for part in elements.slabs(4096) if elements else [model]:
+        evaluator = Evaluator(part, shared=elements is not None)
         if part.steps and not _nearly_linear(evaluator, probe(evaluator.rows, 16)):
             break
     else:
         return None
     real = element_estimates(node, 0.02)
-    assert real is not None
     bias, std = linear_moments(model, real=True)
     off = _off(real.bias - bias, real.moments.std, std, real.std_error) & ~np.isnan(
         real.moments.mean

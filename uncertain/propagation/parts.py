@@ -102,4 +102,8 @@ def independent_elements(part: Node) -> tuple[Node, Any, Any] | None:
         return None
     model = Model([array])
     shapes = {np.shape(source.estimate) for source, _ in model.blocks}
-    return (array, positions, weights) if model.aligned and shapes == {array._value.shape} else None
+    return (
+        (array, positions, weights)
+        if model.elementwise and shapes == {array._value.shape}
+        else None
+    )

@@ -91,7 +91,7 @@ class Stretched(Points):
 
 
 def turned(z: Array, direction: Array) -> Array:
-    """Reflect normal points so that the first row, which is the most even, runs along `direction`."""
+    """Reflect normal points so that the first row, the most even, runs along `direction`."""
     length = norm(direction)
     if not 0 < length < math.inf:
         return z

@@ -97,7 +97,7 @@ def _on_grid(evaluator: Evaluator, grid: _Grid, tolerance: float) -> Estimate | 
 
 
 def _all(flags: Any) -> bool:
-    return flags.all() if type(flags) is np.ndarray else flags
+    return bool(flags.all() if type(flags) is np.ndarray else flags)
 
 
 def _ranges(slots: list[Any], values: list[Any], varying: list[bool]) -> list[tuple[Any, Any]]:

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..alerts import warn
 from ..checks import Array
 from .distribution import Distribution, draws_behind
 from .enclosure import enclose
 from .laws.base import Affine, Tail
+from .laws.spliced import warn_of_bound
 from .shortest import shortest_interval
 
 
@@ -18,7 +18,7 @@ def ask(distribution: Distribution, question: str, at: Array) -> Array:
     if question in ("cdf", "sf") and not result.all():
         bounds = _unsampled(distribution, at, question == "sf") * (result == 0)
         if bounds.any():
-            warn(f"no draw reached this tail: {bounds.max():.2g} is an upper bound, not its size")
+            warn_of_bound(bounds.max())
         result += bounds
     return result
 

@@ -59,10 +59,10 @@ class Sampled(Spliced):
     def _tail(self, sign: int, x: Array, p: Array) -> UpperTail:
         limit = sign * self.support[sign > 0]
         if self._rationed:  # by the rule of three, less than 3/n is out of reach
-            start = min(np.searchsorted(-p, -3 / self.count), len(x) - 1)
+            start = min(int(np.searchsorted(-p, -3 / self.count)), len(x) - 1)
             return UpperTail(x[start], 3 / self.count, 1.0, limit, lambda x, p: dead_end(p))
-        start = min(np.searchsorted(-p, -_RARE), len(x) - 1)
-        start = np.searchsorted(x, x[start], side="right") - 1
+        start = min(int(np.searchsorted(-p, -_RARE)), len(x) - 1)
+        start = int(np.searchsorted(x, x[start], side="right")) - 1
         mass = p[start] or 3 / self.count  # nothing was drawn beyond a point mass
         extend = partial(self._extend, lambda y: sign * y)
         return UpperTail(x[start], mass, self.body_error(mass) / mass, limit, extend)
@@ -104,7 +104,7 @@ class Sampled(Spliced):
 
     @cached_property
     def components(self) -> Components:
-        return refit(self.body.ppf, *self._moments)
+        return refit(self.body.ppf, *self._moments, self.count)
 
     def pdf(self, x: Array) -> Array:
         outside = (x < self.support[0]) | (x > self.support[1])

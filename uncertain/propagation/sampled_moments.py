@@ -223,7 +223,7 @@ def _conclude(
     # Among few draws one always stands out; it takes more than chance would give.
     dominant = max(_DOMINANT_SHARE, 6 * math.log(draws) / math.sqrt(draws) ** 1.55)
     unstable = (own.largest > dominant * raw_variance * mass) & (std_error > 2e-3 * std)
-    unstable |= np.isinf(own.largest)
+    unstable |= (mass > 0) & ~np.isfinite(own.largest + std)
     shape = own.shape() if len(own.sums) > 3 else ()
     return Estimate(
         Moments(estimate + bias, unit * std, *shape),

@@ -8,7 +8,6 @@ from .. import config
 from ..alerts import DomainWarning, warn
 from ..checks import Array
 from .distribution import Distribution, cached, undefined_message
-from .elements import is_linear
 from .evaluation import Evaluator
 from .first_order import linear_correlation
 from .graph import Node
@@ -20,17 +19,17 @@ from .sampled_moments import has_poles
 def real_correlation(nodes: Sequence[Node]) -> tuple[Array, Array]:
     """Standard deviations and correlations of the real distribution (0 where a std is 0)."""
     models = [Model([node]) for node in nodes]
-    gradients = [model.coefficients(model.adjoints()) for model in models]
+    gradients = [model.gradient() for model in models]
     linear_stds, linear_corr = linear_correlation(gradients, real=True)
     answers = [cached(node, Distribution) for node in nodes]
     for answer in answers:
         answer.report_moments()
     stds = np.array([answer.estimate.moments.std for answer in answers])
-    straight = np.array([is_linear(model) for model in models])
+    straight = np.array([model.linear for model in models])
     if straight.all():
         return stds, linear_corr
     corr = np.where((stds == 0) | (stds[:, None] == 0), 0.0, np.full(linear_corr.shape, np.nan))
-    used = np.flatnonzero((stds > 0) & (stds < np.inf))
+    used = np.flatnonzero((stds > 0) & (stds < np.inf)).tolist()
     if len(used):
         pairs = np.ix_(used, used)
         ratios = linear_stds[used] / stds[used]

@@ -10,7 +10,6 @@ from .. import config
 from ..checks import Array
 from ..lazy import cached_property
 from .distribution import Distribution, cached
-from .elements import is_linear
 from .evaluation import Evaluator, column
 from .graph import Node
 from .model import Model
@@ -46,8 +45,8 @@ class Variables:
 
     def __init__(self, node: Node, keep_exact: bool = False) -> None:
         self.node, self.model = node, Model([node], keep_exact)
-        self.evaluator, self.linear = Evaluator(self.model), is_linear(Model([node]))
-        gradient = {s.uid: np.ravel(g) for s, g in self.model.coefficients(self.model.adjoints())}
+        self.evaluator, self.linear = Evaluator(self.model), Model([node]).linear
+        gradient = {s.uid: np.ravel(g) for s, g in self.model.gradient()}
         self.members: list[Independent] = []
         self.places: list[tuple[int, int | None]] = []  # the block, and the index within it
         self.correlated = False

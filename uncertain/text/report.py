@@ -38,8 +38,8 @@ def cell(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value + 0.0:.6g}"
-    if isinstance(value, tuple) or getattr(value, "ndim", 0):
-        return f"[{', '.join(map(cell, value))}]"
+    if isinstance(value, tuple):
+        return "[" + ", ".join(f"{x:.10g}" for x in value) + "]"
     return "".join(c if c.isprintable() else " " for c in str(value))
 
 

@@ -188,12 +188,17 @@ class Columns:
             return low, high
         return None
 
+    def _sign(self, row: Row) -> float | None:
+        text = self.text(row, "direction").lower()
+        return _SIGNS.get(text.strip("()")) or readings(text).get("," if "," in text else ".")
+
+    def is_direction(self, row: Row) -> bool:
+        return self._sign(row) in (1, -1)
+
     def direction(self, row: Row) -> int:
-        text = self.text(row, "direction").lower().strip("()")
-        sign = _SIGNS.get(text) or readings(text).get("." if "," not in text else ",")
-        if sign not in (1, -1):
+        if not self.is_direction(row):
+            text = self.text(row, "direction")
             cause = f"{text[:40]!r} is no direction" if text else "the cell is blank"
-            raise self.fault(
-                row, "direction", f"{cause}; write +1 or -1, and any other factor under Sensitivity"
-            )
-        return int(sign)
+            cure = "write +1 or -1, and any other factor under Sensitivity"
+            raise self.fault(row, "direction", f"{cause}; {cure}")
+        return 1 if self._sign(row) == 1 else -1

@@ -140,6 +140,12 @@ def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> S
         extremes.undefined_within,
         distribution.estimate.undefined,
     )
+    centre = y.n
+    if not math.isfinite(rss):
+        centre, rss = mean, 3 * std
+        notes.append(
+            "the model has no derivative at the centre, so RSS is the mean ± 3 standard deviations."
+        )
     rejects = below.probability + above.probability
     with np.errstate(all="ignore"):
         cp, cpk = np.array([(high - low) / 6, min(high - mean, mean - low) / 3]) / std
@@ -150,7 +156,7 @@ def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> S
         lower=low if math.isfinite(low) else None,
         upper=high if math.isfinite(high) else None,
         worst_case=(float(extremes.low), float(extremes.high)),
-        rss=(y.n - rss, y.n + rss),
+        rss=(centre - rss, centre + rss),
         below_ppm=_PPM * below.probability,
         above_ppm=_PPM * above.probability,
         reject_ppm=_PPM * rejects,
@@ -173,27 +179,33 @@ def _notes(
     if unlimited.any():
         names = ", ".join(np.array(variables.names)[unlimited][:10])
         notes.append(
-            f"no limits are given for {names}, so the worst case is unbounded or only an outer bound; RSS takes three standard uncertainties there."
+            f"no limits are given for {names}, so the worst case is unbounded or only an outer "
+            "bound; RSS takes three standard uncertainties there."
         )
     if variables.evaluator.rationed:
         notes.append(
-            "with settings(draws=...), the worst case and the shares of a wrapped function are first order."
+            "with settings(draws=...), the worst case and the shares of a wrapped function are "
+            "first order."
         )
     if variables.correlated:
         notes.append(
-            "worst case, RSS and shares leave out the correlation between inputs; the rates include it."
+            "worst case, RSS and shares leave out the correlation between inputs; the rates "
+            "include it."
         )
     if undefined_within:
         notes.append(
-            "the model is undefined for some parts within their limits; the worst case is over the others."
+            "the model is undefined for some parts within their limits; the worst case is over "
+            "the others."
         )
     if undefined_share >= NOTICEABLE_SHARE / 100:
         notes.append(
-            f"the model is undefined for {_PPM * undefined_share:.3g} ppm of assemblies, which the rates do not count."
+            f"the model is undefined for {_PPM * undefined_share:.3g} ppm of assemblies, which the "
+            "rates do not count."
         )
     counts = [m.law.count for m in variables.members if isinstance(m.law, Empirical)]
     if counts:
         notes.append(
-            f"an input rests on {min(counts):,} samples, which say nothing of rates below {3 * _PPM / min(counts):.3g} ppm."
+            f"an input rests on {min(counts):,} samples, which say nothing of rates below "
+            f"{3 * _PPM / min(counts):.3g} ppm."
         )
     return notes

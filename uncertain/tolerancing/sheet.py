@@ -17,8 +17,10 @@ from .headers import SIZES, UNITS, completeness, is_header
 
 MAX_MEGABYTES, MAX_ROWS = 5, 10_000
 _SUMMARY = re.compile(
-    r"(grand |sub-? ?|stack |stack-?up |nominal )?(totals?|sums?|summe|gesamt|σ|∑)( stack(-? ?up)?| gap| tolerance)?"
-    r"|rss( total| tolerance)?|worst[- ]case( total| tolerance)?|goal|target|requirement|result|closing dimension"
+    r"(grand |sub-? ?|stack |stack-?up |nominal )?(totals?|sums?|summe|gesamt|σ|∑)( stack(-? ?up)?|"
+    r" gap| tolerance)?"
+    r"|rss( total| tolerance)?|worst[- ]case( total| tolerance)?|goal|target|requirement|result|"
+    r"closing dimension"
 )
 _MAYBE_SUMMARY = re.compile(r"\b(totals?|sum|gap|result\w*|closing|clearance|stack|end ?play)\b")
 
@@ -47,7 +49,7 @@ class Sheet(NamedTuple):
         rows = [(d.row, d.name, *[f"{x:.10g}" for x in d[2:5]], *d[5:]) for d in self.dimensions]
         header = ("Row", "Name", "Nominal", "Low", "High", "Sensitivity", "Law", "Cpk")
         sections: list[Section] = [
-            f"As read from {self.where}" + (f", in {self.unit}" if self.unit else ""),
+            f"As read from {self.where}" + (f" (unit: {self.unit})" if self.unit else ""),
             Grid(rows, header),
         ]
         if self.skipped:
@@ -126,7 +128,9 @@ def _dimensions(columns: Columns, skipped: list[tuple[int, str]]) -> list[Dimens
         ):
             reason = "no sizes"
             sizeless += [row] * bool(words)
-        elif not dimensions and all(text.strip("()[]").lower() in UNITS for text in texts if text):
+        elif not dimensions and all(
+            text.strip("()[]").lower() in (*UNITS, "-") for text in texts if text
+        ):
             reason = "units"
             for role, text in zip(SIZES, texts):
                 columns.check_unit(row, role, UNITS.get(text.strip("()[]").lower()))
@@ -145,7 +149,8 @@ def _dimensions(columns: Columns, skipped: list[tuple[int, str]]) -> list[Dimens
             dimensions.append(_dimension(columns, row))
             for named in sizeless if len(dimensions) > 1 else ():
                 warn(
-                    f"{columns.table.where}, row {named.number} has a name but no sizes, and was skipped"
+                    f"{columns.table.where}, row {named.number} has a name but no sizes, and "
+                    "was skipped"
                 )
             sizeless = []
             continue
@@ -161,7 +166,7 @@ def _is_summary(columns: Columns, row: Row, above: list[Dimension]) -> bool:
     ]
     directed = bool(columns.text(row, "direction"))
     certain = any(_SUMMARY.fullmatch(label) for label in labels)
-    if certain and not directed:
+    if certain and not columns.is_direction(row):
         return True
     unnamed = bool(columns.name_columns) and not columns.labels(row)
     if len(above) < 2 or not (
@@ -266,7 +271,8 @@ def _from_limits(columns: Columns, row: Row) -> tuple[float, float, float, int]:
         raise columns.fault(
             row,
             "min",
-            "Min and Max are far from the nominal; head deviations Lower Tolerance and Upper Tolerance",
+            "Min and Max are far from the nominal; head deviations Lower Tolerance and Upper "
+            "Tolerance",
         )
     return nominal, low, high, sign
 

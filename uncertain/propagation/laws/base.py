@@ -14,10 +14,12 @@ from ...storable import Storable
 
 
 class Moments(NamedTuple):
-    mean: float
-    std: float
-    skewness: float = 0.0
-    excess_kurtosis: float = 0.0
+    """Floats; or arrays, for the elements of an array."""
+
+    mean: Any
+    std: Any
+    skewness: Any = 0.0
+    excess_kurtosis: Any = 0.0
 
 
 def weighted_moments(x: Array, weights: Array, stds: Any = 0.0) -> Moments:

@@ -33,6 +33,15 @@ def dead_end(floor: float) -> Stretch:
     return Stretch(np.empty(0), np.empty(0), np.empty(0), floor)
 
 
+def _continued(known: Stretch, more: Stretch) -> Stretch:
+    """Two estimates meet here, and the newer must not start above the older."""
+    last_x, last_p = known.x[-1], known.p[-1]
+    new = (more.x >= last_x) & (more.p <= last_p) & (more.p > 0)
+    advanced = (more.p[new] < 0.999 * last_p).any() or (more.x[new] > last_x).any()
+    x, p, error = (np.append(old, added[new]) for old, added in zip(known[:3], more[:3]))
+    return Stretch(x, p, error, more.floor or (0.0 if advanced else last_p))
+
+
 class UpperTail:
     """Grows stretch by stretch, always from the last knot, so no answer depends on earlier ones."""
 
@@ -48,14 +57,7 @@ class UpperTail:
                 x, p = float(known.x[-1]), float(known.p[-1])
                 if enough(x, p):
                     break
-                more = self._extend(x, p)
-                # Two estimates meet here: the newer must not start above the older.
-                new = (more.x >= x) & (more.p <= p) & (more.p > 0)
-                floor = more.floor or (
-                    0.0 if (more.p[new] < 0.999 * p).any() or (more.x[new] > x).any() else p
-                )
-                columns = [np.append(old, added[new]) for old, added in zip(known[:3], more[:3])]
-                self._known = Stretch(*columns, floor)  # type: ignore[call-arg]
+                self._known = _continued(known, self._extend(x, p))
             return known
 
     def beyond(self, x: Array, inclusive: bool = False) -> tuple[Array, Array, Array]:
@@ -78,6 +80,17 @@ class UpperTail:
         return np.where(p > 0, interpolate(-p, -known.p, known.x, side="left"), self.limit)
 
 
+def _report(p: Array, error: Array, unknown: Array) -> None:
+    if (bound := p[unknown].max(initial=0)) > _HARMLESS_BOUND:
+        warn_of_bound(bound)
+    elif (rough := (p > 3e-7) & (error > 0.04 * p)).any():
+        warn(f"this tail is known only to ±{2 * (error[rough] / p[rough]).max():.0%}")
+
+
+def warn_of_bound(bound: float) -> None:
+    warn(f"no draw reached this tail: {bound:.2g} is an upper bound, not its size")
+
+
 class Spliced(Law):
     """`lower` is the upper tail of −X. The body serves between the starts of the two tails."""
 
@@ -95,12 +108,8 @@ class Spliced(Law):
             if far.any():
                 p, error, unknown = tail.beyond(along[far], inclusive=not side)
                 result[far] = p if side == upper else 1 - p
-                if side == upper and (bound := p[unknown].max(initial=0)) > _HARMLESS_BOUND:
-                    warn(f"no draw reached this tail: {bound:.2g} is an upper bound, not its size")
-                elif side == upper and (rough := (p > 3e-7) & (error > 0.04 * p)).any():
-                    warn(
-                        f"this tail is known only to ±{2 * (error / np.where(rough, p, np.inf)).max():.0%}"
-                    )
+                if side == upper:
+                    _report(p, error, unknown)
         return result
 
     def cdf(self, x: Array) -> Array:

@@ -8,6 +8,7 @@ from ... import checks
 from ...checks import Array
 from ...lazy import cached_property
 from ...mixture.components import Components
+from ...mixture.fitting import refit
 from ...numerics import ndtr
 from .base import Law, Moments, weighted_moments
 
@@ -122,6 +123,10 @@ class Empirical(Law, stored_as="samples"):
 
     def isf(self, p: Array) -> Array:
         return self.draws[-1 - np.minimum((p * self.count).astype(np.intp), self.count - 1)]
+
+    @cached_property
+    def components(self) -> Components:
+        return refit(self.ppf, *self.moments[:2], self.count)
 
     def pdf(self, x: Array) -> Array:
         outside = (x < self.support[0]) | (x > self.support[1])

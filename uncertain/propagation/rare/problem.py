@@ -38,7 +38,7 @@ def problem_of(evaluator: Evaluator, height: Callable[[Points], Array]) -> Probl
 
 
 def knots(x: Array, weights: Array, wanted: Array) -> tuple[Array, Array]:
-    """Knots near the wanted upper-tail probabilities of sorted draws, and the first draw beyond each.
+    """Knots near the wanted upper tails of sorted draws, and the first draw beyond each.
 
     A value that is drawn more than once is a point mass, and gets a knot on either side of it.
     """

@@ -39,7 +39,7 @@ def _parts(law: Law, scales: Array) -> list[Part]:
 
 
 class Addends:
-    """The sum is `offset` + the parts: classing the scales moves the mean of skewed ones a little."""
+    """The sum is `offset` + the parts: classing the scales moves the mean of skewed ones."""
 
     def __init__(self, terms: list[tuple[Law, Array]]) -> None:
         self.parts = [part for term in terms for part in _parts(*term)]
