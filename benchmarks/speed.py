@@ -1,5 +1,6 @@
 """uncertain beside the installed peers: time, peak memory, and error against the true value."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -74,6 +75,11 @@ def mass_uncertain():
     return y.mean, y.std, *y.interval()
 
 
+def mass_with_new_points(seeds=itertools.count(1)):  # noqa: B008
+    with un.settings(seed=next(seeds)):
+        return mass_uncertain()
+
+
 def mass_numpy():
     rng = np.random.default_rng(0)
     return of_draws(mass(lambda *a: rng.normal(*a, DRAWS), lambda *a: rng.uniform(*a, DRAWS)))
@@ -130,7 +136,8 @@ def mass_calibration():
     ]
     compare(
         "Mass calibration: mean, std and 95 % interval; peers with 10^6 draws",
-        {f.__name__.removeprefix("mass_"): f for f in contenders},
+        {f.__name__.removeprefix("mass_"): f for f in contenders}
+        | {"uncertain (a new seed each time)": mass_with_new_points},
         lambda found: f"{np.abs(found - truth).max() / truth[1]:.2g} u",
     )
 

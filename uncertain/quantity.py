@@ -324,7 +324,10 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         if std == math.inf and self._distribution.has_quantiles():
             self._distribution.report_moments()
             return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
-        return format_pair(self.mean if mean == mean else self._value, std, format_spec)
+        mean = self.mean if mean == mean else self._value
+        if mean < 0 and running_totals(self) is None:  # no "-0.0" from the noise of sampling
+            mean = 0.0 if -mean < 4 * self._distribution.estimate.mean_error else mean
+        return format_pair(mean, std, format_spec)
 
     def format(self, format_spec: str) -> str:
         return self.__format__(format_spec)

@@ -30,7 +30,7 @@ def test_a_rectangular_prior_keeps_its_limits(centre, count):
     readings = centre + np.linspace(-0.03, 0.03, count)
     fused, x = un.fuse(un.uniform(0, 1), un.from_readings(readings)), np.linspace(0, 1, 400_001)
     assert_matches(fused, x, stats.t(count - 1, centre, stats.sem(readings)).pdf(x))
-    assert (fused.sf(1), fused.cdf(0)) == (0, 0)
+    assert (fused.prob(low=1), fused.cdf(0)) == (0, 0)
 
 
 def test_readings_far_beyond_a_limit():

@@ -172,6 +172,13 @@ def test_moments_that_do_not_settle():
     assert text.startswith(f"{median:.2f} +") and "median" in text
 
 
+def test_printing_shows_no_sampling_noise():
+    for seed in range(6):
+        with un.settings(seed=seed):
+            assert str(np.sin(50 * z())) == "0.0+/-0.7"
+            assert repr(un.normal(2, 0.1) * un.normal(3, 0.1)) == "6.0+/-0.4"
+
+
 def test_stated_errors_are_honest():
     law, within = stats.rice(2), []
     for seed in range(60):

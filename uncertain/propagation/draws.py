@@ -52,9 +52,9 @@ def summarise(evaluator: Evaluator, origin: float, fixed: int | None, first: int
             pieces.append(outputs(evaluator, origin, points).reshape(REPLICATES, -1))
         summary, excess = _summary(np.concatenate(pieces, axis=1))
         # An error estimate that is tried again and again ends up lucky, so later ones face more.
-        if total >= most or not excess > (1 if total <= first else 0.8):
+        if total >= most or not excess > (1 if total <= first else 0.85):
             return summary
-        total = min(most, 4 * total)
+        total = min(most, total * (2 if excess < 1.2 and total <= first else 4))
 
 
 @np.errstate(all="ignore")

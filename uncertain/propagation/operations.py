@@ -19,6 +19,7 @@ class Operation(Storable):
     name = ""
     elementwise = False
     calls_user = False
+    kinked = False  # whether it has a kink or a step
     cost = 1  # per element and draw, in NumPy operations
     smooth: Callable[..., Any] | None = None
 
@@ -37,7 +38,7 @@ class Elementwise(Operation):
     """`partials(result, *arguments)` gives one derivative per argument.
 
     `smooth(*ranges)` tells whether a polynomial can follow the function over the arguments'
-    (low, high) ranges; None stands for a kink or a step. `limits` bounds the result of a function
+    (low, high) ranges; None means never. `limits` bounds the result of a function
     that is not monotone between −1, 0 and 1, the multiples of π/2, and the ends of a range.
     """
 
@@ -57,6 +58,10 @@ class Elementwise(Operation):
         self.evaluate = vector  # type: ignore[method-assign]
         self.arity = getattr(vector, "nin", 1)
         self.smooth, self.linear, self.limits = smooth, linear, limits
+
+    @property
+    def kinked(self) -> bool:  # type: ignore[override]
+        return self.smooth is None or self.name in ("absolute", "minimum", "maximum")
 
     def __reduce__(self) -> Any:
         return elementwise_named, (self.name,)
@@ -146,6 +151,10 @@ def _either_off_zero(a: Any, b: Any) -> Any:
     return _OFF_ZERO(a) | _OFF_ZERO(b)
 
 
+def _apart(a: Any, b: Any) -> Any:
+    return _OFF_ZERO((a[0] - b[1], a[1] - b[0]))
+
+
 def _angle_partials(v: Any, y: Any, x: Any) -> tuple[Any, Any]:
     radius = np.hypot(x, y)
     return x / radius / radius, -y / radius / radius
@@ -191,7 +200,7 @@ DIVIDE = _define("divide", operator.truediv, np.divide, lambda v, x, y: (1 / y, 
 POWER = _define("power", _power, np.power, _power_partials, _power_is_smooth)
 NEGATIVE = _define("negative", operator.neg, np.negative, lambda v, x: (-1.0,), _always, _always)
 POSITIVE = _define("positive", operator.pos, np.positive, lambda v, x: (1.0,), _always, _always)
-ABSOLUTE = _define("absolute", abs, np.absolute, lambda v, x: (_sign(x),))
+ABSOLUTE = _define("absolute", abs, np.absolute, lambda v, x: (_sign(x),), _OFF_ZERO)
 _define("radians", math.radians, np.radians, lambda v, x: (_DEGREE,), _always, _always)
 _define("degrees", math.degrees, np.degrees, lambda v, x: (1 / _DEGREE,), _always, _always)
 _define("square", lambda x: x * x, np.square, lambda v, x: (2 * x,), _always)
@@ -222,8 +231,8 @@ _define("arctan2", math.atan2, np.arctan2, _angle_partials,
         lambda y, x: _OFF_ZERO(y) | (_OFF_ZERO(x) & (x[0] > 0)), limits=(-math.pi, math.pi))
 _define("hypot", math.hypot, np.hypot, lambda v, x, y: (x / v, y / v), _either_off_zero)
 _define("logaddexp", None, np.logaddexp, lambda v, x, y: (np.exp(x - v), np.exp(y - v)))
-_define("minimum", None, np.minimum, lambda v, x, y: _pick(x < y, x == y))
-_define("maximum", None, np.maximum, lambda v, x, y: _pick(x > y, x == y))
+_define("minimum", None, np.minimum, lambda v, x, y: _pick(x < y, x == y), _apart)
+_define("maximum", None, np.maximum, lambda v, x, y: _pick(x > y, x == y), _apart)
 _define("copysign", math.copysign, np.copysign, lambda v, x, y: (_sign(x) * _sign(y), 0.0))
 _define("remainder", operator.mod, np.remainder, lambda v, x, y: (1.0, -(x // y)), limits=_ANY)
 _define("fmod", math.fmod, np.fmod, lambda v, x, y: (1.0, -np.trunc(x / y)), limits=_ANY)

@@ -156,7 +156,7 @@ def _sample(
     estimate = model.values[model.outputs[0]]
     scalar = type(estimate) is float
     # A step far out shows in no error estimate until a draw lands on it.
-    kinked = any(op.elementwise and op.smooth is None for _, op, _ in model.steps)
+    kinked = any(op.kinked for _, op, _ in model.steps)
     first = max(least, 2**17 if kinked else 2**14) if scalar else (2**11 if kinked else 2**8)
     sampler = evaluator.sampler() if scalar else evaluator.sampler(most=2**10)
     controlled = np.isfinite(control.std).any() and np.any(control.std)

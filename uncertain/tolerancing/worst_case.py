@@ -41,7 +41,7 @@ def worst_case(variables: Variables, lows: Array, highs: Array) -> Extremes:
     y = model(starts)
     centre = variables.node._value
     unit = float(np.median(np.abs(y[np.isfinite(y)] - centre))) or abs(centre) or 1.0
-    kinked = any(op.smooth is None for _, op, _ in variables.model.steps)
+    kinked = any(op.kinked or not op.elementwise for _, op, _ in variables.model.steps)
     ends = []
     for sign, bound in zip((1, -1), outer):
 

@@ -28,6 +28,7 @@ class Table(Law, stored_as="table"):
         if min(np.diff(self.x).min(), np.diff(self.below).min(), -np.diff(self.above).max()) < 0:
             raise ValueError("the knots and probabilities of a table must be in order")
         self.support = (float(self.x[0]), float(self.x[-1]))
+        self.ends_without_mass = self.x[0] < self.x[1] and self.x[-2] < self.x[-1]
         if moments is not None:
             self.moments = Moments(*map(float, moments))
 

@@ -1,0 +1,66 @@
+"""The code in the README, the docs and the examples runs, and prints what they show."""
+
+import re
+import runpy
+import shlex
+import shutil
+
+import matplotlib.pyplot as plt
+import pytest
+from cases import ROOT
+
+import uncertain as un
+from uncertain.cli import main
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page(page, capsys):
+    text, names, printed = page.read_text(encoding="utf-8"), {}, ""
+    for link in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / link).exists()
+    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "python":
+            exec(block, names)
+        elif language == "text":
+            assert printed == block
+        elif block.startswith("uncertain "):
+            assert not any(main(shlex.split(line)[1:]) for line in block.splitlines())
+        else:  # an installation, which CI runs as it stands
+            assert block.strip() in (ROOT / ".ci" / "run").read_text()
+        printed = capsys.readouterr().out
+
+
+def test_the_reference_has_every_public_name():
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert [name for name in un.__all__ if not re.search(rf"`{name}\b", reference)] == []
+    assert all(hasattr(un, name) for name in un.__all__)
+
+
+# From JCGM 100 and 101, the exact stack-ups, and 460·exp(−0.12²/2) for the power.
+SHOWN = {
+    "clutch": "5.957 to 7.938",
+    "end_gauge": "y = 50000838",
+    "lab_script_after": "P = 456.7+/-4.7 W",
+    "lab_script_before": "P = 460.0+/-0.3 W",
+    "mass_calibration": "1.2340 mg, u = 0.0755 mg",
+    "motor": "-0.0340 to 0.1570",
+    "pressure_balance": "not normal",
+    "prior_and_readings": "100.0200]",
+}
+
+
+@pytest.mark.filterwarnings("ignore::uncertain.NonlinearityWarning")
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.stem)
+def test_an_example(path, capsys):
+    runpy.run_path(str(path))
+    assert SHOWN[path.stem] in capsys.readouterr().out
