@@ -162,6 +162,17 @@ def test_heavy_tails_of_an_input_are_no_nonlinearity():
         assert (x * x).s == approx(20 * x.s)
 
 
+def test_asking_at_every_step_of_a_loop():
+    def run(package):
+        x, found = package.ufloat(1, 0.01), []
+        for _ in range(200):
+            x = x * package.ufloat(1, 0.001) + 0.001 * x**0.5
+            found += [x.s, (x * x).s]
+        return found
+
+    assert run(un) == approx(run(uncertainties), rel=1e-11)
+
+
 def test_a_loop_warns_once_per_line():
     with warnings.catch_warnings(record=True, action="default") as caught:
         for std in (1, 2, 3):

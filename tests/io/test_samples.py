@@ -64,6 +64,7 @@ def test_one_column(write):
         ("a,b\n1.5,2\n3,x\n", "row 3, column 'b'.*not a number"),
         ("a,b,c\n1.5,2\n3,4\n", "row 1.*3 names for 2"),
         ("1,5\n2,25\n", "decimal commas"),
+        ("0.5 oops\n0.7 0.8\n", "row 1.*mixes"),
         ("", "no rows"),
     ],
 )

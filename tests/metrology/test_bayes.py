@@ -40,6 +40,11 @@ def test_readings_far_beyond_a_limit():
     assert_matches(fused, x, np.exp(-0.5 * ((x - 1.5) / 0.01) ** 2 + 1250))
 
 
+def test_a_pole_at_a_limit():
+    fused = un.fuse(un.triangular(0, 1, mode=1), un.arcsine(0, 1))
+    assert (fused.mean, fused.std) == approx((0.75, 0.25), abs=1e-3)  # beta(3/2, 1/2)
+
+
 def test_two_peaks_stay():
     peaks = un.from_mixture([1, 1], [-2, 2], [0.2, 0.2])
     for broad in (un.normal(0, 3), un.uniform(-5, 5)):

@@ -72,6 +72,8 @@ HEAD = "Name,Nominal,Tolerance"
         (f"{HEAD}\nA,1,0.1\n\n{HEAD}\nB,1,0.1\n", "row 4.*second header"),
         (f'{HEAD}\nA,1,0.1\n"B,1,0.1\nC,1,0.1\n', "row 3.*quote"),
         ("Name,Nominal,Min,Max\nA,10,-0.1,0.1\n", "row 2, column 'Min'.*deviations"),
+        (f"{HEAD}\nA,1,0.1\nB,1,0.1\nTarget,5,0.2\n", "row 4.*does not add up"),
+        ("Name,Nominal,Tolerance (total)\nA,1,0.1\n", "row 1.*whole band"),
         (f"{HEAD}\n", "no dimensions"),
         ("a,b\n1,2\n", "no header"),
         (HEAD + "\nA,1,0.1" * 20_000, "limit of 10,000 rows"),
@@ -87,6 +89,7 @@ def test_faults_name_the_row_the_column_and_the_cure(text, message, write):
 def test_a_part_may_be_named_like_a_total(write):
     text = f"{HEAD},Direction\nA,10,0.1,-\nB,10,0.1,-\nTotal length,20,0.1,+\nAir gap,1,0.1,+\n"
     assert un.read_stackup(write(text)).mean == 1
+    assert un.read_stackup(write(f"{HEAD}\nTarget,9,0.1\n# 2,-4,0.1\nOverall,5,0.2\n")).mean == 5
 
 
 def test_a_named_row_without_sizes_warns(write):

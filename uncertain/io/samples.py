@@ -218,6 +218,8 @@ def _names(
                 or (whole and not names[0])
                 or (width > 1 and len(body) > 9 and _counts(body, start))
             )
+            if any("." in name and readings(name) for name in names):
+                raise table.fault(row, None, "it mixes numbers and words; correct or delete it")
             return names[labelled:], labelled
         if len(names) == width - 1 and (worded or whole) and not _is_comment(row):  # R's row names
             return names, True

@@ -71,12 +71,13 @@ def _on_grid(laws: list[Law]) -> Table:
     edges = np.concatenate([[low, high], *[law.from_normal(_SCORES) for law in laws]])
     edges = np.unique(edges[np.isfinite(edges) & (edges >= low) & (edges <= high)])
     for _ in range(40):
-        log_density = sum(law.logpdf(edges[:-1] / 2 + edges[1:] / 2) for law in laws)
+        logs = np.array([law.logpdf(edges[:-1] / 2 + edges[1:] / 2) for law in laws])
+        log_density = np.where(logs < np.inf, logs, -np.inf).sum(axis=0)  # a pole holds no mass
         log_mass = log_density + np.log(np.diff(edges))
         if not np.isfinite(log_mass).any():
             raise ValueError(_DISJOINT)
         masses = np.exp(log_mass - log_mass.max())
-        coarse = _too_coarse(edges, np.asarray(log_density), masses / masses.sum())
+        coarse = _too_coarse(edges, log_density, masses / masses.sum())
         if not coarse.any() or len(edges) > 20_000:
             break
         cuts = edges[:-1][coarse, None] + np.outer(np.diff(edges)[coarse], [1 / 3, 2 / 3])

@@ -61,8 +61,11 @@ def cache_of(node: Node) -> dict[Any, Any]:
     return cache
 
 
-def in_order(roots: Sequence[Node]) -> list[Node]:
-    """Every node below the roots once, arguments before their results, left before right."""
+def in_order(roots: Sequence[Node], stop: str | None = None) -> list[Node]:
+    """Every node below the roots once, arguments before their results, left before right.
+
+    The walk does not go below a node whose cache has the key `stop`.
+    """
     order: list[Node] = []
     seen: set[int] = set()
     stack: list[Any] = list(roots)[::-1]
@@ -72,7 +75,7 @@ def in_order(roots: Sequence[Node]) -> list[Node]:
             order.append(stack.pop())
         elif isinstance(node, Node) and id(node) not in seen:
             seen.add(id(node))
-            if node._op is None:
+            if node._op is None or (stop and node._cache and stop in node._cache):
                 order.append(node)
             else:
                 stack += (node, None, *node._args[::-1])

@@ -28,7 +28,7 @@ def moments_of(node: Node, model: Model, split: Split) -> Estimate:
     bias = math.fsum([linear.bias(combination), *[each.bias for each in found]])
     std = math.hypot(linear.spread(combination, real=True), *[each.moments.std for each in found])
     if (terms := linear.terms(combination)) is None:
-        skewness, kurtosis = _whole(model, TOLERANCE).moments[2:]
+        skewness, kurtosis = _whole(model, 10 * TOLERANCE).moments[2:]
     else:
         shapes = [(each.moments, 1.0) for each in found]
         shapes += [(law.moments, scales) for law, scales in terms]

@@ -1,14 +1,15 @@
 """The first-order u of a small scalar expression, with proof that it is good enough.
 
 This is the hot path of `.s`, in plain floats. Each node carries its inputs' contributions, and a
-bound on the root mean square of what the linearisation leaves out.
+bound on the root mean square of what the linearisation leaves out. A node that was asked keeps
+that state, so a loop that asks at every step goes on from the step before.
 """
 
 import itertools
 import math
 from typing import Any
 
-from .graph import Node, in_order
+from .graph import Node, cache_of, in_order
 from .operations import ADD, DIVIDE, MULTIPLY, SUBTRACT
 from .sources import Independent
 
@@ -22,12 +23,17 @@ _CONSTANT: tuple[dict[Any, float], float, float] = ({}, 0.0, 0.0)
 
 def harmless_uncertainty(root: Node) -> float | None:
     """None unless the expression is certainly close to linear."""
-    order = in_order([root])
+    order = in_order([root], stop="screened")
     if len(order) > _MOST_NODES:
         return None
     known: dict[int, tuple[dict[Any, float], float, float]] = {}  # contributions, reach, remainder
     try:
         for node in order:
+            if node._cache and (state := node._cache.get("screened")):
+                known[id(node)] = state
+                if len(state[0]) > 32:  # a long loop must not keep a large one per step
+                    node._cache.pop("screened", None)
+                continue
             op, args, value = node._op, node._args, node._value
             if op is None:
                 source = args[0]
@@ -42,7 +48,7 @@ def harmless_uncertainty(root: Node) -> float | None:
             if op.smooth is None or type(value) is not float:
                 return None
             at = [arg if type(arg) is float else arg._value for arg in args]
-            pieces = [known.get(id(arg), _CONSTANT) for arg in args]
+            pieces = [_CONSTANT if type(arg) is float else known[id(arg)] for arg in args]
             slopes = op.partials(value, *at)
             parts: dict[Any, float] = {}
             remainder = 0.0
@@ -53,7 +59,11 @@ def harmless_uncertainty(root: Node) -> float | None:
                     remainder += abs(slope) * left_out
             u = math.hypot(*parts.values())
             if op is MULTIPLY:
-                remainder += _RMS_OF_A_SQUARE * pieces[0][1] * pieces[1][1]
+                cross = pieces[0][1] * pieces[1][1]
+                apart = len(parts) == len(pieces[0][0]) + len(pieces[1][0])  # independent factors
+                remainder = (
+                    math.hypot(remainder, cross) if apart else remainder + _RMS_OF_A_SQUARE * cross
+                )
             elif op is DIVIDE:  # what is left out of q = a/b is exactly −δq·δb/b
                 if (relative := pieces[1][1] / abs(at[1])) > 0.12:
                     return None
@@ -61,9 +71,11 @@ def harmless_uncertainty(root: Node) -> float | None:
             elif op is not ADD and op is not SUBTRACT:
                 remainder += _curvature(op, value, at, slopes, [piece[1] for piece in pieces])
             known[id(node)] = (parts, u + remainder, remainder)
-    except (ArithmeticError, ValueError):
+    except (ArithmeticError, ValueError, KeyError):  # the last: another thread took a state
         return None
-    return u if known[id(root)][2] <= _HARMLESS * u < math.inf else None
+    parts, _, remainder = cache_of(root)["screened"] = known[id(root)]
+    u = math.hypot(*parts.values())
+    return u if remainder <= _HARMLESS * u < math.inf else None
 
 
 def _curvature(op: Any, value: float, at: list[float], slopes: Any, reaches: list[float]) -> float:

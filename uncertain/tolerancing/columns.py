@@ -141,6 +141,8 @@ class Columns:
             raise self.fault(
                 row, role, "percentages are not read; give the size in the nominal's unit"
             )
+        if unit in ("total", "range", "band"):
+            raise self.fault(row, role, "a whole band is not read; give the ± half of it")
         if unit and self.unit and unit != self.unit:
             raise self.fault(
                 row, role, f"the units are mixed ({unit} and {self.unit}); convert all to one unit"

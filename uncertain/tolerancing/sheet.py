@@ -5,6 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from ..alerts import warn
+from ..io.cells import readings
 from ..io.files import read_bytes
 from ..io.tables import Row, Table, read_table
 from ..propagation.graph import cache_of
@@ -19,10 +20,12 @@ MAX_MEGABYTES, MAX_ROWS = 5, 10_000
 _SUMMARY = re.compile(
     r"(grand |sub-? ?|stack |stack-?up |nominal )?(totals?|sums?|summe|gesamt|σ|∑)( stack(-? ?up)?|"
     r" gap| tolerance)?"
-    r"|rss( total| tolerance)?|worst[- ]case( total| tolerance)?|goal|target|requirement|result|"
+    r"|rss( total| tolerance)?|worst[- ]case( total| tolerance)?|goal|requirement|"
     r"closing dimension"
 )
-_MAYBE_SUMMARY = re.compile(r"\b(totals?|sum|gap|result\w*|closing|clearance|stack|end ?play)\b")
+_MAYBE_SUMMARY = re.compile(
+    r"\b(totals?|sum|gap|result\w*|target|overall|net|closing|clearance|stack|end ?play)\b"
+)
 
 
 class Dimension(NamedTuple):
@@ -124,7 +127,7 @@ def _dimensions(columns: Columns, skipped: list[tuple[int, str]]) -> list[Dimens
         if (
             not any(texts)
             or (not words and set(texts) <= {"", "0", "-"})
-            or row.texts()[0].startswith("# ")
+            or (row.texts()[0].startswith("#") and not any(map(readings, texts)))
         ):
             reason = "no sizes"
             sizeless += [row] * bool(words)
@@ -189,10 +192,9 @@ def _is_summary(columns: Columns, row: Row, above: list[Dimension]) -> bool:
         sum(d.sensitivity * (d.low + d.high) / 2 for d in above),
     )
     adds_up = bool(sizes) and any(abs(middle - total) <= slack for total in sums)
-    if certain and not adds_up:
-        raise columns.table.fault(
-            row, None, "it is named like a total but has a direction; clear that, or rename it"
-        )
+    if not adds_up and (certain or (not directed and {"target", "result"} & set(labels))):
+        cause = "it is named like a total or a goal but does not add up; rename or delete it"
+        raise columns.table.fault(row, None, cause)
     if adds_up and unnamed and any(d.name == f"row {d.row}" for d in above):
         raise columns.table.fault(row, None, "it could be a total or a dimension; name it")
     return adds_up and (certain or not directed)

@@ -50,9 +50,8 @@ def worst_case(variables: Variables, lows: Array, highs: Array) -> Extremes:
                 sign * (model(t) - centre) / unit, nan=1e30, posinf=1e30, neginf=-1e30
             )
 
-        least = _minimum(
-            objective, starts, thorough=kinked or math.isinf(bound) or bool(np.isnan(y).any())
-        )
+        thorough = kinked or math.isinf(bound) or bool(np.isnan(y).any())
+        least = _minimum(objective, starts, sign * (bound - centre) / unit, thorough)
         pole = least < -1e7 and math.isinf(bound)
         ends.append(bound if pole else float(np.clip(centre + sign * unit * least, *outer)))
     return Extremes(ends[0], ends[1], bool(np.isnan(y).any()))
@@ -68,11 +67,14 @@ def _starting_points(variables: Variables) -> Array:
     return np.hstack([np.full((count, 1), 0.5), uphill, ~uphill, corners, inner])
 
 
-def _minimum(objective: Objective, starts: Array, thorough: bool) -> float:
+def _minimum(objective: Objective, starts: Array, floor: float, thorough: bool) -> float:
     """Scan each axis, then descend, from the best starts. Kinks and poles need a population."""
     from scipy.optimize import differential_evolution, minimize
 
-    count, order = len(starts), np.argsort(objective(starts), kind="stable")
+    values = objective(starts)
+    count, order = len(starts), np.argsort(values, kind="stable")
+    if values.min() <= floor + 1e-12:  # a corner is at the bound that nothing can pass
+        return float(values.min())
     box = [(0.0, 1.0)] * count
 
     def value_and_gradient(t: Array) -> tuple[float, Array]:
@@ -88,7 +90,7 @@ def _minimum(objective: Objective, starts: Array, thorough: bool) -> float:
             start,
             minimize(value_and_gradient, start, jac=True, bounds=box, options=options).x,
         ]
-    if thorough and count <= 30:
+    if thorough and count <= 30 and objective(np.transpose(found)).min() > floor + 1e-9:
         population = np.vstack(
             [*found, *starts[:, order[: 20 * count]].T[::2], *starts[:, -10 * count :].T]
         )

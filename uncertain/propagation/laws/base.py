@@ -1,4 +1,4 @@
-"""What every law offers."""
+"""What every law offers, and a law shifted and scaled."""
 
 import math
 from typing import Any, NamedTuple
