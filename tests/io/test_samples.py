@@ -48,6 +48,12 @@ def test_npy_and_xlsx(tmp_path):
             un.read_samples(tmp_path / name)
 
 
+def test_a_column_of_remarks_is_left_out(write):
+    with pytest.warns(un.UncertaintyWarning, match="'note'"):
+        samples = un.read_samples(write("a,b,note\n1.5,2,checked\n3,4,\n"))
+    assert (samples.names, samples.values.tolist()) == (["a", "b"], [[1.5, 2], [3, 4]])
+
+
 def test_one_column(write):
     assert un.read_samples(write("x\n1.5\n2\n")).values.tolist() == [[1.5], [2]]
 
@@ -65,6 +71,7 @@ def test_one_column(write):
         ("a,b,c\n1.5,2\n3,4\n", "row 1.*3 names for 2"),
         ("1,5\n2,25\n", "decimal commas"),
         ("0.5 oops\n0.7 0.8\n", "row 1.*mixes"),
+        ("a b\nx 1.5 2\na b\ny 3 4\n", "row 3"),
         ("", "no rows"),
     ],
 )
@@ -73,6 +80,7 @@ def test_faults_are_named(text, message, write):
         un.read_samples(write(text))
 
 
+@pytest.mark.filterwarnings("ignore::uncertain.UncertaintyWarning")
 def test_fuzzed_files_are_read_or_refused(write):
     rng, read = random.Random(0), 0
     for _ in range(1500):

@@ -55,6 +55,10 @@ MOMENTS = {
     # Each of these would fool a look at a few points near the estimate.
     "far kink": (lambda: np.maximum(z() - 3.5, 0), ramp(3.5)),
     "far step": (lambda: np.sign(z() - 4) + 1, two_valued(stats.norm.sf(4), 2)),
+    "wrapped far step": (
+        lambda: un.wrap(lambda x: 1.0 * (x > 4))(z()),
+        two_valued(stats.norm.sf(4), 1),
+    ),
     "smooth far step": (lambda: np.tanh(1e5 * (z() - 3)) + 1, two_valued(stats.norm.sf(3), 2)),
     "narrow bump": (
         lambda: np.exp(-(((z() - 3) / 0.02) ** 2)),

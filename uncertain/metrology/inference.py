@@ -1,5 +1,6 @@
 """A cause-and-effect equation run backwards: what an indication says of the inputs."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -146,21 +147,16 @@ def _clouds(evaluator: Evaluator, likelihood: Law) -> list[Array]:
     problem = problem_of(evaluator, lambda points: -np.abs(evaluator.values(points)[0] - centre))
     predict = evaluator.at_scores(lambda points: evaluator.values(points)[0])
     clouds, evidence = [], []
-    for depth, level in enumerate(
-        subset.levels(problem, evaluator.affordable(2**22, 2**11, 2**13))
-    ):
+    levels = subset.levels(problem, evaluator.affordable(2**22, 2**11, 2**13))
+    for level in itertools.islice(levels, 60):
         with np.errstate(all="ignore"):
             fits = np.nan_to_num(likelihood.logpdf(predict(level.z)), nan=-np.inf, neginf=-np.inf)
         clouds.append(level.z)
-        evidence.append(
-            np.quantile(fits, 0.75, method="lower") + math.log(level.piece.p[0] or 1e-300)
-        )
-        if (
-            -level.y.min() < (high - low) / 2
-            or depth == 60
-            or evidence[-1] < max(evidence) - 12 > -np.inf
-            and -np.median(level.y) > np.ptp(level.y) * 100
-        ):
+        log_mass = math.log(level.piece.p[0] or 1e-300)
+        evidence.append(log_mass + np.quantile(fits, 0.75, method="lower"))
+        arrived = -level.y.min() < (high - low) / 2
+        stalled = -np.median(level.y) > 100 * np.ptp(level.y)  # at a limit of the prior
+        if arrived or (stalled and evidence[-1] < max(evidence) - 12):
             break
     best = np.argsort(evidence, kind="stable")[::-1][:4]
     return [clouds[i] for i in best] + [clouds[0]] * (0 not in best)

@@ -123,7 +123,7 @@ def sample_moments(
     # Stretched draws reach a zero of a divisor, or a value that a user's function refuses, even if
     # its chance is 1e-10. What plain draws never meet is left out, as in any Monte Carlo run.
     try:
-        found = _sample(evaluator, control, tolerance, rows, patience=2**16)
+        found = _sample(evaluator, control, tolerance, rows)
         if not np.any(found.unstable):
             return found
     except Exception:
@@ -149,9 +149,8 @@ def _sample(
     tolerance: float,
     rows: list[int],
     least: int = 0,
-    patience: int = 2**20,
 ) -> Estimate:
-    """`patience` is the number of draws after which unstable moments, or a retry, end."""
+    """With a `least` number of draws this is a retry, which like unstable moments ends early."""
     model = evaluator.model
     estimate = model.values[model.outputs[0]]
     scalar = type(estimate) is float
@@ -184,19 +183,12 @@ def _sample(
         if scalar and (unsettled or result.unstable or std < 1e-12 * abs(estimate)):
             noise = 0.0 if evaluator.rationed else evaluator.rounding_noise()
             if std <= noise:  # sin² + cos²
-                return Estimate(
-                    Moments(estimate, 0.0),
-                    0.0,
-                    result.route,
-                    result.draws,
-                    noise,
-                    noise,
-                    result.undefined,
-                )
+                exact: Any = {"moments": Moments(estimate, 0.0), "bias": 0.0, "unstable": False}
+                return result._replace(mean_error=noise, std_error=noise, **exact)
         # A small undefined share is reported too, and takes more draws than the moments do.
         unsettled |= scalar and 0 < result.undefined < 0.01 and total < 2**18
         if not (unsettled | result.unstable).any() or (
-            total >= patience and (least or result.unstable.all())
+            total >= 2**20 and (least or result.unstable.all())
         ):
             break
     return result
@@ -220,8 +212,8 @@ def _conclude(
     if stepped:  # replicates can agree on the count of draws beyond a step, and all be off by one
         share = np.nan_to_num(own.largest / (raw_variance * mass))
         std_error = np.hypot(std_error, std * share / 2)
-    # Among few draws one always stands out; it takes more than chance would give.
-    dominant = max(_DOMINANT_SHARE, 6 * math.log(draws) / math.sqrt(draws) ** 1.55)
+    # Among n normal draws the largest has a share of 2·ln(n)/n; it takes far more than that.
+    dominant = max(_DOMINANT_SHARE, 6 * math.log(draws) / draws**0.775)
     unstable = (own.largest > dominant * raw_variance * mass) & (std_error > 2e-3 * std)
     unstable |= (mass > 0) & ~np.isfinite(own.largest + std)
     shape = own.shape() if len(own.sums) > 3 else ()

@@ -26,10 +26,6 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_restart_identities)
 
 
-def new_identity() -> int:
-    return next(_identities)
-
-
 class Term(NamedTuple):
     """Σ scale·(X − its estimate), over independent X that all have one law."""
 
