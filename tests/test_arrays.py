@@ -107,6 +107,14 @@ def test_slices_of_a_large_array_keep_their_accuracy():
     assert np.sin(a[0, :0]).stds.shape == (0,)
 
 
+def test_a_recurrence_by_assignment():
+    a = uarray(np.ones(1000), 0.1)
+    a[0] = a[:2].sum() - a[1]
+    for i in range(1, 1000):
+        a[i] = a[i] + a[i - 1]
+    assert a.s == approx(0.1 * np.sqrt(np.arange(1, 1001)))
+
+
 def test_assignment_changes_no_earlier_result():
     values = np.array([1.0, 2.0])
     a = uarray(values, 0.1)

@@ -72,6 +72,7 @@ def test_one_column(write):
         ("1,5\n2,25\n", "decimal commas"),
         ("0.5 oops\n0.7 0.8\n", "row 1.*mixes"),
         ("a b\nx 1.5 2\na b\ny 3 4\n", "row 3"),
+        pytest.param("1.5 " * 2000, "transposed", id="wide"),
         ("", "no rows"),
     ],
 )

@@ -12,6 +12,7 @@ _DASHES = str.maketrans(
     }
 )
 _NUMBER = re.compile(r"([-+]?) ?([0-9.,][0-9.,' ]*)(?:[eEdD]([-+]?[0-9]{1,4}))?")
+_PLAIN = re.compile(r"-?[0-9]{1,30}(\.[0-9]{0,30})?(e[-+]?[0-9]{1,3})?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in ".,' "}
 
 
@@ -50,6 +51,8 @@ class Numbers:
 
     def read(self, text: str) -> float:
         """Raises ValueError with the cause and the cure."""
+        if "," not in self.marks and _PLAIN.fullmatch(text):
+            return float(text)
         found = readings(text)
         if not found:
             raise ValueError(f"{text[:40]!r} is not a number; write a plain number")

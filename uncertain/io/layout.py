@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..alerts import warn
 from .cells import readings
-from .tables import Row, Table
+from .tables import MAX_COLUMNS, Row, Table
 
 MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf"}
 SHEET_ERROR = re.compile(r"^#(N/A|[A-Z/0]+[!?])", re.MULTILINE)
@@ -58,6 +58,10 @@ def _is_data(row: Row) -> bool:
 
 def find_layout(table: Table) -> Layout:
     head = table.head()
+    for row in head:
+        if any(cell != "" for cell in row.cells[MAX_COLUMNS:]):
+            cause = f"it is over the limit of {MAX_COLUMNS:,} columns"
+            raise table.fault(row, None, f"{cause}; if it is transposed, give each draw a row")
     rows = [without_remark(row) for row in head if not is_comment(row)]
     body = rows[_first_data_row(table, rows) :]
     like_first = [row for row in body if len(row.cells) <= len(body[0].cells)]

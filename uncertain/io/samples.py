@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,23 +78,23 @@ def _from_table(table: Table) -> tuple[Array, list[str]]:
 
 def _quickly(table: Table, first: Row, start: int, end: int) -> Array | None:
     """NumPy's reader, for the usual file. None leaves any irregularity to the careful one."""
-    if table.text is None or len(first.cells) != end:
+    if table.text is None or any(first.cells[end:]):
         return None
     text = table.text.split("\n", first.number - 1)[-1]
+    if spare := (table.delimiter or "") * (len(first.cells) - end):  # empty last columns
+        text = text.replace(spare + "\n", "\n").removesuffix(spare)
     if table.delimiter != "," and "," in text:
         if "." in text or not any(len(readings(cell)) == 1 for cell in first.cells):
             return None
         text = text.replace(",", ".")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            values = np.loadtxt(
-                text.splitlines(),
-                delimiter=None if table.delimiter == " " else table.delimiter,
-                converters=dict.fromkeys(range(start), lambda _: 0.0) or None,
-                quotechar='"',
-                ndmin=2,
-            )[:, start:]
+        values = np.loadtxt(
+            text.splitlines(),
+            delimiter=None if table.delimiter == " " else table.delimiter,
+            converters=dict.fromkeys(range(start), lambda _: 0.0) or None,
+            quotechar='"',
+            ndmin=2,
+        )[:, start:]
     except ValueError:
         return None
     complete = values.shape[1] == end - start and np.isfinite(values).all()

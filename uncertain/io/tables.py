@@ -16,7 +16,7 @@ from .decoding import decode
 
 _DELIMITERS = "\t;,| "
 _LOOKED_AT = 300  # rows, to find the dialect and the header
-_MOST_COLUMNS = 1000
+MAX_COLUMNS = 1000
 
 
 class Row(NamedTuple):
@@ -76,7 +76,7 @@ def read_table(
 
 
 def _numeric_characters(row: Row) -> int:
-    return sum(len(text) for text in row.texts() if readings(text))
+    return sum(len(text) for text in row.texts()[:200] if readings(text))
 
 
 def _text_table(text: str, where: str, most_rows: int, is_header: Any) -> Table:
@@ -179,7 +179,7 @@ def _sheet_rows(values: Any, formulas: Any, where: str, most_rows: int) -> list[
     for number, (cells, sources) in enumerate(
         zip(values.iter_rows(), formulas.iter_rows(values_only=True)), 1
     ):
-        row = [_sheet_cell(*pair) for pair in zip(cells[:_MOST_COLUMNS], sources)]
+        row = [_sheet_cell(*pair) for pair in zip(cells[: MAX_COLUMNS + 1], sources)]
         if any(cell != "" for cell in row):
             rows.append(Row(number, row))
         if len(rows) > most_rows + _LOOKED_AT or number > 2**21:

@@ -142,7 +142,7 @@ class MatrixFunction(ArrayOperation, stored_as="matrix function"):
         from scipy.sparse import block_diag, csr_array
 
         matrices = values[0].reshape(-1, *values[0].shape[-2:])
-        return csr_array(block_diag([self._block(a) for a in matrices]))
+        return csr_array(block_diag([csr_array(self._block(a)) for a in matrices]))
 
     def _block(self, a: Array) -> Array:
         if self.name == "det":  # the cofactors, by the SVD, which a singular matrix has too

@@ -1,5 +1,6 @@
 """First-order propagation to every element of an array, without an n × n matrix."""
 
+import heapq
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,12 @@ class _Jacobian:
         self.hubs: list[Any] = []
         self.hub_count = 0
         self.rows: dict[int, Any] = {}
+        self.scalar_rows: dict[int, tuple[Array, Array]] = {}
+        self.scalar_steps = {
+            slot: (args, local)
+            for (slot, op, args), local in zip(model.steps, model.local_derivatives)
+            if op.elementwise
+        }
         self.running: Any = None  # the terms of a cumulative sum that is too long to spell out
         needed = {model.outputs[0]}
         for slot, _, args in reversed(arrays):
@@ -93,21 +100,48 @@ class _Jacobian:
         slots = [s for s in dict.fromkeys(slots) if s not in self.leaves and self.model.varying[s]]
         if not slots:
             return
-        columns, slopes, ends = [np.empty(0, int)], [np.empty(0)], [0]
-        for slot in slots:
-            own = Model([self.model.nodes[slot]])
-            ends.append(ends[-1])
-            for source, coefficients in own.gradient():
-                uid, offset = source.uid, 0
-                if uid not in self.start:  # a single element of an array that is here whole
-                    uid, offset = uid
+        rows = [self._row_of_scalar(slot) for slot in sorted(slots)]
+        columns, slopes = map(np.concatenate, zip(*rows))
+        ends = np.cumsum([0, *[len(own) for own, _ in rows]])
+        hubs = self._hub(self.sparse.csr_array((slopes, columns, ends), (len(rows), self.members)))
+        self.leaves.update(zip(sorted(slots), hubs[:, None]))
+
+    def _row_of_scalar(self, root: int) -> tuple[Array, Array]:
+        """Columns and slopes, by a reverse pass that stops at the scalars done before."""
+        adjoints, waiting = {root: 1.0}, [-root]
+        pieces = [(np.empty(0, int), np.empty(0))]
+        while waiting:
+            slot = -heapq.heappop(waiting)
+            if (adjoint := adjoints[slot]) == 0:
+                continue
+            if slot in self.scalar_rows or slot in self.leaves or slot not in self.scalar_steps:
+                columns, slopes = self._known_row(slot)
+                pieces.append((columns, adjoint * slopes))
+                continue
+            for arg, partial in zip(*self.scalar_steps[slot]):
+                if self.model.varying[arg]:
+                    if arg not in adjoints:
+                        heapq.heappush(waiting, -arg)
+                    adjoints[arg] = adjoints.get(arg, 0.0) + adjoint * partial
+        columns, slopes = map(np.concatenate, zip(*pieces))
+        columns, repeats = np.unique(columns, return_inverse=True)
+        self.scalar_rows[root] = columns, np.bincount(repeats, slopes).astype(float)
+        return self.scalar_rows[root]
+
+    def _known_row(self, slot: int) -> tuple[Array, Array]:
+        """Of an input, of a scalar done before, or of one that comes out of an array."""
+        if slot not in self.scalar_rows and slot in self.leaves:
+            return self.leaves[slot], np.ones(1)
+        if slot not in self.scalar_rows:
+            columns, slopes = [np.empty(0, int)], [np.empty(0)]
+            for source, coefficients in Model([self.model.nodes[slot]]).gradient():
+                # A single element of an array that is here whole has the identity (array's, index).
+                uid, offset = (source.uid, 0) if source.uid in self.start else source.uid
                 used = np.flatnonzero(coefficients)
                 columns.append(self.start[uid] + offset + used)
                 slopes.append(np.ravel(coefficients)[used])
-                ends[-1] += len(used)
-        data = np.concatenate(slopes), np.concatenate(columns), ends
-        hubs = self._hub(self.sparse.csr_array(data, (len(slots), self.members)))
-        self.leaves.update(zip(slots, hubs[:, None]))
+            self.scalar_rows[slot] = np.concatenate(columns), np.concatenate(slopes)
+        return self.scalar_rows[slot]
 
     def _of(self, slot: int) -> Any:
         if slot in self.rows:
@@ -183,14 +217,17 @@ class _Jacobian:
         factor.eliminate_zeros()
         if any(source.root is not None for source in sources):
             roots = [
-                self.sparse.eye_array(np.size(s.estimate)) if s.root is None else s.root
+                self.sparse.eye_array(np.size(s.estimate))
+                if s.root is None
+                else self.sparse.csr_array(s.root)
                 for s in sources
             ]
             factor = factor @ self.sparse.block_diag(roots, format="csr")
         if self.running is not None:
             return np.cumsum(self.running @ offsets), _running_norms(self.running @ factor)
         rows = self._of(self.model.outputs[0])
-        if self._size_spelled_out(rows) <= 2**22 + 4 * rows.nnz:
+        stored = rows.nnz + sum(hubs.nnz for hubs in self.hubs)
+        if self._size_spelled_out(rows) <= 2**22 + 4 * stored:
             rows = self._spelled_out(rows)
             return rows @ offsets, _row_norms(rows @ factor)
         direct, through = self._apart(rows)
