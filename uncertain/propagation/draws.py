@@ -45,12 +45,17 @@ def summarise(evaluator: Evaluator, origin: float, fixed: int | None, first: int
     direction = evaluator.direction(model.gradient()) if many else None
     most = fixed or evaluator.affordable(max(2**30, first * 2**8), 2**10, max(first, 2**22))
     total = fixed or min(most, evaluator.affordable(first * 2**9, 2**10, first))
-    pieces = []
+    draws, filled = np.empty((REPLICATES, 0)), 0
     while True:
+        # One table, filled in place: fresh megabytes cost as much as the arithmetic on them.
+        earlier, draws = draws, np.empty((REPLICATES, total // REPLICATES))
+        draws[:, :filled] = earlier
         for points in sampler.chunks(total):
             points = points if direction is None else turn(points, direction)
-            pieces.append(outputs(evaluator, origin, points).reshape(REPLICATES, -1))
-        summary, excess = _summary(np.concatenate(pieces, axis=1))
+            piece = outputs(evaluator, origin, points).reshape(REPLICATES, -1)
+            draws[:, filled : filled + piece.shape[1]] = piece
+            filled += piece.shape[1]
+        summary, excess = _summary(draws)
         # An error estimate that is tried again and again ends up lucky, so later ones face more.
         if total >= most or not excess > (1 if total <= first else 0.85):
             return summary
@@ -60,8 +65,10 @@ def summarise(evaluator: Evaluator, origin: float, fixed: int | None, first: int
 @np.errstate(all="ignore")
 def _summary(draws: Array) -> tuple[Summary, float]:
     """And the error of the 95 % ends, over the tolerance."""
-    draws[np.isinf(draws)] = np.nan
     draws.sort(axis=1)
+    if not np.isfinite(draws[:, [0, -1]]).all():
+        draws[np.isinf(draws)] = np.nan
+        draws.sort(axis=1)
     x = np.sort(draws, axis=None)
     x = x[: np.searchsorted(x, np.nan)]
     if len(x) < 2:
@@ -72,9 +79,10 @@ def _summary(draws: Array) -> tuple[Summary, float]:
     unit = spread or 1.0
     each = np.array([row[(levels * np.searchsorted(row, np.nan)).astype(int)] for row in draws]).T
     raw, each = (raw - centre) / unit, (each - centre) / unit
-    smooth, trust = _smoothed(raw, each)
-    errors = replicate_error(each + trust[:, None] * (_smoother() @ each - each))
-    errors = np.nan_to_num(np.sqrt(_averager() @ errors**2))
+    changes = _smoother() @ each - each
+    smooth, trust = _smoothed(raw, changes)
+    errors = replicate_error(each + trust[:, None] * changes)
+    errors = np.nan_to_num(np.sqrt(_averaged(errors**2)))
     knots, below = _knots(x)
     if trust.any():
         scores = ndtri(below)
@@ -87,17 +95,18 @@ def _summary(draws: Array) -> tuple[Summary, float]:
     return summary, errors[_ENDS].max() / _TOLERANCE if spread else 0.0
 
 
-def _smoothed(raw: Array, each: Array) -> tuple[Array, Array]:
+def _smoothed(raw: Array, changes: Array) -> tuple[Array, Array]:
     """Local quartics through the quantiles, which halve their error; and how far to trust them.
 
     They are trusted where they miss the raw quantiles by no more than the replicates' noise,
-    so a kink, a gap or a point mass keeps its raw quantiles.
+    so a kink, a gap or a point mass keeps its raw quantiles. `changes` are what smoothing does to
+    each replicate.
     """
     smooth = _smoother() @ raw
-    noise = _averager() @ replicate_error(each - _smoother() @ each) ** 2
-    fits = (_averager() @ (raw - smooth) ** 2 < 2.5 * noise) & (np.gradient(raw) > 0)
+    noise = _averaged(replicate_error(changes) ** 2)
+    fits = (_averaged((raw - smooth) ** 2) < 2.5 * noise) & (np.gradient(raw) > 0)
     fits[: _WINDOW // 2] = fits[-_WINDOW // 2 :] = False
-    return smooth, np.clip(1 - 8 * (_averager() @ ~fits), 0, 1) * fits
+    return smooth, np.clip(1 - 8 * _averaged(~fits), 0, 1) * fits
 
 
 @cache
@@ -112,10 +121,10 @@ def _smoother() -> Array:
     return matrix
 
 
-@cache
-def _averager() -> Array:
-    near = np.abs(_SCORES - _SCORES[:, None]) < 0.26
-    return near / near.sum(axis=1, keepdims=True)
+def _averaged(values: Array) -> Array:
+    """Over ±0.25σ."""
+    window = np.ones(21)
+    return np.convolve(values, window, "same") / np.convolve(np.ones(len(values)), window, "same")
 
 
 @cache
@@ -129,6 +138,8 @@ def _knots(x: Array) -> tuple[Array, Array]:
     ranks = ranks[np.diff(x[ranks], prepend=-np.inf) > 0]
     tied = (x[ranks] == x[ranks - 1]) | (x[ranks] == x[(ranks + 1) % len(x)])
     # A single draw sits in the middle of its share; a repeated one is a point mass.
+    if not tied.any():
+        return x[ranks], (ranks + 0.5) / len(x)
     sides = np.stack([ranks + 0.5] * 2, axis=1)
     sides[tied, 0] = np.searchsorted(x, x[ranks[tied]])
     sides[tied, 1] = np.searchsorted(x, x[ranks[tied]], side="right")
