@@ -14,7 +14,7 @@ from .numpy_hooks import NumPyHooks, UfuncMethods
 from .propagation import first_order, identity, nonlinearity, questions
 from .propagation.derivatives import derivatives_by_input, error_components_by_input
 from .propagation.distribution import Distribution, cached
-from .propagation.graph import Node, apply, make, recast
+from .propagation.graph import Node, apply, make, recast, value_of
 from .propagation.laws.unbounded import NORMAL, MixtureLaw
 from .propagation.operations import (
     ABSOLUTE,
@@ -147,18 +147,10 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     # Order goes by the estimates. Equality means the same random variable.
 
     def __lt__(self, other: Any) -> Any:
-        return (
-            self._value < other._value
-            if isinstance(other, UncertainQuantity)
-            else self._value < other
-        )
+        return self._value < value_of(other)
 
     def __gt__(self, other: Any) -> Any:
-        return (
-            self._value > other._value
-            if isinstance(other, UncertainQuantity)
-            else self._value > other
-        )
+        return self._value > value_of(other)
 
     def __le__(self, other: Any) -> Any:
         return (self < other) | (self == other)
@@ -321,7 +313,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     def __format__(self, format_spec: str) -> str:
         mean, std = self._mean_and_std()
-        if std == math.inf and self._distribution.has_quantiles():
+        if std == math.inf and self._distribution.has_quantiles:
             self._distribution.report_moments()
             return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
         mean = self.mean if mean == mean else self._value

@@ -35,9 +35,9 @@ def validate_gum(y: Any, p: float = 0.95, digits: int = 2) -> Validation:
     stated, distribution = y.gum.interval(p), y._distribution
     u = y.gum.u if 0 < y.gum.u < math.inf else y.std
     tolerance = 0.5 * 10.0 ** last_place(u, digits) if 0 < u < math.inf else 0.0
-    law, outside = distribution.reported_law(), np.array([(1 - p) / 2])
+    law = distribution.reported_law()
     while True:
-        real = float(law.ppf(outside)[0]), float(law.isf(outside)[0])
+        real = law.central_interval(p)
         gaps = np.abs(np.subtract(stated, real))
         sampled = draws_behind(law)
         errors = np.array(

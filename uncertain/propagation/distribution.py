@@ -14,6 +14,7 @@ from ..mixture.reduction import reduce
 from ..mixture.univariate import Mixture, convolve_all
 from . import linear
 from .estimate import Estimate
+from .evaluation import is_rationed
 from .graph import Node, cache_of, recast
 from .laws.base import Affine, Law
 from .laws.tabulated import EXACT
@@ -59,7 +60,7 @@ class Distribution:
         model = self.compile()
         if related(model):
             self._once(RELATED, UncertaintyWarning)
-        if model.calls_user and config.current().draws is not None:
+        if is_rationed(model):
             return model, Split([], [self.node])
         return model, split(model, self.node)
 
@@ -136,6 +137,7 @@ class Distribution:
             self.report_domain()
         return self.law
 
+    @cached_property
     def has_quantiles(self) -> bool:
         """False for the infinite or missing numbers that text can bring."""
         sources = [source for source, _ in self.compile().blocks]
@@ -144,7 +146,7 @@ class Distribution:
 
     def diagnose(self) -> tuple[str, int, float, float, float, float | None]:
         estimate, route = self.estimate, self.estimate.route
-        if route == "exact" and self.has_quantiles():
+        if route == "exact" and self.has_quantiles:
             terms, _ = self._plan
             if terms is None or needs_draws(terms):
                 route = "sampling"

@@ -31,6 +31,11 @@ def column(value: Any) -> Any:
     return value if type(value) is float else value[..., None]
 
 
+def is_rationed(model: Model) -> bool:
+    """Whether the user has bounded the calls of a function: then one set of draws is all."""
+    return model.calls_user and config.current().draws is not None
+
+
 class Evaluator:
     """With `shared`, the elements of an array share their random numbers (see `alignment`).
 
@@ -40,15 +45,15 @@ class Evaluator:
     def __init__(self, model: Model, shared: bool = False, copies: int = 1) -> None:
         self.model, self.shared, self.copies = model, shared, copies
         self.blocks = _feeding_calls_first(model) if model.calls_user else model.blocks
-        self.first_rows, self.rows = [], 0
+        self.first_row: dict[Any, int] = {}  # by the source's identity
+        self.rows = 0
         for source, _ in self.blocks:
-            self.first_rows.append(self.rows)
+            self.first_row[source.uid] = self.rows
             self.rows += 1 if shared else source.width
 
     @property
     def rationed(self) -> bool:
-        """Whether the user has bounded the calls of a function: then one set of draws is all."""
-        return self.model.calls_user and config.current().draws is not None
+        return is_rationed(self.model)
 
     @cached_property
     def work(self) -> int:
@@ -99,8 +104,8 @@ class Evaluator:
             slots = [0.0 if type(v) is float else np.zeros((*v.shape, 1)) for v in values]
         else:
             slots = [v if type(v) is float else v[..., None] for v in values]
-        for (source, members), row in zip(self.blocks, self.first_rows):
-            draws = source.draw(points, row, centred, self.shared)
+        for source, members in self.blocks:
+            draws = source.draw(points, self.first_row[source.uid], centred, self.shared)
             for index, slot in members.items():
                 slots[slot] = draws if index is None else draws.reshape(-1, points.count)[index]
         return slots
@@ -219,20 +224,19 @@ class Evaluator:
 
     def unbounded_rows(self, but: Any = None) -> list[int]:
         return [
-            row
-            for (source, _), first in zip(self.blocks, self.first_rows)
+            self.first_row[source.uid] + offset
+            for source, _ in self.blocks
             if not (isinstance(source, Independent) and max(map(abs, source.law.support)) < 4)
             if getattr(source, "law", source) is not but
-            for row in range(first, first + (1 if self.shared else source.width))
+            for offset in range(1 if self.shared else source.width)
         ]
 
     def direction(self, gradient: list[tuple[Source, Any]]) -> Array:
         """Roughly where, among the random numbers, a function with this gradient rises."""
         direction = np.zeros(self.rows)
-        first = {source.uid: row for (source, _), row in zip(self.blocks, self.first_rows)}
         for source, coefficients in gradient:
             slopes = whitened(source, coefficients, source.u)[: source.width]
-            direction[first[source.uid] :][: len(slopes)] = slopes
+            direction[self.first_row[source.uid] :][: len(slopes)] = slopes
         return direction
 
     def at_scores(self, function: Callable[[Points], Array]) -> Callable[[Array], Array]:

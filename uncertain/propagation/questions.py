@@ -65,12 +65,11 @@ def between(distribution: Distribution, low: float, high: float) -> float:
 
 
 def interval(distribution: Distribution, p: float, shortest: bool = False) -> tuple[float, float]:
-    if not distribution.has_quantiles():
+    if not distribution.has_quantiles:
         return math.nan, math.nan
     law = distribution.reported_law()
     if not shortest:
-        outside = np.array([(1 - p) / 2])
-        return float(law.ppf(outside)[0]), float(law.isf(outside)[0])
+        return law.central_interval(p)
     law = distribution.finer_law
     if (sampled := draws_behind(law)) is not None and isinstance(law, Affine) and p < 0.9995:
         law = Affine(sampled.body, law.shift, 1.0)  # the search would stray into the far tails

@@ -31,12 +31,10 @@ class Control(NamedTuple):
 
 
 def scalar_control(evaluator: Evaluator, gradient: linear.Combination) -> Control:
-    first = {block.source.uid: row for block, row in zip(evaluator.blocks, evaluator.first_rows)}
-
     def draws(points: Points) -> Array:
         total = np.zeros(points.count)
         for source, slopes in gradient:
-            deviations = source.draw(points, first[source.uid], centred=True)
+            deviations = source.draw(points, evaluator.first_row[source.uid], centred=True)
             if type(slopes) is float:
                 total += slopes * deviations
             else:

@@ -91,6 +91,10 @@ class Law(Storable):
         """Draws from standard normal ones: `quantiles`, or something quicker and nearly equal."""
         return self.ppf(ndtr(z)) if self.draws_from_uniform else self.quantiles(z)
 
+    def central_interval(self, p: float) -> tuple[float, float]:
+        outside = np.array([(1 - p) / 2])
+        return float(self.ppf(outside)[0]), float(self.isf(outside)[0])
+
     def tail(self, x: float, upper: bool) -> "Tail":
         """P(X > x) or P(X < x), with its numerical error."""
         at = np.array([x if upper else np.nextafter(x, -np.inf)])
