@@ -318,7 +318,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
             return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
         mean = self.mean if mean == mean else self._value
         if mean < 0 and running_totals(self) is None:  # no "-0.0" from the noise of sampling
-            mean = 0.0 if -mean < 4 * self._distribution.estimate.mean_error else mean
+            noise = min(4 * self._distribution.estimate.mean_error, 1e-3 * std)
+            mean = 0.0 if -mean < noise else mean
         return format_pair(mean, std, format_spec)
 
     def format(self, format_spec: str) -> str:

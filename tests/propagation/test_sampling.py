@@ -183,6 +183,13 @@ def test_printing_shows_no_sampling_noise():
             assert repr(un.normal(2, 0.1) * un.normal(3, 0.1)) == "6.0+/-0.4"
 
 
+def test_a_negative_mean_from_few_draws_is_printed():
+    for seed in range(6):
+        with un.settings(seed=seed, draws=64):
+            y = np.sin(50 * z()) - 0.1
+            assert f"{y:.2f}".startswith(f"{y.mean:.2f}")
+
+
 def test_stated_errors_are_honest():
     law, within = stats.rice(2), []
     for seed in range(60):
