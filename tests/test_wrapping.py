@@ -114,7 +114,7 @@ def test_an_interrupt_loses_nothing():
         with pytest.raises(KeyboardInterrupt):
             _ = y.mean
         assert y.mean == approx(9.01, abs=0.01)
-    assert len(calls) <= 64 + 8
+    assert len(calls) == 64 + 1 + 1 + 2 + 3  # interrupted, estimate, differences, checks
 
 
 def spread_answers(n_jobs):
