@@ -98,7 +98,7 @@ def _quantity(q: UncertainQuantity, ax: Any) -> Any:
 
 
 def _finished(ax: Any) -> Any:
-    ax.set_ylim(0, 1.18 * ax.get_ylim()[1])  # room for the legend
+    ax.set_ylim(0, 1.3 * ax.get_ylim()[1])  # room for the legend
     ax.legend(loc="upper right", edgecolor="none", fontsize="small")
     return ax
 
