@@ -10,7 +10,7 @@ import pytest
 from cases import ROOT
 
 import uncertain as un
-from uncertain.cli import main
+from uncertain.tasks.command import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

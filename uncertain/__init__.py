@@ -5,15 +5,24 @@ Every other module is internal.
 """
 
 import importlib as _importlib
+import sys as _sys
 import typing as _typing
 
 from . import core as core
-from . import pandas_hook, umath, unumpy
-from .alerts import DomainWarning, NonlinearityWarning, UncertaintyWarning, UnstableMomentsWarning
-from .arrays import UncertainArray
-from .config import settings
-from .dependence import correlation, covariance, sample
-from .dropin import (
+from . import umath, unumpy
+from .base import moved as _moved
+from .base import pickling as _pickling
+from .base.config import settings
+from .base.warnings import (
+    DomainWarning,
+    NonlinearityWarning,
+    UncertaintyWarning,
+    UnstableMomentsWarning,
+)
+from .mixture.univariate import Mixture
+from .quantities.array import UncertainArray
+from .quantities.dependence import correlation, covariance, sample
+from .quantities.dropin import (
     UFloat,
     correlated_values,
     correlated_values_norm,
@@ -25,7 +34,7 @@ from .dropin import (
     ufloat,
     ufloat_fromstr,
 )
-from .inputs import (
+from .quantities.inputs import (
     arcsine,
     asymmetric,
     correlated,
@@ -40,9 +49,9 @@ from .inputs import (
     triangular,
     uniform,
 )
-from .mixture.univariate import Mixture
-from .quantity import UncertainQuantity, Variable
-from .wrapping import solve, wrap
+from .quantities.interop import pandas_hook as _pandas_hook
+from .quantities.scalar import UncertainQuantity, Variable
+from .quantities.wrapping.functions import solve, wrap
 
 if _typing.TYPE_CHECKING:
     from .tasks import *  # noqa: F403
@@ -110,14 +119,28 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> _typing.Any:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(_importlib.import_module(".tasks", __name__), name)
+def _published(thing: object) -> object:
+    """Help, tracebacks and pickles name a function or a warning by its public path."""
+    if type(thing) is type(_published) or (type(thing) is type and issubclass(thing, Warning)):
+        thing.__module__ = __name__
+    return thing
+
+
+if not _typing.TYPE_CHECKING:  # a checker would take any misspelt name for one that loads late
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return _published(getattr(_importlib.import_module(".tasks", __name__), name))
 
 
 def __dir__() -> list[str]:
     return __all__
 
 
-pandas_hook.install()
+for _name in globals().keys() & __all__:
+    _published(globals()[_name])
+_restore = _pickling.restore
+_pickling.LATE_MODULES += [f"{__name__}.tasks", _pandas_hook.DTYPE_MODULE]
+_sys.meta_path.append(_moved.OldModules())  # type: ignore[arg-type]
+_pandas_hook.install()

@@ -1,5 +1,5 @@
 import sys
 
-from .cli import main
+from .tasks.command import main
 
 sys.exit(main())

@@ -1,6 +1,6 @@
 """What scripts import from `uncertainties.core`."""
 
-from .dropin import (
+from .quantities.dropin import (
     UFloat,
     correlated_values,
     correlated_values_norm,
@@ -11,8 +11,8 @@ from .dropin import (
     ufloat,
     ufloat_fromstr,
 )
-from .quantity import Variable
-from .wrapping import wrap
+from .quantities.scalar import Variable
+from .quantities.wrapping.functions import wrap
 
 AffineScalarFunc = UFloat
 

@@ -5,11 +5,11 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .alerts import NonlinearityWarning, warn
-from .arrays import UncertainArray, operand, result_of
-from .propagation.graph import make
-from .propagation.operations import ELEMENTWISE
-from .quantity import UncertainQuantity, refuse_foreign
+from .base.warnings import NonlinearityWarning, warn
+from .graph.nodes import make
+from .graph.operations.elementwise import ELEMENTWISE
+from .quantities.array import UncertainArray, operand, result_of
+from .quantities.scalar import UncertainQuantity, refuse_foreign
 
 __all__ = [
     "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "ceil",
@@ -32,7 +32,7 @@ def _lifted(plain: Callable[..., float], name: str | None = None) -> Callable[..
     @functools.wraps(plain)
     def function(*values: Any) -> Any:
         if len(values) == op.arity == 1 and isinstance(x := values[0], UncertainQuantity):
-            return make(UncertainQuantity, op, values, op.estimate(x._value))
+            return make(UncertainQuantity, op, values, op.value(x._value))
         if len(values) != op.arity or not _uncertain(*values):
             return plain(*values)
         return result_of(op, *map(operand, values))

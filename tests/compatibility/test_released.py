@@ -1,5 +1,6 @@
 """What a release stored still opens, and what it offered is still there."""
 
+import io
 import json
 import math
 import pickle
@@ -141,3 +142,25 @@ def test_every_released_name_takes_its_released_arguments(path, fresh):
         assert all(argument in today[name] for argument in released), name
         added = [argument for argument in today[name] if argument not in released]
         assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+
+
+def test_a_new_pickle_names_no_inner_module(fresh):
+    named = set()
+
+    class Watcher(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add((module, name))
+            return super().find_class(module, name)
+
+    Watcher(io.BytesIO(pickle.dumps(fresh | {"callables": None, "warning": None}))).load()
+    assert {pair for pair in named if pair[0].startswith("uncertain")} == {
+        ("uncertain", "_restore")
+    }
+    assert {thing.__module__ for thing in (un.normal, un.budget, un.DomainWarning)} == {"uncertain"}
+
+
+@pytest.mark.parametrize("name", ["product", "column", "budget", "joint"])
+def test_a_new_pickle_opens_before_any_import(fresh, name, write):
+    path = write(pickle.dumps(fresh[name]))
+    script = f"import pickle; print(pickle.load(open({str(path)!r}, 'rb')))"
+    assert output_of(script) == str(fresh[name]).strip()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
-from ..numerics import in_blocks, ndtr, norm, normal_density, solve_scores
+from ..base.checks import Array
+from ..base.numerics import in_blocks, ndtr, norm, normal_density, solve_scores
 
 
 class Components(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
-from ..numerics import ndtr, ndtri
+from ..base.checks import Array
+from ..base.numerics import ndtr, ndtri
 from .components import Components, join, pool
 
 _POINTS = 2048

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from ..base.checks import Array
 from .fitting import run_em
-from .multivariate import JointMixture
+from .joint import JointMixture
 
 _COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32)
 _MOST_FITTED_ROWS = 30_000

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, config
-from ..checks import Array
-from ..numerics import ndtri, plain
-from ..storable import Storable
+from ..base import checks, config
+from ..base.checks import Array
+from ..base.numerics import ndtri, plain
+from ..base.storable import Storable
 from . import components
 from .components import Components
 from .reduction import reduce
@@ -20,7 +20,7 @@ _FEWEST_WHILE_SUMMING = 64
 class Mixture(Storable, stored_as="mixture"):
     """A weighted sum of normal densities. The weights are scaled to sum to 1."""
 
-    __slots__ = ("_parts",)
+    __slots__ = ("_components",)
 
     def __init__(self, weights: Any, means: Any, stds: Any) -> None:
         weights = checks.finite_floats("weights", weights, 1)
@@ -36,32 +36,32 @@ class Mixture(Storable, stored_as="mixture"):
         if abs(weights.sum() - 1) > 1e-14:
             weights = weights / weights.max()
             weights /= weights.sum()
-        self._parts = Components(weights, means, stds).select(weights > 0)
-        for column in self._parts:
+        self._components = Components(weights, means, stds).select(weights > 0)
+        for column in self._components:
             column.flags.writeable = False
 
     def arguments(self) -> tuple[Any, ...]:
-        return tuple(self._parts)
+        return tuple(self._components)
 
     @property
     def weights(self) -> Array:
-        return self._parts.weights
+        return self._components.weights
 
     @property
     def means(self) -> Array:
-        return self._parts.means
+        return self._components.means
 
     @property
     def stds(self) -> Array:
-        return self._parts.stds
+        return self._components.stds
 
     @property
     def mean(self) -> float:
-        return self._parts.moments()[0]
+        return self._components.moments()[0]
 
     @property
     def std(self) -> float:
-        return self._parts.moments()[1]
+        return self._components.moments()[1]
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -70,28 +70,28 @@ class Mixture(Storable, stored_as="mixture"):
         return f"<Mixture of {len(self)}: mean {self.mean:.6g}, std {self.std:.6g}>"
 
     def pdf(self, x: Any) -> Any:
-        return _each(self._parts.density, checks.floats("x", x))
+        return _each(self._components.density, checks.floats("x", x))
 
     def cdf(self, x: Any) -> Any:
-        return _each(self._parts.tail, checks.floats("x", x))
+        return _each(self._components.tail, checks.floats("x", x))
 
     def sf(self, x: Any) -> Any:
-        return _each(lambda x: self._parts.tail(x, upper=True), checks.floats("x", x))
+        return _each(lambda x: self._components.tail(x, upper=True), checks.floats("x", x))
 
     def ppf(self, p: Any) -> Any:
-        return _each(lambda p: self._parts.quantiles(ndtri(p)), checks.probabilities("p", p))
+        return _each(lambda p: self._components.quantiles(ndtri(p)), checks.probabilities("p", p))
 
     def convolve(self, other: "Mixture") -> "Mixture":
         """The exact law of the sum of independent draws from the two, without reduction."""
-        return Mixture(*components.convolve(self._parts, _parts_of(other)))
+        return Mixture(*components.convolve(self._components, _components_of(other)))
 
     def reduce(self, k: int) -> "Mixture":
         """At most `k` components, with the same mean and variance and, if k allows, tails."""
-        return Mixture(*reduce(self._parts, checks.integer("k", k, 1)))
+        return Mixture(*reduce(self._components, checks.integer("k", k, 1)))
 
     def l2_distance(self, other: "Mixture") -> float:
         """√∫ (f − g)² dx of the two densities, in closed form."""
-        a, b = self._parts, _parts_of(other)
+        a, b = self._components, _components_of(other)
         if not (a.stds.all() and b.stds.all()):
             return 0.0 if all(map(np.array_equal, a, b)) else math.inf
         mean, std = a.moments()
@@ -99,10 +99,10 @@ class Mixture(Storable, stored_as="mixture"):
         return standard / math.sqrt(std)
 
 
-def _parts_of(other: Any) -> Components:
+def _components_of(other: Any) -> Components:
     if not isinstance(other, Mixture):
         raise TypeError(f"other must be a Mixture, not {type(other).__name__}")
-    return other._parts
+    return other._components
 
 
 def _each(function: Callable[[Array], Array], x: Array) -> Any:

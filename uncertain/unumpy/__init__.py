@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, umath
-from ..arrays import holder, operand, result_of
-from ..checks import Array
-from ..inputs import together
-from ..propagation.graph import Node, input_node, value_of
-from ..propagation.laws.unbounded import NORMAL
-from ..propagation.operations import ELEMENTWISE
-from ..propagation.sources import Independent
-from ..quantity import Variable
+from .. import umath
+from ..base import checks
+from ..base.checks import Array
+from ..graph.nodes import Node, input_node, value_of
+from ..graph.operations.elementwise import ELEMENTWISE
+from ..graph.sources import Independent
+from ..laws.unbounded import NORMAL
+from ..quantities.array import from_node, operand, result_of
+from ..quantities.inputs import together
+from ..quantities.scalar import Variable
 from . import ulinalg
 
 __all__ = [
@@ -36,7 +37,7 @@ def uarray(nominal_values: Any, std_devs: Any) -> Any:
         return Variable(float(values), float(stds))
     if (bad := np.isinf(values) | np.isinf(stds) | (stds < 0)).any():
         Variable(float(values[bad][0]), float(stds[bad][0]))  # raises, naming the cause
-    return holder(input_node(Node, Independent(NORMAL, values, stds)))
+    return from_node(input_node(Node, Independent(NORMAL, values, stds)))
 
 
 def nominal_values(arr: Any) -> Array:
@@ -45,7 +46,7 @@ def nominal_values(arr: Any) -> Array:
 
 def std_devs(arr: Any) -> Array:
     node = operand(arr)
-    return np.asarray(holder(node).s) if isinstance(node, Node) else np.zeros(np.shape(node))
+    return np.asarray(from_node(node).s) if isinstance(node, Node) else np.zeros(np.shape(node))
 
 
 def _vectorised(name: str) -> Callable[..., Any]:
@@ -56,7 +57,7 @@ def _vectorised(name: str) -> Callable[..., Any]:
             raise TypeError(f"{name} takes {op.arity} argument(s), not {len(arrays)}")
         operands = [operand(array) for array in arrays]
         uncertain = any(isinstance(each, Node) for each in operands)
-        return result_of(op, *operands) if uncertain else op.estimate(*operands)
+        return result_of(op, *operands) if uncertain else op.value(*operands)
 
     function.__name__ = name
     return function

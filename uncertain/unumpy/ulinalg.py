@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import holder, operand
-from ..propagation.graph import Node
+from ..graph.nodes import Node
+from ..quantities.array import from_node, operand
 
 __all__ = ["inv", "pinv"]
 
 
 def _matrix(array_like: Any) -> Any:
     matrix = operand(array_like)
-    return holder(matrix) if isinstance(matrix, Node) else matrix
+    return from_node(matrix) if isinstance(matrix, Node) else matrix
 
 
 def inv(array_like: Any) -> Any:

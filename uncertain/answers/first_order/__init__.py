@@ -1,0 +1,1 @@
+"""The law of propagation of uncertainty, and the check of whether it may be used."""

@@ -1,0 +1,75 @@
+"""The law of propagation of uncertainty (JCGM 100, clause 5 and annex G)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.numerics import norm
+from ...graph import linear
+from ...graph.groups import Group, whitened
+from ...graph.linear import Combination
+from ...graph.model import Model
+from ...graph.nodes import Node, cache_of
+from ...graph.sources import Independent
+from .running_sums import running_sum
+
+
+def gradient(node: Node) -> Combination:
+    model = Model([node])
+    return model.gradient()
+
+
+def standard_uncertainty(node: Node) -> float:
+    if (totals := running_sum(node)) is not None:
+        return totals.u
+    cache = cache_of(node)
+    if "u" not in cache:
+        cache["u"] = uncertainty_from(gradient(node))
+    return cache["u"]
+
+
+def uncertainty_from(slopes: Combination) -> float:
+    u = linear.spread(slopes, real=False)
+    if u == math.inf and not all(np.isfinite(each).all() for _, each in slopes):
+        return math.nan  # no derivative exists, as for sqrt at 0
+    return u
+
+
+def effective_dof(node: Node) -> float:
+    """Welch–Satterthwaite, with inputs that were estimated together as one term."""
+    slopes = gradient(node)
+    u = uncertainty_from(slopes)
+    if not u > 0:
+        return math.inf if u == 0 else math.nan
+    inverse = 0.0
+    for source, coefficients in slopes:
+        parts = whitened(source, coefficients, source.u) / u
+        if isinstance(source, Group):
+            inverse += norm(parts) ** 4 / source.dof_of(coefficients)
+        elif isinstance(source, Independent):
+            inverse += float(np.sum(parts**4)) / source.dof
+    return 1 / inverse if inverse else math.inf
+
+
+def linear_correlation(gradients: Sequence[Combination], real: bool) -> tuple[Array, Array]:
+    """The spreads of linear combinations, and their correlations (0 where a spread is 0)."""
+    spreads = np.array([linear.spread(slopes, real) for slopes in gradients])
+    users: dict[object, list[tuple[int, Array]]] = {}
+    for row, slopes in enumerate(gradients):
+        for source, coefficients in slopes if spreads[row] else ():
+            with np.errstate(invalid="ignore"):
+                parts = (
+                    whitened(source, coefficients, source.std if real else source.u) / spreads[row]
+                )
+            users.setdefault(source.uid, []).append((row, parts))
+    corr = np.zeros((len(gradients),) * 2)
+    for uid, own in users.items():
+        if type(uid) is tuple and uid[0] in users:  # one element of an array that others use whole
+            for row, parts in own:
+                for other, whole in users[uid[0]]:
+                    corr[[row, other], [other, row]] += parts[0] * whole[uid[1]]
+        rows, table = [row for row, _ in own], np.array([parts for _, parts in own])
+        corr[np.ix_(rows, rows)] += table @ table.T
+    return spreads, np.clip(corr, -1, 1)

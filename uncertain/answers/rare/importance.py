@@ -1,0 +1,61 @@
+"""Importance sampling of one segment of a tail, from any proposal."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from ...base.checks import Array
+from ...graph.points import REPLICATES, replicate_error
+from ...laws.spliced import Segment
+from .limit_state import LimitState, group_sums, knots
+
+_DEPTH = 100  # one segment covers this ratio of probabilities
+
+
+class Proposal(Protocol):
+    def draw(self, scores: Array) -> Array:
+        """Its points, from normal scores with one spare row: the second picks the component."""
+
+    def weights(self, z: Array) -> Array:
+        """The standard normal density over the proposal's."""
+
+
+def segment(
+    limit_state: LimitState, proposal: Proposal, x: float, stream: int, tolerance: float
+) -> Segment | None:
+    """The tail beyond x, with points added while they can still bring it within `tolerance`."""
+    sampler, found = limit_state.sampler(stream), []
+    total, most = (
+        limit_state.affordable(2**22, 2**12, 2**14),
+        limit_state.affordable(2**27, 2**14, 2**18),
+    )
+    while True:
+        for points in sampler.chunks(total):
+            z = proposal.draw(points.normal(slice(limit_state.rows + 1)))
+            y = limit_state.height(z)
+            hit = np.flatnonzero(y > x)
+            found.append((y[hit], proposal.weights(z[:, hit]), hit * REPLICATES // points.count))
+        y, weights, replicates = map(np.concatenate, zip(*found))
+        if len(y) < 64 or not weights.sum() > 0:
+            return None
+        result = _tail(x, y, weights * (REPLICATES / total), replicates)
+        error = result.error.max()
+        if (
+            error <= 0.6 * tolerance
+            or total >= most
+            or error * math.sqrt(total / most) > 2 * tolerance
+        ):
+            return result
+        total = min(4 * total, most)
+
+
+def _tail(start: float, y: Array, weights: Array, replicates: Array) -> Segment:
+    order = np.argsort(y)
+    x, firsts = knots(
+        y[order], weights[order], weights.sum() * np.geomspace(1, 1 / _DEPTH, 200)[1:]
+    )
+    sums = group_sums(weights[order], replicates[order], REPLICATES, np.append(0, firsts))
+    p = sums.mean(axis=1)
+    errors = replicate_error(sums[p > 0] / p[p > 0, None])
+    return Segment(np.append(start, x)[p > 0], p[p > 0], errors)

@@ -1,0 +1,232 @@
+"""Moments by Monte Carlo, with points added until the replicates agree."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...base import config
+from ...base.checks import Array
+from ...graph import linear
+from ...graph.evaluation import Evaluator
+from ...graph.model import Model
+from ...graph.points import REPLICATES, Points, Stretched, replicate_error, turn
+from ...laws.base import Moments
+from ...laws.unbounded import NORMAL
+from ..routes.base import SolvedMoments
+
+TOLERANCE = 3e-4  # of the standard deviation, for the standard errors of mean and std
+_MOST_STRETCHED_ROWS = 256
+_DOMINANT_SHARE = 0.01  # of the variance, in one draw
+
+
+class Control(NamedTuple):
+    """The linearised model, whose exact moments cancel most of the sampling error."""
+
+    draws: Callable[[Points], Array]
+    mean: Any
+    std: Any
+    direction: Array | None = None  # of its rise among the random numbers, if they are many
+
+
+def scalar_control(evaluator: Evaluator, gradient: linear.Combination) -> Control:
+    def draws(points: Points) -> Array:
+        total = np.zeros(points.count)
+        for source, slopes in gradient:
+            deviations = source.draw(points, evaluator.first_row[source.uid], centred=True)
+            if type(slopes) is float:
+                total += slopes * deviations
+            else:
+                used = slopes != 0
+                total += slopes[used] @ deviations[used]
+        return total
+
+    std = linear.spread(gradient, real=True)
+    many = evaluator.rows > 8 and 0 < std < math.inf and not evaluator.rationed
+    return Control(
+        draws, linear.bias(gradient), std, evaluator.direction(gradient) if many else None
+    )
+
+
+class _Sums:
+    """Weighted sums of powers, per element and replicate."""
+
+    def __init__(self, first: Array, powers: int, fallback_unit: Any) -> None:
+        known = np.where(np.isfinite(first), first, np.nan)
+        self.centre = np.nan_to_num(np.sort(known[..., :64])[..., min(64, first.shape[-1]) // 3])
+        unit = np.nan_to_num(np.abs(known - self.centre[..., None])).mean(axis=-1)
+        self.unit = np.where(unit > 0, unit, np.abs(fallback_unit) + (fallback_unit == 0))
+        self.sums = np.zeros((powers + 1, *first.shape[:-1], REPLICATES))
+        self.offered = 0.0
+        self.largest = np.zeros(first.shape[:-1])
+
+    def add(self, draws: Array, weights: Array | None) -> None:
+        x = (draws - self.centre[..., None]) / self.unit[..., None]
+        term = np.ones(x.shape[-1]) if weights is None else weights
+        self.offered += term.sum()
+        if not (defined := np.isfinite(x)).all():
+            x, term = np.where(defined, x, 0.0), term * defined
+        for power in range(len(self.sums)):
+            self.sums[power] += term.reshape(*term.shape[:-1], REPLICATES, -1).sum(axis=-1)
+            if power == 2:
+                self.largest = np.maximum(self.largest, term.max(axis=-1))
+            if power + 1 < len(self.sums):
+                term = term * x
+
+    def mean_and_variance(self, unit: Array) -> tuple[Array, Array]:
+        """Per replicate, in the given unit. Their averages are those of all draws together."""
+        share = self.sums[0] / self.sums[0].mean(axis=-1, keepdims=True)
+        first, second = self.sums[1:3] / self.sums[0].mean(axis=-1, keepdims=True)
+        mean = first.mean(axis=-1, keepdims=True)
+        squares = second - 2 * mean * first + mean**2 * share
+        variance = squares.mean(axis=-1, keepdims=True)
+        ratio = (self.unit / unit)[..., None]
+        means = (self.centre / unit)[..., None] + ratio * (first + mean * (1 - share))
+        return means, ratio**2 * (squares + variance * (1 - share))
+
+    def higher_moments(self) -> tuple[Any, Any]:
+        m1, m2, m3, m4 = self.sums[1:].sum(axis=-1) / self.sums[0].sum(axis=-1)
+        variance = m2 - m1**2
+        skewness = (m3 - 3 * m1 * m2 + 2 * m1**3) / variance**1.5
+        kurtosis = (m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / variance**2 - 3
+        return np.where(variance > 0, skewness, 0.0), np.where(variance > 0, kurtosis, 0.0)
+
+
+def _schedule(evaluator: Evaluator, first: int) -> Iterator[int]:
+    if (fixed := config.current().draws) is not None:
+        yield fixed
+        return
+    most = evaluator.affordable(2**30, 256, 2**22)
+    total = min(first, evaluator.affordable(2**24, 256, 2**22))
+    while total < most:
+        yield total
+        total *= 4
+    yield most
+
+
+@np.errstate(all="ignore")
+def sample_moments(
+    evaluator: Evaluator, control: Control, tolerance: float = TOLERANCE
+) -> SolvedMoments:
+    """The moments of the first output, over the draws where it is defined."""
+    rows = list(range(evaluator.rows)) if evaluator.rows <= 2 else evaluator.unbounded_rows()
+    if control.direction is not None:
+        rows = evaluator.unbounded_rows(but=NORMAL)
+    if evaluator.rationed or len(rows) > _MOST_STRETCHED_ROWS:
+        rows = []
+    model = evaluator.model
+    if not (rows and has_poles(model)):
+        return _sample(evaluator, control, tolerance, rows)
+    # Stretched draws reach a zero of a divisor, or a value that a user's function refuses, even if
+    # its chance is 1e-10. What plain draws never meet is left out, as in any Monte Carlo run.
+    try:
+        found = _sample(evaluator, control, tolerance, rows)
+        if not np.any(found.unstable):
+            return found
+    except Exception:
+        if not model.calls_user:
+            raise
+    return _sample(evaluator, control, tolerance, [], least=2**18)
+
+
+def has_poles(model: Model) -> bool:
+    """Whether the model may blow up, or refuse, at some finite value of its inputs."""
+    for step in model.steps:
+        _, op, args = step
+        if op.calls_user or (op.name == "power" and np.any(model.values[args[1]] < 0)):
+            return True
+        if op.name in ("divide", "reciprocal", "tan", "inv", "pinv") and not model.is_linear(step):
+            return True
+    return False
+
+
+def _sample(
+    evaluator: Evaluator,
+    control: Control,
+    tolerance: float,
+    rows: list[int],
+    least: int = 0,
+) -> SolvedMoments:
+    """With a `least` number of draws this is a retry, which like unstable moments ends early."""
+    model = evaluator.model
+    estimate = model.values[model.outputs[0]]
+    scalar = type(estimate) is float
+    # A step far out shows in no error estimate until a draw lands on it.
+    kinked = any(op.kinked for _, op, _ in model.steps)
+    first = max(least, 2**17 if kinked else 2**14) if scalar else (2**11 if kinked else 2**8)
+    sampler = evaluator.sampler() if scalar else evaluator.sampler(most=2**10)
+    controlled = np.isfinite(control.std).any() and np.any(control.std)
+    own = controls = None
+    for total in _schedule(evaluator, first):
+        for points in sampler.chunks(total):
+            if control.direction is not None:
+                points = turn(
+                    points if model.calls_user else Stretched(points, [0]), control.direction
+                )
+            points = Stretched(points, rows) if rows else points
+            deviations = evaluator.run(points).deviations[0]
+            own = own or _Sums(deviations, 4 if scalar else 2, estimate)
+            own.add(deviations, points.weights)
+            if controlled:
+                linearised = control.draws(points)
+                controls = controls or _Sums(linearised, 2, estimate)
+                controls.add(linearised, points.weights)
+        assert own is not None
+        result = _conclude(
+            own, controls, control, estimate, sampler.taken, kinked or model.calls_user
+        )
+        std = result.moments.std
+        unsettled = np.maximum(result.mean_error, result.std_error) > tolerance * std
+        if scalar and (unsettled or result.unstable or std < 1e-12 * abs(estimate)):
+            noise = 0.0 if evaluator.rationed else evaluator.rounding_noise()
+            if std <= noise:  # sin² + cos²
+                exact: Any = {"moments": Moments(estimate, 0.0), "bias": 0.0, "unstable": False}
+                return result._replace(mean_error=noise, std_error=noise, **exact)
+        # A small undefined share is reported too, and takes more draws than the moments do.
+        unsettled |= scalar and 0 < result.undefined < 0.01 and total < 2**18
+        if not (unsettled | result.unstable).any() or (
+            total >= 2**20 and (least or result.unstable.all())
+        ):
+            break
+    return result
+
+
+def _conclude(
+    own: _Sums, controls: _Sums | None, control: Control, estimate: Any, draws: int, stepped: bool
+) -> SolvedMoments:
+    unit = own.unit
+    means, variances = own.mean_and_variance(unit)
+    raw_variance = variances.mean(axis=-1)
+    if controls is not None:
+        linear_means, linear_variances = controls.mean_and_variance(unit)
+        corrected = variances - linear_variances + np.square(control.std / unit)[..., None]
+        corrected[corrected.mean(axis=-1) < 0] = np.nan
+        means = _steadier(means, means - linear_means + np.asarray(control.mean / unit)[..., None])
+        variances = _steadier(variances, corrected)
+    bias, std = unit * means.mean(axis=-1), np.sqrt(np.maximum(variances.mean(axis=-1), 0))
+    std_error = np.where(std > 0, replicate_error(variances) / (2 * std), 0.0)
+    mass = own.sums[0].sum(axis=-1)
+    if stepped:  # replicates can agree on the count of draws beyond a step, and all be off by one
+        share = np.nan_to_num(own.largest / (raw_variance * mass))
+        std_error = np.hypot(std_error, std * share / 2)
+    # Among n normal draws the largest has a share of 2·ln(n)/n; it takes far more than that.
+    dominant = max(_DOMINANT_SHARE, 6 * math.log(draws) / draws**0.775)
+    unstable = (own.largest > dominant * raw_variance * mass) & (std_error > 2e-3 * std)
+    unstable |= (mass > 0) & ~np.isfinite(own.largest + std)
+    higher = own.higher_moments() if len(own.sums) > 3 else ()
+    return SolvedMoments(
+        Moments(estimate + bias, unit * std, *higher),
+        bias,
+        "sampling",
+        draws,
+        unit * replicate_error(means),
+        unit * std_error,
+        np.where(mass == 0, 0.0, np.maximum(1 - mass / own.offered - 1e-13, 0.0)),
+        unstable,
+    )
+
+
+def _steadier(plain: Array, corrected: Array) -> Array:
+    better = corrected.std(axis=-1) < plain.std(axis=-1)
+    return np.where(better[..., None], corrected, plain)

@@ -1,0 +1,149 @@
+"""Plain draws of a scalar model, and the table of quantiles that they are boiled down to."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.numerics import ndtr, ndtri
+from ...graph.evaluation import Evaluator
+from ...graph.points import REPLICATES, Points, replicate_error, turn
+from ...laws.tabulated import Tabulated
+
+_TOLERANCE = 2.1e-3  # of the spread, for the standard error of the 95 % ends
+_SCORES = np.linspace(-3.5, 3.5, 281)
+_WINDOW = 36  # steps of `_SCORES` to each side: ±0.9σ
+_ENDS = np.searchsorted(_SCORES, [-1.96, 1.94])
+
+
+def outputs(evaluator: Evaluator, origin: float, points: Points) -> Array:
+    """`origin` is 0, or the estimate where the draws differ from it only in its last digits."""
+    return evaluator.run(points).deviations[0] if origin else evaluator.values(points)[0]
+
+
+class QuantileTable(NamedTuple):
+    table: Tabulated
+    draws: int
+    defined: float  # the share of the draws
+    errors: Array  # of the quantiles at `_SCORES`
+
+    def quantile_error(self, p: float) -> float:
+        return float(np.interp(ndtri(p), _SCORES, self.errors))
+
+    def probability_error(self, p: float) -> float:
+        """The standard error of a CDF value near p."""
+        x, error = self.table.ppf(np.array([p]))[0], self.quantile_error(p)
+        return float(np.ptp(self.table.cdf(np.array([x - error, x + error])))) / 2
+
+
+def sample_quantiles(
+    evaluator: Evaluator, origin: float, fixed: int | None, first: int
+) -> QuantileTable:
+    """From `fixed` draws; or from `first`, and more until the 95 % ends are accurate."""
+    model, sampler = evaluator.model, evaluator.sampler()
+    # Past a few dimensions, Sobol points are even only along their first axes.
+    many = evaluator.rows > 5 and not evaluator.rationed
+    direction = evaluator.direction(model.gradient()) if many else None
+    most = fixed or evaluator.affordable(max(2**30, first * 2**8), 2**10, max(first, 2**22))
+    total = fixed or min(most, evaluator.affordable(first * 2**9, 2**10, first))
+    draws, filled = np.empty((REPLICATES, 0)), 0
+    while True:
+        # One table, filled in place: fresh megabytes cost as much as the arithmetic on them.
+        earlier, draws = draws, np.empty((REPLICATES, total // REPLICATES))
+        draws[:, :filled] = earlier
+        for points in sampler.chunks(total):
+            points = points if direction is None else turn(points, direction)
+            piece = outputs(evaluator, origin, points).reshape(REPLICATES, -1)
+            draws[:, filled : filled + piece.shape[1]] = piece
+            filled += piece.shape[1]
+        summary, excess = _quantile_table(draws)
+        # An error estimate that is tried again and again ends up lucky, so later ones face more.
+        if total >= most or not excess > (1 if total <= first else 0.85):
+            return summary
+        total = min(most, total * (2 if excess < 1.2 and total <= first else 4))
+
+
+@np.errstate(all="ignore")
+def _quantile_table(draws: Array) -> tuple[QuantileTable, float]:
+    """And the error of the 95 % ends, over the tolerance."""
+    draws.sort(axis=1)
+    if not np.isfinite(draws[:, [0, -1]]).all():
+        draws[np.isinf(draws)] = np.nan
+        draws.sort(axis=1)
+    x = np.sort(draws, axis=None)
+    x = x[: np.searchsorted(x, np.nan)]
+    if len(x) < 2:
+        raise ValueError("the model is undefined for nearly all the values of its inputs")
+    levels = ndtr(_SCORES)
+    raw = x[(levels * len(x)).astype(int)]
+    centre, spread = raw[len(raw) // 2], np.ptp(raw[_ENDS]) / 3.9  # σ, for a normal law
+    unit = spread or 1.0
+    each = np.array([row[(levels * np.searchsorted(row, np.nan)).astype(int)] for row in draws]).T
+    raw, each = (raw - centre) / unit, (each - centre) / unit
+    changes = _smoother() @ each - each
+    smooth, trust = _smoothed(raw, changes)
+    errors = replicate_error(each + trust[:, None] * changes)
+    errors = np.nan_to_num(np.sqrt(_averaged(errors**2)))
+    knots, below = _knots(x)
+    if trust.any():
+        scores = ndtri(below)
+        pull = np.interp(scores, _SCORES, trust)
+        knots += pull * (centre + unit * np.interp(scores, _SCORES, smooth) - knots)
+        knots = np.clip(np.maximum.accumulate(knots), x[0], x[-1])
+    summary = QuantileTable(
+        Tabulated(knots, below, 1 - below), draws.size, len(x) / draws.size, unit * errors
+    )
+    return summary, errors[_ENDS].max() / _TOLERANCE if spread else 0.0
+
+
+def _smoothed(raw: Array, changes: Array) -> tuple[Array, Array]:
+    """Local quartics through the quantiles, which halve their error; and how far to trust them.
+
+    They are trusted where they miss the raw quantiles by no more than the replicates' noise,
+    so a kink, a gap or a point mass keeps its raw quantiles. `changes` are what smoothing does to
+    each replicate.
+    """
+    smooth = _smoother() @ raw
+    noise = _averaged(replicate_error(changes) ** 2)
+    fits = (_averaged((raw - smooth) ** 2) < 2.5 * noise) & (np.gradient(raw) > 0)
+    fits[: _WINDOW // 2] = fits[-_WINDOW // 2 :] = False
+    return smooth, np.clip(1 - 8 * _averaged(~fits), 0, 1) * fits
+
+
+@cache
+def _smoother() -> Array:
+    matrix = np.zeros((len(_SCORES),) * 2)
+    for row in range(len(matrix)):
+        near = np.arange(max(row - _WINDOW, 0), min(row + _WINDOW + 1, len(matrix)))
+        offsets = (near - row) / (_WINDOW + 1)
+        weights = np.sqrt(1 - offsets**2)
+        design = np.vander(offsets, 5) * weights[:, None]
+        matrix[row, near] = np.linalg.solve(design.T @ design, design.T)[-1] * weights
+    return matrix
+
+
+def _averaged(values: Array) -> Array:
+    """Over ±0.25σ."""
+    window = np.ones(21)
+    return np.convolve(values, window, "same") / np.convolve(np.ones(len(values)), window, "same")
+
+
+@cache
+def _levels() -> Array:
+    return np.concatenate([[0], ndtr(np.linspace(-4.4, 4.4, 4096)), [1 - 1e-15]])
+
+
+def _knots(x: Array) -> tuple[Array, Array]:
+    """About 4,000 of the sorted draws, evenly spaced in normal score, and the share below each."""
+    ranks = (_levels() * len(x)).astype(int)
+    ranks = ranks[np.diff(x[ranks], prepend=-np.inf) > 0]
+    tied = (x[ranks] == x[ranks - 1]) | (x[ranks] == x[(ranks + 1) % len(x)])
+    # A single draw sits in the middle of its share; a repeated one is a point mass.
+    if not tied.any():
+        return x[ranks], (ranks + 0.5) / len(x)
+    sides = np.stack([ranks + 0.5] * 2, axis=1)
+    sides[tied, 0] = np.searchsorted(x, x[ranks[tied]])
+    sides[tied, 1] = np.searchsorted(x, x[ranks[tied]], side="right")
+    keep = np.stack([np.ones(len(ranks), bool), tied], axis=1).ravel()
+    return np.repeat(x[ranks], 2)[keep], sides.ravel()[keep] / len(x)

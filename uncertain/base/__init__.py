@@ -1,0 +1,1 @@
+"""Checks, settings, warnings and types, for every floor."""

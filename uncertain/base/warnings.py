@@ -1,0 +1,44 @@
+"""The warnings, and their delivery to the user's own line."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+
+class UncertaintyWarning(UserWarning):
+    """A result needs a second look."""
+
+
+class NonlinearityWarning(UncertaintyWarning):
+    """A first-order answer misleads, because the model is not linear enough."""
+
+
+class DomainWarning(UncertaintyWarning):
+    """The model is undefined for some of the values its inputs can take."""
+
+
+class UnstableMomentsWarning(UncertaintyWarning):
+    """The mean or standard deviation does not exist, or does not settle."""
+
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+# Python's own once-per-line rule needs equal texts and is reset by any import that adds a filter.
+# Ours lasts as long as the list of filters: each `catch_warnings` block starts afresh.
+_delivered: tuple[Any, set[tuple[str, int, type]]] = (None, set())
+
+
+def warn(message: str, category: type[UncertaintyWarning] = UncertaintyWarning) -> None:
+    """Warn at the first line outside this package, once per line and category."""
+    global _delivered
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    if _delivered[0] is not warnings.filters:
+        _delivered = (warnings.filters, set())
+    # Every prompt of an interactive session is line 1 of "<stdin>", in a code object of its own.
+    file = frame.f_code.co_filename
+    place = (f"{file}{id(frame.f_code)}" if file == "<stdin>" else file, frame.f_lineno, category)
+    if place not in _delivered[1]:
+        warnings.warn(message, category, stacklevel=level)
+        _delivered[1].add(place)

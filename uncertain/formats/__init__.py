@@ -1,0 +1,1 @@
+"""Numbers as text, reports and tables. Nothing here knows of quantities."""

@@ -1,0 +1,269 @@
+"""Running a model on draws."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base import config
+from ..base.caching import cached_property
+from ..base.checks import EPS, Array
+from .groups import whitened
+from .model import Block, Model, Step
+from .operations.arrays import end_to_end
+from .points import BLOCK, REPLICATES, Points, Sampler, probe
+from .sources import Independent, Source
+
+_CHUNK_CELLS = 2**23
+UNRESOLVED = 1e-10  # a relative spread below which rounding shows in the draws
+
+
+class Outcome(NamedTuple):
+    """Per output: the draws, and how far they are from the estimate."""
+
+    values: list[Array]
+    deviations: list[Array]
+
+
+def column(value: Any) -> Any:
+    """A constant, shaped to go with draws."""
+    return value if type(value) is float else value[..., None]
+
+
+def is_rationed(model: Model) -> bool:
+    """Whether the user has bounded the calls of a function: then one set of draws is all."""
+    return model.calls_user and config.current().draws is not None
+
+
+class Evaluator:
+    """With `shared`, the elements of an array share their random numbers (see `alignment`).
+
+    `copies` is the number of such models that share one budget of effort.
+    """
+
+    def __init__(self, model: Model, shared: bool = False, copies: int = 1) -> None:
+        self.model, self.shared, self.copies = model, shared, copies
+        self.blocks = _feeding_calls_first(model) if model.calls_user else model.blocks
+        self.first_row: dict[Any, int] = {}  # by the source's identity
+        self.rows = 0
+        for source, _ in self.blocks:
+            self.first_row[source.uid] = self.rows
+            self.rows += 1 if shared else source.width
+
+    @property
+    def rationed(self) -> bool:
+        return is_rationed(self.model)
+
+    @cached_property
+    def work(self) -> int:
+        """Roughly, NumPy operations on one number per draw."""
+        values = self.model.values
+        if self.model.calls_user:
+            _ = self.spreads  # the first few calls show whether the function takes arrays
+        steps = sum(op.cost * _size(values[slot]) for slot, op, _ in self.model.steps)
+        return max(1, steps + sum(8 * _size(source.estimate) for source, _ in self.blocks))
+
+    def affordable(self, effort: int, least: int, most: int) -> int:
+        """The power of two of draws, between two limits, that takes about `effort` operations."""
+        return min(
+            most, max(least, 2 ** int(math.log2(max(effort // (self.work * self.copies), 1))))
+        )
+
+    @cached_property
+    def chunk(self) -> int:
+        """The most draws to hold at once."""
+        values = self.model.values
+        live = peak = sum(2 * _size(source.estimate) for source, _ in self.blocks)
+        for (slot, _, _), spent in zip(self.model.steps, self._spent):
+            live += _size(values[slot])
+            peak = max(peak, live)
+            live -= sum(_size(values[arg]) for arg in spent)
+        allowed = _CHUNK_CELLS * (4 if len(values) > 10_000 else 1)  # long lists want long rows
+        return min(REPLICATES * BLOCK, max(8, 2 ** int(math.log2(max(allowed // (peak or 1), 1)))))
+
+    def sampler(
+        self, stream: int = 0, most: int = REPLICATES * BLOCK, extra_rows: int = 0
+    ) -> Sampler:
+        seed = config.current().seed + (stream << 64)
+        return Sampler(seed, self.rows + extra_rows, min(self.chunk, most) // REPLICATES)
+
+    @cached_property
+    def _spent(self) -> list[list[int]]:
+        """Per step, the slots that no later step needs."""
+        needed, spent = set(self.model.outputs), []
+        for _, _, args in reversed(self.model.steps):
+            spent.append([a for a in set(args) if a not in needed and self.model.varying[a]])
+            needed.update(args)
+        return spent[::-1]
+
+    def inputs(self, points: Points, centred: bool = False) -> list[Any]:
+        """A list of slots with the constants and the inputs filled in."""
+        values = self.model.values
+        if centred:
+            slots = [0.0 if type(v) is float else np.zeros((*v.shape, 1)) for v in values]
+        else:
+            slots = [v if type(v) is float else v[..., None] for v in values]
+        for source, members in self.blocks:
+            draws = source.draw(points, self.first_row[source.uid], centred, self.shared)
+            for index, slot in members.items():
+                slots[slot] = draws if index is None else draws.reshape(-1, points.count)[index]
+        return slots
+
+    def finish(self, slots: list[Any], keep: bool = False) -> list[Any]:
+        """Fill in the other slots; unless `keep`, empty them again once they are used."""
+        if keep:
+            for slot, op, args in self.model.steps:
+                slots[slot] = op.evaluate(*[slots[arg] for arg in args])
+            return slots
+        for (slot, op, args), spent in zip(self.model.steps, self._spent):
+            slots[slot] = op.evaluate(*[slots[arg] for arg in args])
+            for arg in spent:
+                slots[arg] = None
+        return slots
+
+    def _outputs(self, slots: list[Any], count: int) -> list[Array]:
+        shapes = [(*np.shape(self.model.values[slot]), count) for slot in self.model.outputs]
+        return [
+            slots[slot] if np.shape(slots[slot]) == shape else np.broadcast_to(slots[slot], shape)
+            for slot, shape in zip(self.model.outputs, shapes)
+        ]
+
+    @np.errstate(all="ignore")
+    def values(self, points: Points) -> list[Array]:
+        if self.needs_deviations:
+            return self.run(points).values
+        return self._outputs(self.finish(self.inputs(points)), points.count)
+
+    @np.errstate(all="ignore")
+    def run(self, points: Points) -> Outcome:
+        if not self.needs_deviations:
+            draws = self.values(points)
+            estimates = [column(self.model.values[slot]) for slot in self.model.outputs]
+            return Outcome(draws, [y - estimate for y, estimate in zip(draws, estimates)])
+        slots, deviations = self.inputs(points), self.inputs(points, centred=True)
+        for position, (step, spent) in enumerate(zip(self.model.steps, self._spent)):
+            slots[step[0]], deviations[step[0]] = self._fine_step(position, slots, deviations)
+            for arg in spent:
+                slots[arg] = deviations[arg] = None
+        return Outcome(self._outputs(slots, points.count), self._outputs(deviations, points.count))
+
+    def _fine_step(self, position: int, slots: list[Any], deviations: list[Any]) -> tuple[Any, Any]:
+        """Where slope × deviation agrees with the plain result to rounding, it has more digits."""
+        step = slot, op, args = self.model.steps[position]
+        estimate, at = column(self.model.values[slot]), [slots[arg] for arg in args]
+        direct = op.evaluate(*at)
+        if op.elementwise:
+            middle = [x - deviations[arg] / 2 for x, arg in zip(at, args)]
+            slopes = op.partials(op.evaluate(*middle), *middle)
+            varying = [(p, arg) for p, arg in zip(slopes, args) if self.model.varying[arg]]
+            linear = sum(p * deviations[arg] for p, arg in varying)
+            reach = sum(np.abs(p * slots[arg]) for p, arg in varying)
+        else:
+            linear = self._tangent(position, step, deviations)
+            reach = np.abs(self._tangent(position, step, {a: np.abs(slots[a]) for a in args}))
+        agree = np.abs(estimate + linear - direct) <= 4 * EPS * (np.abs(direct) + reach)
+        return np.where(agree, estimate + linear, direct), np.where(
+            agree, linear, direct - estimate
+        )
+
+    def _tangent(self, position: int, step: Step, deviations: Any) -> Any:
+        slot, op, args = step
+        local = self.model.local_derivatives[position]
+        if not op.elementwise:
+            flat = local @ end_to_end([deviations[arg] for arg in args])
+            return flat.reshape(*np.shape(self.model.values[slot]), -1)
+        varying = [(p, arg) for p, arg in zip(local, args) if self.model.varying[arg]]
+        total = sum(np.asarray(p)[..., None] * deviations[arg] for p, arg in varying)
+        return np.broadcast_to(total, (*np.shape(self.model.values[slot]), total.shape[-1]))  # type: ignore
+
+    @np.errstate(all="ignore")
+    def linearised(self, points: Points) -> list[Array]:
+        """The deviations of the first-order model on the same draws."""
+        deviations = self.inputs(points, centred=True)
+        for position, (step, spent) in enumerate(zip(self.model.steps, self._spent)):
+            deviations[step[0]] = self._tangent(position, step, deviations)
+            for arg in spent:
+                deviations[arg] = None
+        return self._outputs(deviations, points.count)
+
+    @cached_property
+    def spreads(self) -> list[Any]:
+        """The range of each slot over a few draws."""
+        if self.rationed:  # no calls to spare: look at the inputs alone
+            spreads: list[Any] = [math.inf] * len(self.model.values)
+            for source, members in self.blocks:
+                for index, slot in members.items():
+                    spreads[slot] = source.u if index is None else source.u.flat[index]
+            return spreads
+        points = Points(z=probe(self.rows, 16).normal(slice(self.rows))[:, :4])
+        with np.errstate(all="ignore"):
+            slots = zip(self.finish(self.inputs(points), keep=True), self.model.varying)
+            return [_range(x) if varies else 0.0 for x, varies in slots]
+
+    @cached_property
+    def needs_deviations(self) -> bool:
+        """Whether some step varies too little for float64, so that deviations must be carried."""
+        slots = zip(self.spreads, self.model.values, self.model.varying)
+        return any(
+            _any(spread < UNRESOLVED * abs(value)) for spread, value, varies in slots if varies
+        )
+
+    def rounding_noise(self) -> float:
+        """How much the first output, a scalar, varies from rounding alone."""
+        slots = zip(self.model.adjoints(), self.model.values, self.spreads)
+        with np.errstate(all="ignore"):
+            sizes = [
+                np.nansum(
+                    np.abs(adjoint) * np.minimum(EPS * (np.abs(value) + spread), 1e-5 * spread)
+                )
+                for adjoint, value, spread in slots
+                if adjoint is not None
+            ]
+        return float(sum(size for size in sizes if size < math.inf))
+
+    def unbounded_rows(self, but: Any = None) -> list[int]:
+        return [
+            self.first_row[source.uid] + offset
+            for source, _ in self.blocks
+            if not (isinstance(source, Independent) and max(map(abs, source.law.support)) < 4)
+            if getattr(source, "law", source) is not but
+            for offset in range(1 if self.shared else source.width)
+        ]
+
+    def direction(self, gradient: list[tuple[Source, Any]]) -> Array:
+        """Roughly where, among the random numbers, a function with this gradient rises."""
+        direction = np.zeros(self.rows)
+        for source, coefficients in gradient:
+            slopes = whitened(source, coefficients, source.u)[: source.width]
+            direction[self.first_row[source.uid] :][: len(slopes)] = slopes
+        return direction
+
+    def at_scores(self, function: Callable[[Points], Array]) -> Callable[[Array], Array]:
+        """`function` for any number of normal points, a chunk at a time."""
+
+        def chunked(z: Array) -> Array:
+            starts = range(0, z.shape[1], self.chunk)
+            parts = [function(Points(z=z[:, start : start + self.chunk])) for start in starts]
+            return np.concatenate(parts, axis=-1)
+
+        return chunked
+
+
+def _size(value: Any) -> int:
+    return 1 if type(value) is float else value.size
+
+
+def _range(draws: Array) -> Any:
+    return np.ptp(draws, axis=-1) if draws.ndim > 1 else max(few := draws.tolist()) - min(few)
+
+
+def _any(flags: Any) -> bool:
+    return bool(flags.any() if type(flags) is np.ndarray else flags)
+
+
+def _feeding_calls_first(model: Model) -> list[Block]:
+    """So that `f(x)` and `y * f(x)` call f with the same draws, and can share the results."""
+    calls = [model.nodes[slot] for slot, op, _ in model.steps if op.calls_user]
+    rank = {block.source.uid: i for i, block in enumerate(Model(calls).blocks)}
+    return sorted(model.blocks, key=lambda block: rank.get(block.source.uid, len(rank)))

@@ -1,0 +1,184 @@
+"""Sources whose members depend on each other."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..base import checks
+from ..base.checks import Array
+from ..base.numerics import matrix_sqrt, norm
+from ..laws.scipy_laws import chi_squared
+from ..laws.tabulated import Empirical
+from ..laws.unbounded import NORMAL, student
+from .sources import Independent, Source, Term
+
+
+class Group(Source):
+    """Members with standard uncertainties `u` and correlations `corr`, estimated together."""
+
+    corr_sqrt: Array
+    u: Any = None
+    std: Any = None
+    dof = math.inf
+
+    def __init__(self, estimate: Any, u: Any, corr: Any) -> None:
+        super().__init__(checks.finite_floats("means", estimate, 1), {})
+        self.u = self.std = checks.finite_floats("stds", u, 1)
+        if self.u.shape != self.estimate.shape or (self.u < 0).any():
+            raise ValueError("stds must hold one number, not negative, for each mean")
+        self.corr = checks.correlation_matrix("correlation", corr, len(self.u))
+        self.corr_sqrt = matrix_sqrt(self.corr)
+
+    def named(self, names: list[Any]) -> "Group":
+        self.tags = {index: name for index, name in enumerate(names) if name is not None}
+        return self
+
+    @property
+    def width(self) -> int:
+        return len(self.u)
+
+    def deviations(self, points: Any, row: int) -> Array:
+        raise NotImplementedError
+
+    def draw(self, points: Any, row: int, centred: bool = False, shared: bool = False) -> Array:
+        deviations = self.deviations(points, row)
+        return deviations if centred else deviations + self.estimate[:, None]
+
+    def member(self, index: int | None) -> Independent:
+        terms = self.terms(np.eye(1, len(self.u), index or 0)[0])
+        assert terms is not None  # every group knows its marginals
+        law, scale = terms[0]
+        member = Independent(law, 0.0, float(scale), self.dof)
+        member.loc = float(self.estimate[index] - member.estimate)
+        member.estimate, member.tags = float(self.estimate[index]), {None: self.tag(index)}
+        return member
+
+    def dof_of(self, coefficients: Array) -> float:
+        return self.dof
+
+
+class Elliptical(Group, stored_as="elliptical"):
+    """Multivariate normal; or multivariate t with `t_dof` degrees of freedom and scales
+    `stretch`·u. `dof` is read by first-order propagation alone."""
+
+    def __init__(
+        self,
+        estimate: Any,
+        u: Any,
+        corr: Any,
+        dof: float = math.inf,
+        t_dof: float = math.inf,
+        stretch: float = 1.0,
+    ) -> None:
+        super().__init__(estimate, u, corr)
+        self.dof, self.t_dof = checks.degrees_of_freedom(dof), checks.degrees_of_freedom(t_dof)
+        self.stretch, self.law = checks.positive("stretch", stretch), student(self.t_dof)
+        self.std = np.where(self.u == 0, 0.0, stretch * self.law.moments.std) * self.u
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.estimate, self.u, self.corr, self.dof, self.t_dof, self.stretch
+
+    @property
+    def width(self) -> int:
+        return len(self.u) + (self.law is not NORMAL)
+
+    def deviations(self, points: Any, row: int) -> Array:
+        end = row + len(self.u)
+        x = (self.stretch * self.u[:, None] * self.corr_sqrt) @ points.normal(slice(row, end))
+        if self.law is not NORMAL:
+            x /= np.sqrt(points.of_law(chi_squared(self.t_dof), end) / self.t_dof)
+        return x
+
+    def terms(self, coefficients: Any) -> list[Term]:
+        return [Term(self.law, self.stretch * norm(whitened(self, coefficients, self.u)))]
+
+
+class Copula(Group, stored_as="copula"):
+    """Members of any laws, tied by normal scores with the correlations `latent`."""
+
+    def __init__(self, members: list[Independent], corr: Any, latent: Any) -> None:
+        super().__init__([m.estimate for m in members], [m.u for m in members], corr)
+        self.members, self.std = members, np.array([m.std for m in members])
+        self.latent = checks.correlation_matrix("latent", latent, len(members))
+        self.latent_sqrt = matrix_sqrt(self.latent)
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.members, self.corr, self.latent
+
+    @property
+    def bias(self) -> Array:
+        return np.array([member.bias for member in self.members])
+
+    def deviations(self, points: Any, row: int) -> Array:
+        scores = self.latent_sqrt @ points.normal(slice(row, row + self.width))
+        pairs = zip(self.members, scores)
+        return np.array([m.scale * (m.law.from_normal(z) - m.law.estimate) for m, z in pairs])
+
+    def terms(self, coefficients: Any) -> list[Term] | None:
+        used = np.flatnonzero(coefficients)
+        if len(used) == 1:
+            return self.members[used[0]].terms(coefficients[used[0]])
+        if all(self.members[index].law is NORMAL for index in used):
+            return [Term(NORMAL, norm(whitened(self, coefficients, self.u)))]
+        return None
+
+    def member(self, index: int | None) -> Independent:
+        return self.members[index or 0]
+
+    def dof_of(self, coefficients: Array) -> float:
+        """Welch–Satterthwaite does not cover correlated inputs; the fewest is the safe side."""
+        return min((self.members[i].dof for i in np.flatnonzero(coefficients)), default=math.inf)
+
+    def support(self) -> tuple[Any, Any]:
+        low, high = np.array([member.support() for member in self.members]).T
+        return low, high
+
+
+class Rows(Group, stored_as="rows"):
+    """Each of the given joint draws, with equal probability. `limits` holds lows and highs."""
+
+    def __init__(self, rows: Any, limits: Any) -> None:
+        self.rows, self.limits = (
+            checks.finite_floats("rows", rows, 2),
+            checks.floats("limits", limits),
+        )
+        super().__init__(*describe_rows(self.rows))
+        self.resolution, self.limits = 3 / len(self.rows), self.limits.reshape(2, len(self.u))
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.rows, self.limits
+
+    @property
+    def width(self) -> int:
+        return 1
+
+    def deviations(self, points: Any, row: int) -> Array:
+        picked = (points.uniform(row) * len(self.rows)).astype(np.intp)
+        return (self.rows[np.minimum(picked, len(self.rows) - 1)] - self.estimate).T
+
+    def terms(self, coefficients: Any) -> list[Term]:
+        return [Term(Empirical((self.rows - self.estimate) @ coefficients), 1.0)]
+
+    def support(self) -> tuple[Any, Any]:
+        return self.limits[0], self.limits[1]
+
+
+def describe_rows(rows: Array, ddof: int = 0) -> tuple[Array, Array, Array]:
+    """The columns' means, standard deviations and correlations, at any scale."""
+    mean = rows[0] + (rows - rows[0]).mean(axis=0)
+    lengths = np.array([norm(column) for column in (rows - mean).T])
+    unit = (rows - mean) / np.where(lengths > 0, lengths, 1)
+    corr = unit.T @ unit
+    np.fill_diagonal(corr, 1.0)
+    return mean, lengths / math.sqrt(len(rows) - ddof), corr
+
+
+def whitened(source: Source, coefficients: Any, spread: Any) -> Array:
+    """Uncorrelated contributions of the members; their root sum of squares is the total."""
+    with np.errstate(invalid="ignore"):
+        each = np.where((coefficients == 0) | (spread == 0), 0.0, coefficients * spread).ravel()
+    if source.corr_sqrt is None or not np.isfinite(each).all():
+        return each
+    mixed = source.corr_sqrt @ each
+    return np.where(np.abs(mixed) > 16 * checks.EPS * np.abs(each).sum(), mixed, 0.0)

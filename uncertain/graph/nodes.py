@@ -1,0 +1,114 @@
+"""The nodes of an expression, and flat records of them. Nothing here recurses."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from ..base.pickling import MAKERS, restore, restores
+
+N = TypeVar("N", bound="Node")
+
+
+@restores("node")
+class Node:
+    """An operation on nodes and constants; or, with no operation, an input.
+
+    An input's arguments are its source and its flat index there (None for the whole source).
+    `_value` is the model at the inputs' estimates: a float, or an array that nobody changes.
+    """
+
+    __slots__ = ("_op", "_args", "_value", "_cache", "__weakref__")
+    _pickled_as = "node"
+    _op: Any
+    _args: tuple[Any, ...]
+    _value: Any
+    _cache: dict[Any, Any] | None
+
+    def __reduce__(self) -> Any:
+        kind = vars(type(self)).get("_pickled_as", type(self))
+        return restore, ("graph", kind, flatten([self])[0])
+
+    def __copy__(self: N) -> N:
+        return self
+
+    def __deepcopy__(self: N, memo: Any) -> N:
+        return self
+
+
+def make(cls: type[N], op: Any, args: tuple[Any, ...], value: Any) -> N:
+    node = object.__new__(cls)
+    node._op, node._args, node._value, node._cache = op, args, value, None
+    return node
+
+
+def recast(cls: type[N], node: Node) -> N:
+    """The same expression as an instance of `cls`, without the cache."""
+    return make(cls, node._op, node._args, node._value)
+
+
+def input_node(cls: type[N], source: Any, index: int | None = None) -> N:
+    value = source.estimate if index is None else float(source.estimate.flat[index])
+    return make(cls, None, (source, index), value)
+
+
+def apply(cls: type[N], op: Any, *args: Any) -> N:
+    """A new node. Its estimate is worked out now, so an undefined one raises at the call."""
+    return make(cls, op, args, op.value(*[value_of(arg) for arg in args]))
+
+
+def value_of(arg: Any) -> Any:
+    return arg._value if isinstance(arg, Node) else arg
+
+
+def cache_of(node: Node) -> dict[Any, Any]:
+    cache = node._cache
+    if cache is None:
+        cache = node._cache = {}
+    return cache
+
+
+def in_order(outputs: Sequence[Node], stop: str | None = None) -> list[Node]:
+    """Every node below the outputs once, arguments before their results, left before right.
+
+    The walk does not go below a node whose cache has the key `stop`.
+    """
+    order: list[Node] = []
+    seen: set[int] = set()
+    stack: list[Any] = list(outputs)[::-1]
+    while stack:
+        node = stack.pop()
+        if node is None:  # marks that the arguments of the next entry are done
+            order.append(stack.pop())
+        elif isinstance(node, Node) and id(node) not in seen:
+            seen.add(id(node))
+            if node._op is None or (stop and node._cache and stop in node._cache):
+                order.append(node)
+            else:
+                stack += (node, None, *node._args[::-1])
+    return order
+
+
+def flatten(outputs: Sequence[Node]) -> tuple[list[tuple[Any, ...]], list[int]]:
+    """(operation, arguments, value) records, and the outputs' positions among them.
+
+    An `int` among an operation's arguments is the position of an earlier record.
+    """
+    order = in_order(outputs)
+    position = {id(node): i for i, node in enumerate(order)}
+    records = []
+    for node in order:
+        args = node._args
+        if node._op is not None:
+            args = tuple([position[id(a)] if isinstance(a, Node) else a for a in args])
+        records.append((node._op, args, node._value))
+    return records, [position[id(output)] for output in outputs]
+
+
+@restores("graph")
+def unflatten(kind: str | type[Node], records: list[tuple[Any, ...]]) -> Node:
+    cls: Any = MAKERS[kind] if isinstance(kind, str) else kind
+    nodes: list[Node] = []
+    for op, args, value in records:
+        if op is not None:
+            args = tuple([nodes[a] if type(a) is int else a for a in args])
+        nodes.append(make(Node, op, args, value))
+    return recast(cls, nodes[-1])

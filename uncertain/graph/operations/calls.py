@@ -1,0 +1,203 @@
+"""A user's function as an operation."""
+
+import hashlib
+import math
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from ...base import config
+from ...base.checks import Array
+from ...base.numerics import plain
+from .arrays import ArrayOperation
+
+_FEWEST_VECTORISED = 4097  # fewer fixed draws mean a costly function: spend no call on trials
+_REMEMBERED_VALUES = 2**21
+
+
+class Function(Protocol):
+    shape: tuple[int, ...]
+
+    def __call__(self, *values: Any) -> Array:
+        """The outputs for one set of values; or for arrays of draws, along the last axis."""
+
+    def describe(self, values: Sequence[Any]) -> str: ...
+
+    def check_unchanged(self) -> None:
+        """Raises if the function no longer does what it did when the node was made."""
+
+    def known_partial(self, position: int, values: Sequence[Any]) -> Any:
+        """A derivative that the user gave, or None."""
+
+
+class Call(ArrayOperation, pickled_as="call"):
+    name = "wrap"
+    calls_user = True
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.vectorised: bool | None = None
+        self._remembered: dict[bytes, tuple[Array, Array]] = {}
+        self._derivative: Array | None = None
+
+    def arguments(self) -> tuple[Any, ...]:
+        return (self.function,)
+
+    @property
+    def cost(self) -> int:  # type: ignore[override]
+        return 30 if self.vectorised else 1000
+
+    def evaluate(self, *draws: Any) -> Array:
+        count = max(np.shape(x)[-1] if np.ndim(x) else 1 for x in draws)
+        args = [np.broadcast_to(x, (*np.shape(x)[:-1], count)) for x in draws]
+        fixed = config.current().draws
+        result, done = self._results(args, count, remember=fixed is not None)
+        if not done.all():
+            self.function.check_unchanged()
+        worth_trying = count > 3 and (fixed or math.inf) >= _FEWEST_VECTORISED
+        if worth_trying and not done.all() and self._takes_arrays(args):
+            pieces = np.array_split(np.arange(count), min(count // 4, _workers()))
+            found = list(_spread(_all_at_once, self.function, args, pieces))
+            self.vectorised = all(piece is not None for piece in found)
+            if self.vectorised:
+                result[:], done[:] = np.concatenate(found, axis=-1), True
+        if not done.all():
+            waiting = np.flatnonzero(~done)
+            batches = np.array_split(waiting, min(len(waiting), 256 if fixed else 32))
+            found_alone = _with_progress(
+                _spread(_each_alone, self.function, args, batches), batches
+            )
+            for batch, values in zip(batches, found_alone, strict=True):
+                result[..., batch], done[batch] = values, True
+        return result
+
+    def _takes_arrays(self, args: list[Array]) -> bool:
+        if self.vectorised is None:
+            scalars = all(x.ndim == 1 for x in args)
+            self.vectorised = (
+                scalars and _all_at_once(self.function, [x[:3] for x in args]) is not None
+            )
+        return self.vectorised
+
+    def _results(self, args: list[Array], count: int, remember: bool) -> tuple[Array, Array]:
+        """Room for the results, and which are in. With fixed draws they serve later questions."""
+        room = np.empty((*self.function.shape, count)), np.zeros(count, bool)
+        if not remember:
+            return room
+        key = hashlib.blake2b(b"".join(x.tobytes() for x in args)).digest()
+        room = self._remembered.setdefault(key, room)
+        kept = list(self._remembered.items())
+        while (
+            len(kept) > 1 and sum(max(each[0].size, 2**14) for _, each in kept) > _REMEMBERED_VALUES
+        ):
+            self._remembered.pop(kept.pop(0)[0], None)
+        return room
+
+    def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Array:
+        if self._derivative is None:
+            self._derivative = differences(self.function, result, values, spreads)
+        return self._derivative
+
+
+def differences(
+    function: Function, result: Any, values: Sequence[Any], spreads: Sequence[float]
+) -> Array:
+    """Central differences, a column per element; one-sided at the edge of the domain."""
+    function.check_unchanged()
+    columns = []
+    for position, (value, spread) in enumerate(zip(values, spreads)):
+        if (known := function.known_partial(position, values)) is not None:
+            columns.append(np.ravel(known))
+            continue
+        for index, x in enumerate(np.ravel(value)):
+            step = max(1e-4 * min(spread, 100 * abs(x) or spread), 1e-8 * abs(x)) or 1e-8
+            sides = []
+            for moved in (x + step, x - step):
+                changed = np.array(value)
+                changed.flat[index] = moved
+                at = [*values[:position], plain(changed), *values[position + 1 :]]
+                sides.append((_once(function, at) - result) / (moved - x))
+            up, down = sides
+            columns.append(
+                np.ravel(
+                    np.where(np.isnan(up), down, np.where(np.isnan(down), up, (up + down) / 2))
+                )
+            )
+    return np.array(columns).T
+
+
+def _once(function: Function, values: Sequence[Any]) -> Any:
+    """One call. Arithmetic errors make an undefined draw; others surface with their inputs."""
+    try:
+        return function(*values)
+    except Exception as error:
+        text = str(error)
+        if isinstance(error, ZeroDivisionError | OverflowError | FloatingPointError) or (
+            type(error) is ValueError and text == "math domain error"
+        ):
+            return np.full(function.shape, np.nan)
+        cause = f"in the call {function.describe(values)}"
+        if error.args == (text,):
+            error.args = (f"{text} ({cause})",)
+        else:
+            error.add_note(cause)
+        raise
+
+
+@np.errstate(all="ignore")
+def _each_alone(function: Function, args: list[Array]) -> Array:
+    columns = [x.tolist() if x.ndim == 1 else np.moveaxis(x, -1, 0) for x in args]
+    return np.moveaxis(np.array([_once(function, values) for values in zip(*columns)]), 0, -1)
+
+
+@np.errstate(all="ignore")
+def _all_at_once(function: Function, args: list[Array]) -> Array | None:
+    """None unless the function takes arrays, and gives what it gives draw by draw."""
+    try:
+        result = function(*[x.copy() for x in args])
+    except Exception:
+        return None
+    if np.shape(result) != (*function.shape, len(args[0])):
+        return None
+    checked = np.unique([0, *[pick(x) for x in args[:4] for pick in (np.argmin, np.argmax)]])
+    alone = _each_alone(function, [x[checked] for x in args])
+    together = result[..., checked]
+    agree = np.isclose(together, alone, rtol=1e-9, atol=0) | ~(
+        np.isfinite(together) | np.isfinite(alone)
+    )
+    return result if agree.all() else None
+
+
+def _workers() -> int:
+    if (n_jobs := config.current().n_jobs) == 1:
+        return 1
+    from joblib import effective_n_jobs
+
+    return max(1, effective_n_jobs(n_jobs))
+
+
+def _spread(
+    task: Callable[..., Any], function: Function, args: list[Array], batches: list[Array]
+) -> Iterator[Any]:
+    """The task's results for each batch of draws, in order."""
+    pieces = ([x[..., batch] for x in args] for batch in batches)
+    if (n_jobs := config.current().n_jobs) == 1:
+        return (task(function, piece) for piece in pieces)
+    from joblib import Parallel, delayed
+
+    return Parallel(n_jobs, return_as="generator")(delayed(task)(function, p) for p in pieces)
+
+
+def _with_progress(results: Iterator[Any], batches: list[Array]) -> Iterator[Any]:
+    """A bar, after two seconds, if a person is watching."""
+    if not ("ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()):
+        yield from results
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=sum(map(len, batches)), desc="model calls", delay=2, leave=False) as bar:
+        for batch, result in zip(batches, results, strict=True):
+            bar.update(len(batch))
+            yield result

@@ -1,0 +1,1 @@
+"""Walks over a compiled model. They know an operation only by what it declares."""

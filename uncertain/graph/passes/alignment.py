@@ -1,0 +1,96 @@
+"""Array models in which each element is a small model of its own.
+
+Such elements can share their random numbers, and be worked out a slab at a time.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...base.checks import Array
+from ..model import Model
+from ..nodes import Node, input_node, make
+from ..operations.arrays import Gather
+from ..sources import Independent
+
+_MOST_READS = 8  # of one array at different positions, as a[1:] - a[:-1] makes two
+
+
+class Aligned:
+    """The model's steps on flat arrays of the output's size, with every gather pushed down.
+
+    Each array input becomes one new source per way that it is read.
+    """
+
+    def __init__(self, model: Model, reads: dict[int, list[Any]], links: dict[Any, Any]) -> None:
+        self.model, self.reads, self.links = model, reads, links
+        self.size = model.values[model.outputs[0]].size
+        self.sources = {slots[None]: source for source, slots in model.blocks}
+
+    def slabs(self, size: int) -> Iterator[Model]:
+        for start in range(0, self.size, size):
+            yield self._slab(slice(start, start + size))
+
+    def _slab(self, rows: slice) -> Model:
+        model = self.model
+        made: dict[tuple[int, int], Any] = {}
+        for slot in sorted(self.reads):
+            for way, index in enumerate(self.reads[slot]):
+                value, link = model.values[slot], self.links.get((slot, way))
+                if index is None:
+                    node = model.nodes[slot] if model.varying[slot] else value
+                elif not model.varying[slot]:
+                    node = value.flat[index[rows]]
+                elif link is None:
+                    source: Any = self.sources[slot]
+                    loc, scale = source.loc.flat[index[rows]], source.scale.flat[index[rows]]
+                    node = input_node(Node, Independent(source.law, loc, scale))
+                else:
+                    op, args = link[0], tuple(made[read] for read in link[1])
+                    node = make(Node, op, args, value.flat[index[rows]]) if op else args[0]
+                made[slot, way] = node
+        return Model([made[model.outputs[0], 0]])
+
+
+def aligned(model: Model) -> Aligned | None:
+    """None where an element depends on many others, or the reads of an array partly overlap."""
+    values, output = model.values, model.outputs[0]
+    reads: dict[int, list[Any]] = {output: [np.arange(values[output].size)]}
+    links: dict[tuple[int, int], Any] = {}
+
+    def read(slot: int, index: Any) -> tuple[int, int]:
+        ways = reads.setdefault(slot, [])
+        known = (way for way, other in enumerate(ways) if np.array_equal(other, index))
+        if (way := next(known, len(ways))) == len(ways):
+            ways.append(index)
+        return slot, way
+
+    for slot, op, args in reversed(model.steps):
+        gathers = isinstance(op, Gather) and len(args) == 1 and np.ndim(values[args[0]]) > 0
+        ways = reads.get(slot, [])
+        if len(ways) > _MOST_READS or not (op.elementwise or (gathers and np.ndim(values[slot]))):
+            return None
+        for way, index in enumerate(ways if np.ndim(values[slot]) else []):
+            if gathers:
+                links[slot, way] = None, [read(args[0], op.index.flat[index])]
+            else:
+                shapes = [np.shape(values[arg]) for arg in args]
+                moved = [_broadcast(index, values[slot].shape, shape) for shape in shapes]
+                links[slot, way] = op, list(map(read, args, moved))
+    for source, slots in model.blocks:
+        if not isinstance(source, Independent) or list(slots) != [None]:
+            return None
+        ways = reads.get(slots[None], [])
+        if len(ways) > _MOST_READS or any(
+            (a == b).any() for i, a in enumerate(ways) for b in ways[:i]
+        ):
+            return None
+    return Aligned(model, reads, links)
+
+
+def _broadcast(index: Array, shape: tuple[int, ...], own: tuple[int, ...]) -> Array | None:
+    """Where an argument of shape `own` is read for those elements of a result."""
+    if own in (shape, ()):
+        return index if own else None
+    return np.ravel_multi_index(np.unravel_index(index, shape)[-len(own) :], own, mode="clip")

@@ -1,1 +1,0 @@
-"""Files: the archive format, and the one reader for every table."""

@@ -1,0 +1,148 @@
+"""SciPy's distributions, frozen or new-style, as laws."""
+
+import math
+import pickle
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..base.caching import cached_property
+from ..base.checks import Array
+from .base import Law, Moments
+from .bounded import UNIFORM
+from .score_table import SlowQuantiles
+from .tabulated import tabulate
+from .unbounded import NORMAL, student
+
+
+class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
+    def __init__(self, distribution: Any) -> None:
+        self.distribution = distribution
+        self.frozen = not hasattr(distribution, "icdf")
+        low, high = distribution.support()
+        if np.ndim(low):
+            raise ValueError("distribution must be a single one, not an array of them")
+        if math.isnan(low):
+            raise ValueError("distribution has invalid parameters")
+        self.support = (float(low), float(high))
+        family = getattr(distribution, "dist", distribution)
+        self.name = getattr(family, "name", None) or type(family).__name__
+        # SciPy does not export the base class of its new-style discrete distributions.
+        bases = {base.__name__ for base in type(family).__mro__}
+        self.discrete = bool(bases & {"rv_discrete", "DiscreteDistribution"})
+
+    def arguments(self) -> tuple[Any, ...]:
+        return (self.distribution,)
+
+    def __reduce__(self) -> Any:
+        try:
+            pickle.dumps(self.distribution)
+        except (pickle.PicklingError, AttributeError):  # SciPy's transformed laws hold lambdas
+            return tabulate(self, self.moments).__reduce__()
+        return super().__reduce__()
+
+    def _call(self, frozen_name: str, new_name: str, x: Array) -> Array:
+        with np.errstate(all="ignore"):
+            method = getattr(self.distribution, frozen_name if self.frozen else new_name)
+            return np.asarray(method(x), float) if x.size else x
+
+    @cached_property
+    def moments(self) -> Moments:  # type: ignore[override]
+        law = self.distribution
+        with np.errstate(all="ignore"):
+            if self.frozen:
+                mean, variance, skewness, kurtosis = map(float, law.stats("mvsk"))
+            else:
+                mean, variance = float(law.mean()), float(law.variance())
+                skewness, kurtosis = float(law.skewness()), float(law.kurtosis()) - 3
+        return Moments(mean, math.sqrt(variance) if variance >= 0 else math.inf, skewness, kurtosis)
+
+    @property
+    def estimate(self) -> float:
+        mean = self.moments.mean
+        return mean if math.isfinite(mean) else self._centre_and_spread[0]
+
+    def cdf(self, x: Array) -> Array:
+        return self._call("cdf", "cdf", x)
+
+    def sf(self, x: Array) -> Array:
+        return self._call("sf", "ccdf", x)
+
+    def pdf(self, x: Array) -> Array:
+        return self.components.density(x) if self.discrete else self._call("pdf", "pdf", x)
+
+    def logpdf(self, x: Array) -> Array:
+        return super().logpdf(x) if self.discrete else self._call("logpdf", "logpdf", x)
+
+    def ppf(self, p: Array) -> Array:
+        return np.clip(self._call("ppf", "icdf", p), *self.support)
+
+    def isf(self, p: Array) -> Array:
+        # Discrete laws take their upper quantiles from 1 − p.
+        return np.clip(
+            self._call("isf", "iccdf", np.maximum(p, 1e-15) if self.discrete else p), *self.support
+        )
+
+    def for_archive(self) -> Law:
+        """A family of SciPy's own is stored by name, and any other law as a table."""
+        family = getattr(self.distribution, "dist", None)
+        if type(family) is type(_family(self.name)):
+            args, keywords = self.distribution.args, self.distribution.kwds
+            return NamedSciPyLaw(self.name, list(args), [list(kv) for kv in keywords.items()])
+        return tabulate(self, self.moments)
+
+
+def _family(name: str) -> Any:
+    from scipy import stats
+
+    family = vars(stats).get(name)
+    return family if isinstance(family, stats.rv_continuous | stats.rv_discrete) else name
+
+
+class NamedSciPyLaw(SciPyLaw, stored_as="scipy"):
+    def __init__(self, name: str, args: list[float], keywords: list[list[Any]]) -> None:
+        self.recipe = name, args, keywords
+        if isinstance(family := _family(name), str):
+            raise ValueError(f"SciPy has no distribution named {name!r}")
+        super().__init__(family(*args, **{key: value for key, value in keywords}))  # noqa: C416
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.recipe
+
+
+def adopt(distribution: Any) -> tuple[Law, float, float]:
+    """A law, shift and scale. Our own laws stand in where they are the same and quicker."""
+    from scipy import stats
+
+    if isinstance(distribution, stats.rv_continuous | stats.rv_discrete):
+        if distribution.numargs:
+            raise TypeError("distribution needs its parameters, as in scipy.stats.gamma(2)")
+        distribution = distribution()
+    if not (hasattr(distribution, "support") and hasattr(distribution, "cdf")):
+        kind = type(distribution).__name__
+        raise TypeError(f"distribution must be a univariate SciPy distribution, not {kind}")
+    law = SciPyLaw(distribution)
+    family = type(getattr(distribution, "dist", distribution))
+    if family is type(stats.norm):
+        parameters = _parameters(distribution, loc=0.0, scale=1.0)
+        return NORMAL, parameters["loc"], parameters["scale"]
+    if issubclass(family, stats.Normal):
+        return NORMAL, float(distribution.mean()), float(distribution.standard_deviation())
+    if family in (type(stats.uniform), stats.Uniform):
+        low, high = law.support
+        return UNIFORM, low / 2 + high / 2, high / 2 - low / 2
+    if family is type(stats.t):
+        parameters = _parameters(distribution, df=math.nan, loc=0.0, scale=1.0)
+        return student(parameters["df"]), parameters["loc"], parameters["scale"]
+    return law, 0.0, 1.0
+
+
+def _parameters(frozen: Any, **defaults: float) -> dict[str, float]:
+    given = defaults | dict(zip(defaults, frozen.args)) | frozen.kwds
+    return {name: float(value) for name, value in given.items()}
+
+
+@lru_cache(maxsize=32)
+def chi_squared(dof: float) -> Law:
+    return NamedSciPyLaw("chi2", [dof], [])

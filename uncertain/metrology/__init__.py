@@ -1,1 +1,0 @@
-"""A laboratory's tasks: budgets, validation, correlation, fits and Bayesian updates."""

@@ -1,0 +1,182 @@
+"""Gaussian mixtures in several dimensions. In a kernel estimate the components share a shape."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..base import checks
+from ..base.caching import cached_property
+from ..base.checks import Array
+from ..base.numerics import ROOT_2PI, in_blocks, ndtr, normal_score, solve_scores
+from ..base.storable import Storable
+from .components import Components
+
+
+class JointMixture(Storable, stored_as="joint mixture"):
+    """`covs` holds a covariance matrix for each component, or one for all."""
+
+    def __init__(self, weights: Any, means: Any, covs: Any) -> None:
+        self.weights = checks.finite_floats("weights", weights, 1)
+        self.means = checks.finite_floats("means", means, 2)
+        self.covs = checks.finite_floats("covs", covs, 3)
+        count, self.dimension = self.means.shape
+        shapes = [(n, self.dimension, self.dimension) for n in (1, count)]
+        if (
+            len(self.weights) != count
+            or self.covs.shape not in shapes
+            or not (self.weights > 0).all()
+        ):
+            raise ValueError("the weights, means and covariances of a mixture do not fit together")
+        self.factors = np.linalg.cholesky(self.covs)
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.weights, self.means, self.covs
+
+    @cached_property
+    def moments(self) -> tuple[Array, Array]:
+        mean = self.weights @ self.means
+        own = self.covs[0] if len(self.covs) == 1 else np.tensordot(self.weights, self.covs, 1)
+        return mean, own + (self.weights * (self.means - mean).T) @ (self.means - mean)
+
+    def transformed(self, matrix: Array, shift: Any = 0.0) -> "JointMixture":
+        return JointMixture(
+            self.weights, self.means @ matrix.T + shift, matrix @ self.covs @ matrix.T
+        )
+
+    def along(self, direction: Array) -> Components:
+        """The law of direction·X."""
+        stds = np.linalg.norm(direction @ self.factors, axis=-1)
+        return Components(self.weights, self.means @ direction, stds * np.ones(len(self.weights)))
+
+    def draw(self, scores: Array) -> Array:
+        """Rows of draws, from normal scores with one more column, which picks the component."""
+        reached = np.cumsum(self.weights[self._by_position])
+        picked = self._by_position[np.searchsorted(reached[:-1], ndtr(scores[:, -1]))]
+        if len(self.factors) == 1:
+            return self.means[picked] + scores[:, :-1] @ self.factors[0].T
+        return self.means[picked] + np.einsum("nij,nj->ni", self.factors[picked], scores[:, :-1])
+
+    @cached_property
+    def _by_position(self) -> Array:
+        """Neighbours next to each other, so that evenly spread scores give evenly spread draws."""
+        return np.argsort(self.means @ np.linalg.eigh(self.moments[1])[1][:, -1], kind="stable")
+
+    def _conditionals(self, order: Sequence[int], x: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """Per column in `order`: the components' log weights, means and stds, given those before.
+
+        Each step reads its column of `x` only when the next step is asked for.
+        """
+        order = list(order)
+        factors = np.linalg.cholesky(self.covs[:, order][:, :, order])
+        log_weights = np.log(self.weights)[None, :]
+        residuals: list[Array] = []
+        for step, column in enumerate(order):
+            means, stds = self.means[None, :, column], factors[:, step, step]
+            for earlier, residual in enumerate(residuals):
+                means = means + factors[:, step, earlier] * residual
+            yield log_weights, means, stds
+            residuals.append((x[:, column, None] - means) / stds)
+            log_weights = (log_weights - np.log(stds * ROOT_2PI)) - 0.5 * np.square(residuals[-1])
+        yield log_weights, np.empty(0), np.empty(0)
+
+    def _blockwise(self, block: Callable[[Array], Array], rows: Array) -> Array:
+        return in_blocks(block, rows, 2 * len(self.weights))
+
+    def logpdf(self, x: Array) -> Array:
+        def block(x: Array) -> Array:
+            *_, (logs, _, _) = self._conditionals(range(self.dimension), x)
+            peak = logs.max(axis=1)
+            return peak + np.log(np.exp(logs - peak[:, None]).sum(axis=1))
+
+        return self._blockwise(block, x)
+
+    def conditional(self, column: int, given: dict[int, float]) -> Components:
+        x = np.zeros((1, self.dimension))
+        x[0, list(given)] = list(given.values())
+        logs, means, stds = list(self._conditionals([*given, column], x))[-2]
+        return Components(_normalised(logs)[0], means[0], stds * np.ones(len(self.weights)))
+
+    def rosenblatt(self, x: Array, order: Sequence[int]) -> Array:
+        def block(x: Array) -> Array:
+            scores = np.empty(x.shape)
+            for column, (logs, means, stds) in zip(order, self._conditionals(order, x)):
+                weights, z = _normalised(logs), (x[:, column, None] - means) / stds
+                side = np.where(np.vecdot(weights, z) < 0, 1.0, -1.0)
+                scores[:, column] = normal_score(*_tails(weights, z, side))
+            return scores
+
+        return self._blockwise(block, x)
+
+    def inverse_rosenblatt(self, scores: Array, order: Sequence[int]) -> Array:
+        stand_ins: dict[int, _StandIns] = {}
+
+        def block(scores: Array) -> Array:
+            x = np.empty(scores.shape)
+            for column, (logs, means, stds) in zip(order, self._conditionals(order, x)):
+                weights = _normalised(logs)
+                if len(stds) == 1 and len(self.weights) > 2000:
+                    if column not in stand_ins:
+                        stand_ins[column] = _StandIns(means[0], stds[0])
+                    weights, means = stand_ins[column].replace(weights, means)
+                x[:, column] = _quantiles(weights, means, stds, scores[:, column])
+            return x
+
+        return self._blockwise(block, scores)
+
+
+class _StandIns:
+    """A few signed kernels per cell that equal, to 1e-10, the many kernels in that cell.
+
+    Their weights come from interpolating a kernel, as a function of its centre, at Chebyshev nodes.
+    Kernels of one shape keep their spacing whatever the row, so one set of cells serves all rows.
+    """
+
+    NODES = np.polynomial.chebyshev.chebpts1(14)
+
+    def __init__(self, means: Array, std: float) -> None:
+        self.order = np.argsort(means)
+        cells, within = np.divmod((means[self.order] - means[0]) / (std / 2), 1)
+        cells, self.starts = np.unique(cells, return_index=True)
+        self.offsets = ((cells[:, None] + (self.NODES + 1) / 2) * (std / 2)).ravel()
+        at, nodes = (
+            np.polynomial.chebyshev.chebvander(t, 13) for t in (2 * within - 1, self.NODES)
+        )
+        self.shares = np.split(at @ np.linalg.inv(nodes), self.starts[1:])
+
+    def replace(self, weights: Array, means: Array) -> tuple[Array, Array]:
+        cells = np.split(weights.take(self.order, axis=1), self.starts[1:], axis=1)
+        return np.hstack(list(map(np.matmul, cells, self.shares))), means[:, :1] + self.offsets
+
+
+def _normalised(logs: Array) -> Array:
+    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _tails(weights: Array, z: Array, side: Array) -> tuple[Array, Array]:
+    """Below and above. The `side` expected to be small is summed; the other too if it is small."""
+    own = np.vecdot(weights, ndtr(z * side[:, None]))
+    other = 1 - own
+    if (lost := other < 1e-3).any():
+        other[lost] = np.vecdot(
+            np.broadcast_to(weights, z.shape)[lost], ndtr(-z[lost] * side[lost, None])
+        )
+    return np.where(side > 0, own, other), np.where(side > 0, other, own)
+
+
+def _quantiles(weights: Array, means: Array, stds: Array, scores: Array) -> Array:
+    """Row by row, the quantile of a mixture with that row's weights and means."""
+    side = np.where(scores < 0, 1.0, -1.0)
+    heights = np.broadcast_to(1 / (ROOT_2PI * stds), means.shape[1])
+
+    def tails_and_density(x: Array, rows: Array) -> tuple[Array, Array, Array]:
+        w, m = (a if len(a) in (1, len(rows)) else a[rows] for a in (weights, means))
+        z = (x[:, None] - m) / stds
+        return *_tails(w, z, side[rows]), (w * np.exp(-0.5 * z * z)) @ heights
+
+    reach = np.abs(scores) * stds.max() + stds.min()
+    low, high = means.min(axis=1) - reach, means.max(axis=1) + reach
+    mean = np.vecdot(weights, means)
+    start = mean + scores * np.sqrt(np.vecdot(weights, (means - mean[:, None]) ** 2 + stds**2))
+    return solve_scores(tails_and_density, scores, low, high, start, stds.min())

@@ -1,0 +1,1 @@
+"""Quantities inside NumPy and pandas."""

@@ -1,0 +1,97 @@
+"""How NumPy's ufuncs and functions reach quantities and arrays. What is not listed raises."""
+
+import numbers
+import operator
+from typing import Any
+
+import numpy as np
+
+from ...graph.operations.elementwise import UFUNCS
+from .. import array
+from ..scalar import UncertainQuantity, Variable
+from . import numpy_functions
+
+_SCALARS = {float, UncertainQuantity, Variable}
+_BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit, np.less, np.greater}
+_WITH_EQUALITY = {np.less_equal: np.less, np.greater_equal: np.greater}
+_REDUCTIONS: dict[Any, Any] = {
+    np.add: np.sum,
+    np.multiply: np.prod,
+    np.minimum: np.min,
+    np.maximum: np.max,
+}
+
+
+def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    if (
+        method == "__call__"
+        and not options
+        and function in UFUNCS
+        and _SCALARS.issuperset(map(type, inputs))
+    ):
+        return array.result_of(UFUNCS[function], *inputs)  # the common case, quickly
+    if any(map(_is_anothers, inputs)):
+        return NotImplemented
+    if (out := options.pop("out", None)) is not None:
+        if not (isinstance(out[0], array.UncertainArray) or out[0].dtype == object):
+            raise TypeError(
+                "a float array cannot hold uncertain numbers: write a = a + x, not a += x"
+            )
+        out[0][...] = ufunc(function, method, inputs, options)
+        return out[0]
+    if method == "reduce" and function in _REDUCTIONS:
+        return _REDUCTIONS[function](*inputs, **{"axis": 0, **options})
+    if method == "outer":
+        first = np.reshape(inputs[0], np.shape(inputs[0]) + (1,) * np.ndim(inputs[1]))
+        return ufunc(function, "__call__", (first, inputs[1]), options)
+    if method == "__call__" and not options:
+        if function in UFUNCS:
+            return array.result_of(UFUNCS[function], *map(array.operand, inputs))
+        if function is np.matmul:
+            return numpy_functions.matmul(*inputs)
+        if function in _BY_ESTIMATE:
+            return function(*map(numpy_functions.estimates, inputs))
+        if function in (np.equal, np.not_equal):
+            return _equal(*inputs) ^ (function is np.not_equal)
+        if function in _WITH_EQUALITY:
+            return _WITH_EQUALITY[function](*inputs) | _equal(*inputs)
+    called = function.__name__ + ("" if method == "__call__" else f".{method}")
+    raise _unsupported(called + (f" with {', '.join(options)}" if options else ""))
+
+
+def _equal(a: Any, b: Any) -> Any:
+    """Only elements with like estimates need the full comparison."""
+    if any(x is None or isinstance(x, str) for x in (a, b)):
+        return np.zeros(np.broadcast_shapes(np.shape(a), np.shape(b)), bool)[()]
+    x, y = numpy_functions.estimates(a), numpy_functions.estimates(b)
+    equal = np.array(np.isclose(x, y, rtol=1e-12, atol=0))
+    a, b = (np.broadcast_to(numpy_functions.lifted(side), equal.shape or (1,)) for side in (a, b))
+    flat = np.atleast_1d(equal)
+    for index in map(tuple, np.argwhere(flat)):
+        flat[index] = operator.eq(a[index], b[index])
+    return equal[()]
+
+
+def function(called: Any, types: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    ours = (array.UncertainArray, UncertainQuantity, np.ndarray)
+    if not all(issubclass(kind, ours) for kind in types):
+        return NotImplemented
+    if called not in numpy_functions.FUNCTIONS:
+        raise _unsupported(called.__name__)
+    for name in ("out", "dtype"):
+        if options.pop(name, None) not in (None, object):
+            raise _unsupported(f"{called.__name__} with {name}")
+    return numpy_functions.FUNCTIONS[called](*args, **options)
+
+
+def _is_anothers(value: Any) -> bool:
+    """Whether pint, pandas or the like should take over, and call back with their insides."""
+    ours = array.UncertainArray | UncertainQuantity | np.ndarray | numbers.Number
+    return hasattr(value, "__array_ufunc__") and not isinstance(value, ours)
+
+
+def _unsupported(name: str) -> TypeError:
+    return TypeError(
+        f"numpy's {name} is not supported for uncertain numbers: use uncertain.wrap, or apply it "
+        "to the estimates (.n) or the means if the uncertainty may be dropped"
+    )

@@ -1,0 +1,452 @@
+"""The number that users hold. It records operations, and hands questions to `propagation`."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from ..answers import identity, questions
+from ..answers.covariance import draw_rows
+from ..answers.distribution import Distribution, cached
+from ..answers.first_order import nonlinearity, propagation
+from ..answers.first_order.derivatives import derivatives_by_input, error_components_by_input
+from ..answers.first_order.running_sums import running_sum
+from ..base import checks, config
+from ..base.checks import Array
+from ..base.numerics import ndtr, plain
+from ..base.pickling import Reduced, restore, restores
+from ..formats.formatting import format_median, format_pair
+from ..graph.nodes import Node, apply, make, recast, value_of
+from ..graph.operations.elementwise import (
+    ABSOLUTE,
+    ADD,
+    DIVIDE,
+    ELEMENTWISE,
+    MULTIPLY,
+    NEGATIVE,
+    POSITIVE,
+    POWER,
+    SUBTRACT,
+)
+from ..graph.sources import Independent, Source
+from ..laws.unbounded import NORMAL, MixtureLaw
+from ..mixture.univariate import Mixture
+from .numpy_hooks import NumPyHooks, UfuncMethods
+from .results import Diagnostics, Gum
+
+_new = object.__new__
+
+
+@restores("quantity")
+class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
+    """A number with a whole distribution. Called directly, it makes a normal input."""
+
+    __slots__ = ()
+    __array_priority__ = 15
+    _pickled_as = "quantity"
+    _value: float
+
+    def __init__(
+        self, mean: float, std: float, name: str | None = None, dof: float | None = None
+    ) -> None:
+        mean, std = checks.finite("mean", mean), checks.non_negative("std", std)
+        source = Independent(NORMAL, mean, std, checks.degrees_of_freedom(dof))
+        source.tags[None] = checks.label(name)
+        self._op, self._args, self._value, self._cache = None, (source, None), mean, None
+
+    # The four commonest operators are spelled out: one more call would double their time.
+
+    def __add__(self, other: Any) -> Any:
+        q = _new(UncertainQuantity)
+        if isinstance(other, UncertainQuantity):
+            q._value = self._value + other._value
+        elif type(other) is float:
+            q._value = self._value + other
+        else:
+            return _combine(ADD, self, other)
+        q._op, q._args, q._cache = ADD, (self, other), None
+        return q
+
+    def __sub__(self, other: Any) -> Any:
+        q = _new(UncertainQuantity)
+        if isinstance(other, UncertainQuantity):
+            q._value = self._value - other._value
+        elif type(other) is float:
+            q._value = self._value - other
+        else:
+            return _combine(SUBTRACT, self, other)
+        q._op, q._args, q._cache = SUBTRACT, (self, other), None
+        return q
+
+    def __mul__(self, other: Any) -> Any:
+        q = _new(UncertainQuantity)
+        if isinstance(other, UncertainQuantity):
+            q._value = self._value * other._value
+        elif type(other) is float:
+            q._value = self._value * other
+        else:
+            return _combine(MULTIPLY, self, other)
+        q._op, q._args, q._cache = MULTIPLY, (self, other), None
+        return q
+
+    def __truediv__(self, other: Any) -> Any:
+        q = _new(UncertainQuantity)
+        if isinstance(other, UncertainQuantity):
+            q._value = self._value / other._value
+        elif type(other) is float:
+            q._value = self._value / other
+        else:
+            return _combine(DIVIDE, self, other)
+        q._op, q._args, q._cache = DIVIDE, (self, other), None
+        return q
+
+    def __radd__(self, other: Any) -> Any:
+        return _combine(ADD, other, self)
+
+    def __rsub__(self, other: Any) -> Any:
+        return _combine(SUBTRACT, other, self)
+
+    def __rmul__(self, other: Any) -> Any:
+        return _combine(MULTIPLY, other, self)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return _combine(DIVIDE, other, self)
+
+    def __pow__(self, other: Any) -> Any:
+        return _combine(POWER, self, other)
+
+    def __rpow__(self, other: Any) -> Any:
+        return _combine(POWER, other, self)
+
+    def __mod__(self, other: Any) -> Any:
+        return _combine(ELEMENTWISE["remainder"], self, other)
+
+    def __rmod__(self, other: Any) -> Any:
+        return _combine(ELEMENTWISE["remainder"], other, self)
+
+    def __floordiv__(self, other: Any) -> Any:
+        return _combine(ELEMENTWISE["floor_divide"], self, other)
+
+    def __rfloordiv__(self, other: Any) -> Any:
+        return _combine(ELEMENTWISE["floor_divide"], other, self)
+
+    def __neg__(self) -> "UncertainQuantity":
+        return make(UncertainQuantity, NEGATIVE, (self,), -self._value)
+
+    def __pos__(self) -> "UncertainQuantity":
+        return self
+
+    def __abs__(self) -> "UncertainQuantity":
+        return make(UncertainQuantity, ABSOLUTE, (self,), abs(self._value))
+
+    def __float__(self) -> float:
+        if (self._op is None and self.gum.u != 0) or self._mean_and_std()[1] != 0:
+            raise TypeError(
+                "an uncertain quantity has no single float value: take .mean (or .n), or use "
+                "np.sin or umath.sin in place of math.sin to keep the uncertainty"
+            )
+        return self._value
+
+    # Order goes by the estimates. Equality means the same random variable.
+
+    def __lt__(self, other: Any) -> Any:
+        return self._value < value_of(other)
+
+    def __gt__(self, other: Any) -> Any:
+        return self._value > value_of(other)
+
+    def __le__(self, other: Any) -> Any:
+        return (self < other) | (self == other)
+
+    def __ge__(self, other: Any) -> Any:
+        return (self > other) | (self == other)
+
+    def __eq__(self, other: Any) -> Any:
+        if isinstance(other, UncertainQuantity):
+            return identity.same(self, other)
+        if isinstance(other, numbers.Real):
+            return self._value == other and identity.same(self, exact(float(other)))
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(identity.fingerprint(self))
+
+    def __bool__(self) -> bool:
+        return self != 0
+
+    # The real distribution.
+
+    @property
+    def _distribution(self) -> Distribution:
+        return cached(self, Distribution)
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        """Without warnings. The std is infinite where it does not settle."""
+        if (totals := running_sum(self)) is not None:
+            return self._value + totals.bias, totals.std
+        estimate = self._distribution.estimate
+        return estimate.moments.mean, math.inf if estimate.unstable else estimate.moments.std
+
+    def _moment(self, which: int) -> float:
+        totals = running_sum(self) if which < 2 else None
+        if totals is not None and totals.std != math.inf:
+            return totals.std if which else self._value + totals.bias
+        distribution = self._distribution
+        distribution.report_moments()
+        return float(distribution.estimate.moments[which])
+
+    @property
+    def mean(self) -> float:
+        return self._moment(0)
+
+    @property
+    def std(self) -> float:
+        return self._moment(1)
+
+    @property
+    def var(self) -> float:
+        return (std := self.std) * std
+
+    @property
+    def skewness(self) -> float:
+        return self._moment(2)
+
+    @property
+    def excess_kurtosis(self) -> float:
+        return self._moment(3)
+
+    @property
+    def median(self) -> float:
+        return self.ppf(0.5)
+
+    def _ask(self, question: str, at: Array) -> Any:
+        result, known = np.full(at.shape, np.nan), ~np.isnan(at)
+        result[known] = questions.ask(self._distribution, question, at[known])
+        return plain(result)
+
+    def pdf(self, x: Any) -> Any:
+        return self._ask("pdf", checks.floats("x", x))
+
+    def cdf(self, x: Any) -> Any:
+        return self._ask("cdf", checks.floats("x", x))
+
+    def sf(self, x: Any) -> Any:
+        """P(X > x), with its digits where 1 − cdf has none."""
+        return self._ask("sf", checks.floats("x", x))
+
+    def ppf(self, p: Any) -> Any:
+        return self._ask("ppf", checks.probabilities("p", p))
+
+    def interval(self, p: float = 0.95, shortest: bool = False) -> tuple[float, float]:
+        """A coverage interval with equal tails, or else the shortest one."""
+        return questions.interval(self._distribution, checks.probability("p", p), shortest)
+
+    def prob(self, low: float | None = None, high: float | None = None) -> float:
+        """P(low ≤ X ≤ high); None leaves a side open."""
+        return questions.between(self._distribution, *checks.ordered(low, high))
+
+    def sample(self, n: int, seed: Any = None) -> Array:
+        """`n` independent draws. For joint draws of several quantities, see `uncertain.sample`."""
+        return draw_rows([self], checks.integer("n", n, 0), config.generator(seed))[:, 0]
+
+    @property
+    def mixture(self) -> Mixture:
+        self._distribution.report_domain()
+        return self._distribution.mixture
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return Diagnostics(*self._distribution.diagnose())
+
+    def compact(self) -> "UncertainQuantity":
+        """A new, independent input with this quantity's mixture and no history."""
+        return from_source(source_of_mixture(self.mixture))
+
+    # First order.
+
+    @property
+    def gum(self) -> Gum:
+        return Gum(self._value, propagation.standard_uncertainty(self), self)
+
+    @property
+    def nominal_value(self) -> float:
+        return self._value
+
+    n = nominal_value
+
+    @property
+    def std_dev(self) -> float:
+        return nonlinearity.checked_uncertainty(self)
+
+    @std_dev.setter
+    def std_dev(self, value: float) -> None:
+        raise AttributeError(
+            "std_dev cannot be assigned, as quantities are immutable: make a new one with "
+            "ufloat(x.n, new_std_dev) and compute the results again"
+        )
+
+    s = std_dev
+
+    @property
+    def derivatives(self) -> dict["UncertainQuantity", float]:
+        """The partial derivative by each input, at the estimates; 0 for any other key."""
+        return _Derivatives(
+            (quantity_of(node), slope) for node, slope in derivatives_by_input(self)
+        )
+
+    def error_components(self) -> dict["UncertainQuantity", float]:
+        """Each input's part of `.s`; their squares add up to its square."""
+        return {quantity_of(node): part for node, part in error_components_by_input(self)}
+
+    def std_score(self, value: Any) -> Any:
+        if (u := self.std_dev) == 0:
+            raise ValueError("the standard deviation is zero, so there is no standard score")
+        return (value - self._value) / u
+
+    @property
+    def tag(self) -> Any:
+        """An input's name. A result has none."""
+        return self._args[0].tag(self._args[1]) if self._op is None else None
+
+    @tag.setter
+    def tag(self, tag: Any) -> None:
+        if self._op is not None:
+            raise AttributeError("only an input has a tag; this quantity is a result")
+        self._args[0].tags[self._args[1]] = tag
+
+    # Text.
+
+    def __format__(self, format_spec: str) -> str:
+        mean, std = self._mean_and_std()
+        if std == math.inf and self._distribution.has_quantiles:
+            self._distribution.report_moments()
+            return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
+        mean = self.mean if mean == mean else self._value
+        if mean < 0 and running_sum(self) is None:  # no "-0.0" from the noise of sampling
+            noise = min(4 * self._distribution.estimate.mean_error, 1e-3 * std)
+            mean = 0.0 if -mean < noise else mean
+        return format_pair(mean, std, format_spec)
+
+    def format(self, format_spec: str) -> str:
+        return self.__format__(format_spec)
+
+    def __str__(self) -> str:
+        return self.__format__("")
+
+    def __repr__(self) -> str:
+        """All digits where they are exact, and never the noise of sampling."""
+        mean, std = self._mean_and_std()
+        sampled = running_sum(self) is None and self._distribution.estimate.route != "exact"
+        text = str(self) if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
+        return text if self.tag is None else f"< {self.tag} = {text} >"
+
+
+@restores("variable")
+class Variable(UncertainQuantity):
+    """An input. Called directly it is `ufloat`: NaN passes as a missing value."""
+
+    __slots__ = ()
+    _pickled_as = "variable"
+
+    def __init__(self, value: float, std_dev: float, tag: Any = None) -> None:
+        if type(value) is not float or type(std_dev) is not float:
+            value, std_dev = (
+                checks.number("nominal_value", value),
+                checks.number("std_dev", std_dev),
+            )
+        if std_dev < 0 or std_dev == math.inf or abs(value) == math.inf:
+            checks.non_negative("std_dev", std_dev if std_dev == std_dev else 0.0)
+            checks.finite("nominal_value", value)
+        source = Independent(NORMAL, value, std_dev)
+        if tag is not None:
+            source.tags[None] = tag
+        self._op, self._args, self._value, self._cache = None, (source, None), value, None
+
+
+@restores("derivatives")
+class _Derivatives(dict[UncertainQuantity, float]):
+    def __reduce__(self) -> Reduced:
+        return restore, ("derivatives", list(self.items()))
+
+    def __missing__(self, key: Any) -> float:
+        return 0.0
+
+
+def _combine(op: Any, left: Any, right: Any) -> Any:
+    """A binary operation with a quantity on at least one side."""
+    if isinstance(left, UncertainQuantity):
+        x = left._value
+    elif type(left) is float or type(left) is int or isinstance(left, numbers.Real):
+        x = left = float(left)
+    else:
+        return _with_array(op, left, right, left)
+    if isinstance(right, UncertainQuantity):
+        y = right._value
+    elif type(right) is float or type(right) is int or isinstance(right, numbers.Real):
+        y = right = float(right)
+    else:
+        return _with_array(op, left, right, right)
+    q = _new(UncertainQuantity)
+    q._value = op.value(x, y) if op is POWER else op.scalar(x, y)
+    q._op, q._args, q._cache = op, (left, right), None
+    return q
+
+
+def _with_array(op: Any, left: Any, right: Any, other: Any) -> Any:
+    refuse_foreign(other)
+    if op is DIVIDE and other is right and hasattr(other, "dimensionality"):
+        return left * other**-1  # a pint unit divides only the numbers that it knows
+    return op.evaluate(left, right) if isinstance(other, np.ndarray | np.bool_) else NotImplemented
+
+
+def refuse_foreign(value: Any) -> None:
+    if type(value).__module__.startswith("uncertainties."):
+        raise TypeError(
+            "this number is from the uncertainties package: convert it with "
+            "uncertain.from_uncertainties first"
+        )
+
+
+def exact(value: float) -> UncertainQuantity:
+    return apply(UncertainQuantity, POSITIVE, value)
+
+
+def quantity_of(node: Node) -> UncertainQuantity:
+    """A scalar node as the class that users hold."""
+    if isinstance(node, UncertainQuantity):
+        return node
+    return recast(Variable if node._op is None else UncertainQuantity, node)
+
+
+def as_quantity(name: str, value: Any) -> UncertainQuantity:
+    """A quantity as it is, and a plain number as an exact one."""
+    if isinstance(value, UncertainQuantity):
+        return value
+    refuse_foreign(value)
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a quantity or a number, not {type(value).__name__}")
+    return exact(float(value))
+
+
+def as_quantities(name: str, values: Any) -> list[UncertainQuantity]:
+    if isinstance(values, str | dict) or not hasattr(values, "__iter__"):
+        raise TypeError(f"{name} must be a list of quantities, not {type(values).__name__}")
+    return [as_quantity(f"each of {name}", value) for value in values]
+
+
+def from_source(source: Source, name: str | None = None) -> UncertainQuantity:
+    if name is not None:
+        source.tags[None] = checks.label(name)
+    return make(Variable, None, (source, None), source.estimate)
+
+
+def members_of(source: Source) -> list[UncertainQuantity]:
+    estimates = source.estimate.tolist()
+    return [make(Variable, None, (source, i), value) for i, value in enumerate(estimates)]
+
+
+def source_of_mixture(mixture: Mixture, dof: float = math.inf) -> Independent:
+    if len(mixture) == 1 or mixture.std == 0:
+        return Independent(NORMAL, mixture.mean, mixture.std, dof)
+    return Independent(MixtureLaw(mixture), 0.0, 1.0, dof)

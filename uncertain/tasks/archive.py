@@ -1,0 +1,239 @@
+"""`save` and `load`: versioned JSON that runs no code. docs/storage.md describes the format."""
+
+import base64
+import hashlib
+import json
+import math
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..base.files import read_bytes, write_atomically
+from ..base.storable import Storable
+from ..graph.nodes import Node, apply, flatten, input_node, value_of
+from ..graph.operations.arrays import Gather
+from ..graph.operations.elementwise import ELEMENTWISE, Elementwise, Operation
+from ..graph.sources import Source
+from ..quantities.array import UncertainArray, from_node, operand
+from ..quantities.scalar import UncertainQuantity, as_quantity
+
+FORMAT, VERSION = "uncertain-archive", 1
+MAX_MEGABYTES = 512
+MAX_ELEMENTS = 2**27  # in all the arrays that loading works out
+
+
+def save(path: Any, quantities: Mapping[str, Any]) -> None:
+    """Store quantities, arrays and joints by name, with all that they depend on."""
+    if not isinstance(quantities, Mapping) or not all(isinstance(name, str) for name in quantities):
+        raise TypeError("quantities must be a dict with text keys, as in {'length': length}")
+    writer = _Writer()
+    content = writer.content(quantities)
+    data = _dumps(
+        {"format": FORMAT, "version": VERSION, "sha256": _digest(content), "content": content}
+    )
+    if len(data) > MAX_MEGABYTES * 2**20 or writer.elements > MAX_ELEMENTS:
+        raise ValueError(
+            f"this is over an archive's limit of {MAX_MEGABYTES} MB and {MAX_ELEMENTS:,} elements"
+        )
+    write_atomically(path, data)
+
+
+def load(path: Any) -> dict[str, Any]:
+    """What `save` stored. Inputs keep their identity across files and processes."""
+    data = read_bytes(path, MAX_MEGABYTES)
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError):
+        raise ValueError(f"{path} is damaged, or is not an archive: it is not valid JSON") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError(f"{path} is not an archive written by uncertain.save")
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise ValueError(
+            f"{path} has format version {version}, newer than this release reads ({VERSION}): "
+            "upgrade uncertain"
+        )
+    try:
+        if version != VERSION or document["sha256"] != _digest(document["content"]):
+            raise ValueError("its version or checksum is wrong")
+        with np.errstate(all="ignore"):
+            return _Reader().entries(document["content"])
+    except ImportError:
+        raise
+    except Exception as error:
+        raise ValueError(f"{path} is damaged: {error}") from error
+
+
+def _dumps(document: Any) -> bytes:
+    return json.dumps(document, separators=(",", ":"), sort_keys=True, allow_nan=False).encode()
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(
+        _dumps([content[key] for key in ("objects", "nodes", "entries")])
+    ).hexdigest()
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.objects: list[Any] = []
+        self.positions: dict[int, tuple[int, Any]] = {}
+        self.elements = 0
+
+    def content(self, quantities: Mapping[str, Any]) -> dict[str, Any]:
+        roots: dict[str, Node] = {}
+        for name, value in quantities.items():
+            if isinstance(value, UncertainQuantity | UncertainArray | numbers.Real):
+                roots[name] = operand(
+                    value if isinstance(value, UncertainArray) else as_quantity(name, value)
+                )
+            elif not isinstance(value, Storable):
+                kind = type(value).__name__
+                raise TypeError(
+                    f"{name!r} must be a quantity, an UncertainArray or a Joint, not {kind}"
+                )
+        records, positions = flatten(list(roots.values()))
+        nodes = [self._node(*record) for record in records]
+        where = dict(zip(roots, positions))
+        entries = [
+            [name, where[name] if name in where else self.encode(value)]
+            for name, value in quantities.items()
+        ]
+        return {"objects": self.objects, "nodes": nodes, "entries": entries}
+
+    def _node(self, op: Any, args: tuple[Any, ...], value: Any) -> list[Any]:
+        if op and op.calls_user:
+            raise ValueError(
+                "a quantity that holds a user's function (from wrap or solve) cannot be saved, as "
+                "loading runs no code: save its .compact() instead"
+            )
+        scalar = type(value) is float
+        self.elements += 1 if scalar else value.size
+        name = op.name if type(op) is Elementwise else self.encode(op)
+        return [name, self.encode(value) if scalar else None, *map(self.encode, args)]
+
+    def encode(self, value: Any) -> Any:
+        if isinstance(value, np.generic):
+            value = value.item()
+        if isinstance(value, float):
+            return value if math.isfinite(value) else {"float": str(value)}
+        if value is None or isinstance(value, str | int):
+            return value
+        if isinstance(value, list | tuple):
+            return [self.encode(item) for item in value]
+        if isinstance(value, np.ndarray):
+            kind = "<i8" if value.dtype.kind in "iu" else "<f8"
+            data = base64.b64encode(value.astype(kind).tobytes()).decode()
+            return {"array": data, "dtype": kind, "shape": list(value.shape)}
+        if id(value) not in self.positions:
+            self.objects.append(self._object(value))
+            self.positions[id(value)] = (len(self.objects) - 1, value)
+        return {"object": self.positions[id(value)][0]}
+
+    def _object(self, value: Any) -> list[Any]:
+        value = value.for_archive() if hasattr(value, "for_archive") else value
+        if getattr(value, "stored_as", None) is None:
+            raise TypeError(
+                f"a {type(value).__name__} cannot be saved; a tag must be text or a number"
+            )
+        record = [value.stored_as, self.encode(value.arguments())]
+        if isinstance(value, Source):
+            # As text, since many JSON tools round long integers.
+            uids = [
+                [f"{uid[0]:x}", uid[1]] if type(uid) is tuple else f"{uid:x}"
+                for uid in (value.uid, *value.ancestors)
+            ]
+            record += [
+                uids,
+                self.encode([pair for pair in value.tags.items() if pair[1] is not None]),
+            ]
+        return record
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.objects: list[Any] = []
+        self.nodes: list[Node] = []
+        self.elements = 0
+
+    def entries(self, content: dict[str, Any]) -> dict[str, Any]:
+        for record in content["objects"]:
+            self.objects.append(self._object(*record))
+        for record in content["nodes"]:
+            self.nodes.append(self._node(*record))
+        return {
+            str(name): from_node(self.nodes[entry])
+            if type(entry) is int
+            else self.objects[entry["object"]]
+            for name, entry in content["entries"]
+        }
+
+    def decode(self, value: Any) -> Any:
+        if type(value) is list:
+            return [self.decode(item) for item in value]
+        if type(value) is not dict:
+            return value
+        if "object" in value:
+            return self.objects[value["object"]]
+        if "float" in value:
+            return float(value["float"])
+        kind = {"<i8": np.intp, "<f8": float}[value["dtype"]]
+        flat = np.frombuffer(base64.b64decode(value["array"]), value["dtype"])
+        return flat.reshape(value["shape"]).astype(kind)
+
+    def _object(self, kind: str, arguments: list[Any], uids: Any = None, tags: Any = None) -> Any:
+        if kind not in Storable.classes:
+            raise ValueError(f"it holds an unknown kind of object, {kind!r}")
+        made = Storable.classes[kind](*self.decode(arguments))
+        if isinstance(made, Source):
+            made.check()
+            own, *ancestors = [
+                int(uid, 16) if type(uid) is str else (int(uid[0], 16), int(uid[1])) for uid in uids
+            ]
+            own.to_bytes(16)  # type: ignore[union-attr]  # raises unless it is an identity
+            made.__setstate__((own, tuple(ancestors), dict(self.decode(tags))))
+        return made
+
+    def _node(self, name: Any, estimate: Any, *args: Any) -> Node:
+        if name is None:
+            source, index = self.decode(list(args))
+            if not isinstance(source, Source) or not (
+                index is None or (type(index) is int and index >= 0)
+            ):
+                raise ValueError("an input has no source")
+            return input_node(Node, source, index)
+        op = ELEMENTWISE[name] if type(name) is str else self.decode(name)
+        operands = [self.nodes[arg] if type(arg) is int else self.decode(arg) for arg in args]
+        self._check(op, [value_of(each) for each in operands])
+        node = apply(Node, op, *operands)
+        if type(node._value) is float:  # the last digit may differ from one platform to the next
+            node._value = float(self.decode(estimate))
+        return node
+
+    def _check(self, op: Any, values: list[Any]) -> None:
+        numeric = all(
+            type(v) is float or (type(v) is np.ndarray and v.dtype == float and v.ndim)
+            for v in values
+        )
+        gathers = bool(type(op) is Gather)
+        if not (
+            issubclass(type(op), Operation)
+            and numeric
+            and (gathers or len(values) == getattr(op, "arity", 1))
+        ):
+            raise ValueError("an operation has the wrong arguments")
+        if gathers and op.index.min(initial=0) < 0:
+            raise ValueError("an index is negative")
+        if all(type(value) is float for value in values) and not gathers:
+            self.elements += 1
+        elif gathers:
+            self.elements += op.index.size
+        else:
+            shape = np.broadcast_shapes(*map(np.shape, values))
+            self.elements += math.prod(
+                shape[:-1] if op.name == "sum" else shape[:-2] if op.name == "det" else shape
+            )
+        if self.elements > MAX_ELEMENTS:
+            raise ValueError(f"its arrays are over the limit of {MAX_ELEMENTS:,} elements")

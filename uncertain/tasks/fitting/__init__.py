@@ -1,0 +1,1 @@
+"""Curves through data, and four-parameter laws through quantiles."""

@@ -1,0 +1,158 @@
+"""Four-parameter summaries of a distribution, as quantile functions."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...base import checks
+from ...base.checks import Array
+from ...base.numerics import ndtr, plain
+from ...base.pickling import pickled_as
+from ...base.warnings import warn
+from ...formats.reports import Grid, Report, Section
+from ...graph.sources import Independent
+from ...laws.tabulated import Tabulated
+from ...quantities.scalar import UncertainQuantity, as_quantity, from_source
+
+_POOR_FIT = 0.015
+
+
+def _box_cox(p: Array, power: float) -> Array:
+    """(p^power − 1)/power, which is ln p at 0."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.expm1(power * np.log(p)) / power if power else np.log(p)
+
+
+@pickled_as("extended lambda")
+class ExtendedLambda(NamedTuple):
+    """Q(p) = d + (c/b)·(a·p^b − (1 − p)^b + 1 − a)"""
+
+    a: float
+    b: float
+    c: float
+    d: float
+
+    def quantiles(self, below: Array, above: Array) -> Array:
+        return self.d + self.c * (self.a * _box_cox(below, self.b) - _box_cox(above, self.b))
+
+    @classmethod
+    def from_free(cls, free: Array, centre: float, unit: float) -> "ExtendedLambda":
+        return cls(
+            math.exp(free[0]),
+            float(free[1]),
+            unit * math.exp(free[2]),
+            centre + unit * float(free[3]),
+        )
+
+    @property
+    def heaviest_power(self) -> float:
+        return self.b
+
+
+@pickled_as("generalised lambda")
+class GeneralisedLambda(NamedTuple):
+    """Q(p) = λ1 + ((p^λ3 − 1)/λ3 − ((1 − p)^λ4 − 1)/λ4)/λ2, after Freimer and others (FMKL)."""
+
+    lambda1: float
+    lambda2: float
+    lambda3: float
+    lambda4: float
+
+    def quantiles(self, below: Array, above: Array) -> Array:
+        return (
+            self.lambda1
+            + (_box_cox(below, self.lambda3) - _box_cox(above, self.lambda4)) / self.lambda2
+        )
+
+    @classmethod
+    def from_free(cls, free: Array, centre: float, unit: float) -> "GeneralisedLambda":
+        return cls(
+            centre + unit * float(free[3]),
+            math.exp(-free[2]) / unit,
+            float(free[0]),
+            float(free[1]),
+        )
+
+    @property
+    def heaviest_power(self) -> float:
+        return min(self.lambda3, self.lambda4)
+
+
+_FAMILIES: dict[str, Any] = {"eld": ExtendedLambda, "gld": GeneralisedLambda}
+
+
+@pickled_as("lambda fit")
+@dataclass(frozen=True, repr=False)
+class LambdaFit(Report):
+    """`cdf_error` is the largest gap between the fit's CDF and the quantity's."""
+
+    family: str
+    parameters: ExtendedLambda | GeneralisedLambda
+    cdf_error: float
+
+    def ppf(self, p: Any) -> Any:
+        p = checks.probabilities("p", p)
+        return plain(self.parameters.quantiles(p, 1 - p))
+
+    def quantity(self, name: str | None = None) -> UncertainQuantity:
+        """A new, independent input with the fitted law."""
+        scores = np.sinh(np.linspace(-2, 2, 8001)) * (9 / math.sinh(2))
+        below, above = ndtr(scores), ndtr(-scores)
+        law = Tabulated(
+            np.maximum.accumulate(self.parameters.quantiles(below, above)), below, above
+        )
+        if self.parameters.heaviest_power <= -0.5:  # no variance, and from −1 no mean
+            mean = law.moments.mean if self.parameters.heaviest_power > -1 else self.ppf(0.5)
+            law.moments = law.moments._replace(mean=mean, std=math.inf)
+        return from_source(Independent(law, 0.0, 1.0), name)
+
+    def _sections(self) -> list[Section]:
+        parameters = [(name, f"{value:.10g}") for name, value in self.parameters._asdict().items()]
+        return [
+            Grid(
+                [
+                    ("family", self.family),
+                    *parameters,
+                    ("largest CDF error", f"{self.cdf_error:.2g}"),
+                ]
+            )
+        ]
+
+
+def fit_lambda(q: Any, family: str = "eld") -> LambdaFit:
+    """Fit the extended ("eld") or the generalised ("gld") lambda distribution to a quantity."""
+    from scipy.optimize import least_squares
+
+    checks.one_of("family", family, _FAMILIES)
+    q, kind = as_quantity("q", q), _FAMILIES[family]
+    p = ndtr(np.linspace(-2.9, 2.9, 201))
+    x = q.ppf(p)
+    centre, unit = float(x[100]), float(x[135] - x[65]) / 2
+    if not unit > 0:
+        raise ValueError("q has no spread to fit")
+    x = (x - centre) / unit
+    # Times the density, an error in a quantile is one in the CDF; the tails count a little more.
+    weights = (
+        np.gradient(p) / np.maximum(np.gradient(x), 1e-3 * np.gradient(p)) / (p * (1 - p)) ** 0.25
+    )
+
+    def misses(free: Array) -> Array:
+        return weights * (kind.from_free(free, 0.0, 1.0).quantiles(p, 1 - p) - x)
+
+    starts = [(a, b, 0, 0) for a in (-1, 0.1, 1) for b in (-0.3, 0.15, 1)]
+    bounds = ([-20 if family == "eld" else -5, -5, -20, -1e3], [20, 20, 20, 1e3])
+    best = min(
+        (least_squares(misses, start, bounds=bounds) for start in starts), key=lambda r: r.cost
+    )
+    parameters = kind.from_free(best.x, centre, unit)
+    p = np.linspace(0.0005, 0.9995, 2000)
+    fitted = parameters.quantiles(p, 1 - p)
+    error = float(np.abs(q.cdf(np.clip(fitted, *q.ppf([1e-4, 1 - 1e-4]))) - p).max())
+    if error > _POOR_FIT:
+        warn(
+            f"the {family} family does not fit this shape (two peaks, say): its CDF is off by "
+            f"{error:.2g}; report .mixture instead"
+        )
+    return LambdaFit(family, parameters, error)

@@ -1,0 +1,55 @@
+"""A straight line through calibration points (JCGM 100, H.3)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...base import checks
+from ...base.numerics import norm
+from ...graph.groups import Elliptical
+from ...quantities.scalar import UncertainQuantity, members_of
+
+_FURTHEST = 1e4  # of x = 0 from the points, in their spread: beyond, the correlation rounds to 1
+
+
+def fit_line(x: Any, y: Any, std: Any = None) -> tuple[UncertainQuantity, UncertainQuantity]:
+    """The dependent (intercept, slope) of y = intercept + slope·x, by least squares.
+
+    `std` is the known standard deviation of y, for all points or for each. Without it the scatter
+    of the points gives one, with n − 2 degrees of freedom.
+    """
+    x, y = checks.finite_floats("x", x, 1), checks.finite_floats("y", y, 1)
+    stds = checks.finite_floats("std", 1.0 if std is None else std)
+    if len(x) != len(y) or stds.shape not in ((), x.shape):
+        raise ValueError(
+            f"x, y and std have unequal lengths: {x.shape}, {y.shape} and {stds.shape}"
+        )
+    if len(x) < (needed := 3 if std is None else 2):
+        raise ValueError(f"x and y need at least {needed} points here, not {len(x)}")
+    if np.ptp(x) == 0:
+        raise ValueError("x must hold at least two different values")
+    smallest = (
+        checks.non_negative("std", stds.min())
+        if not stds.ndim
+        else checks.positive("std", stds.min())
+    )
+    weights = np.square(smallest / stds) if stds.ndim else np.ones(len(x))
+    centre, level = (float(v[0] + np.average(v - v[0], weights=weights)) for v in (x, y))
+    reach = norm(np.sqrt(weights) * (x - centre))
+    slope = float(weights @ ((x - centre) / reach * (y - level))) / reach
+    dof = len(x) - 2 if std is None else math.inf
+    scatter = norm(y - level - slope * (x - centre)) / math.sqrt(dof) if std is None else smallest
+    # The level at the centre and the slope are uncorrelated; intercept = level − centre·slope.
+    u_level, u_slope = scatter / math.sqrt(weights.sum()), scatter / reach
+    lever = centre * math.sqrt(weights.sum()) / reach
+    if abs(lever) > _FURTHEST:
+        group = Elliptical([level, slope], [u_level, u_slope], np.eye(2), dof, dof)
+        at_centre, fitted = members_of(group.named([f"line at x = {centre:.15g}", "slope"]))
+        return at_centre - centre * fitted, fitted
+    r, u_intercept = -lever / math.hypot(1, lever), u_level * math.hypot(1, lever)
+    group = Elliptical(
+        [level - centre * slope, slope], [u_intercept, u_slope], [[1, r], [r, 1]], dof, dof
+    )
+    intercept, fitted = members_of(group.named(["intercept", "slope"]))
+    return intercept, fitted

@@ -1,0 +1,67 @@
+"""The Kullback–Leibler divergence between two laws."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...base import config
+from ...base.checks import Array
+from ...base.pickling import pickled_as
+from ...formats.reports import Report
+from ...graph.points import REPLICATES, Sampler, replicate_error
+from ...quantities.scalar import UncertainQuantity
+from .joint import Joint
+
+
+@pickled_as("divergence")
+@dataclass(frozen=True, repr=False)
+class Divergence(Report):
+    """In nats, with the standard error of its sampling."""
+
+    value: float
+    error: float
+
+
+def kl_divergence(p: Any, q: Any) -> Divergence:
+    """E[ln p − ln q] under p, for two joints or two quantities."""
+    if isinstance(p, Joint) and isinstance(q, Joint):
+        ratios = _between_joints(p, q)
+    elif isinstance(p, UncertainQuantity) and isinstance(q, UncertainQuantity):
+        ratios = _between_quantities(p, q)
+    else:
+        raise TypeError("p and q must be two joints or two quantities")
+    means = np.hstack([chunk.reshape(REPLICATES, -1) for chunk in ratios]).mean(axis=1)
+    if np.isinf(means).any():
+        return Divergence(math.inf, 0.0)
+    return Divergence(max(float(means.mean()), 0.0), float(replicate_error(means)))
+
+
+def _between_joints(p: Joint, q: Joint) -> list[Array]:
+    if len(p.names) != len(q.names):
+        raise ValueError(
+            f"p and q must have equal numbers of columns, not {len(p.names)} and {len(q.names)}"
+        )
+    columns = (
+        [p.names.index(name) for name in q.names] if set(p.names) == set(q.names) else slice(None)
+    )
+    draws = map(p._natural, p._even_draws(2**17 if p.method == q.method == "mixture" else 2**14))
+    return [p.logpdf(x) - q.logpdf(x[:, columns]) for x in draws]
+
+
+def _between_quantities(p: UncertainQuantity, q: UncertainQuantity) -> list[Array]:
+    if p._mean_and_std()[1] == 0 or q._mean_and_std()[1] == 0:
+        return [np.full(REPLICATES, 0.0 if p == q else math.inf)]
+    first, second = (each._distribution.reported_law() for each in (p, q))
+    # A tail of p beyond q's limits makes it infinite, however rarely it is drawn.
+    ends = first.ppf(np.array([1e-12]))[0], first.isf(np.array([1e-12]))[0]
+    if ends[0] < second.support[0] or ends[1] > second.support[1]:
+        return [np.full(REPLICATES, math.inf)]
+    chunks = Sampler(config.current().seed, 1).chunks(config.current().draws or 2**16)
+    ratios = []
+    for x in (points.of_law(first, 0) for points in chunks):
+        with np.errstate(invalid="ignore"):
+            own = first.logpdf(x)
+            ratios.append(np.where(np.isfinite(own), own - second.logpdf(x), 0.0))
+    return ratios

@@ -1,0 +1,66 @@
+"""Whether draws could come from a multivariate normal law."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...base.numerics import ndtr
+from ...base.pickling import pickled_as
+from ...formats.reports import Grid, Report, Section
+from .standardising import standardise
+
+_LEVEL = 0.05
+_MOST_SHAPIRO_ROWS = 5000  # beyond, its p-value is not calibrated
+
+
+@pickled_as("normality")
+@dataclass(frozen=True, repr=False)
+class Normality(Report):
+    """Mardia's b₁ and b₂, and Shapiro–Wilk per column. The verdict shares 5 % among them."""
+
+    is_normal: bool
+    skewness: float
+    skewness_p: float
+    kurtosis: float
+    kurtosis_p: float
+    shapiro_w: tuple[float, ...]
+    shapiro_p: tuple[float, ...]
+    names: tuple[str, ...]
+
+    def _sections(self) -> list[Section]:
+        rows = [
+            ("Mardia's skewness", self.skewness, self.skewness_p),
+            ("Mardia's kurtosis", self.kurtosis, self.kurtosis_p),
+            *[
+                (f"Shapiro-Wilk, {n}", w, p)
+                for n, w, p in zip(self.names, self.shapiro_w, self.shapiro_p)
+            ],
+        ]
+        verdict = "consistent with a normal law" if self.is_normal else "not normal"
+        return [
+            Grid([(n, x, f"{p:.3g}") for n, x, p in rows], ("test", "statistic", "p-value")),
+            f"Verdict: {verdict}",
+        ]
+
+
+def normality_test(draws: Any) -> Normality:
+    """For a table with one row per draw."""
+    from scipy import stats
+
+    table = standardise(draws)
+    count, width = table.standard.shape
+    z = table.whitened()[0] * math.sqrt(count / (count - 1))
+    # b₁ = ΣΣ (zᵢ·zⱼ)³/n² is also the sum of the squared third moments, which takes linear time.
+    skewness = float(sum(np.square((z * z[:, [i]]).T @ z / count).sum() for i in range(width)))
+    kurtosis = float(np.mean(np.square(z).sum(axis=1) ** 2))
+    skewness_p = float(stats.chi2.sf(count * skewness / 6, width * (width + 1) * (width + 2) / 6))
+    expected = width * (width + 2)
+    kurtosis_p = float(2 * ndtr(-abs(kurtosis - expected) / math.sqrt(8 * expected / count)))
+    picked = np.random.default_rng(0).permutation(count)[:_MOST_SHAPIRO_ROWS]
+    w, p = zip(*[map(float, stats.shapiro(column)) for column in table.standard[picked].T])
+    is_normal = min(skewness_p, kurtosis_p, *p) > _LEVEL / (width + 2)
+    return Normality(
+        is_normal, skewness, skewness_p, kurtosis, kurtosis_p, w, p, tuple(table.names)
+    )

@@ -1,0 +1,51 @@
+"""Coverage regions of a joint law (JCGM 102, 7.7)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...base.checks import Array
+from ...base.pickling import pickled_as
+from ...formats.reports import Report
+
+SHAPES = ("ellipse", "rectangle", "smallest")
+
+
+@pickled_as("region")
+@dataclass(frozen=True, repr=False)
+class Region(Report):
+    """`k` is the coverage factor; the smallest region has none."""
+
+    shape: str
+    p: float
+    k: float | None
+    volume: float
+    _inside: Callable[[Any], Any] = field(compare=False)
+
+    def contains(self, x: Any) -> Any:
+        """For one point, or for each row."""
+        return self._inside(x)
+
+
+def measure(law: Any, shape: str) -> Callable[[Array], Array]:
+    """A function of standardised rows whose sublevel sets are regions of this shape."""
+    if shape == "smallest":
+        return lambda x: -law.logpdf(x)
+    if shape == "rectangle":
+        return lambda x: np.abs(x).max(axis=1)
+    whitening = np.linalg.inv(np.linalg.cholesky(law.moments[1]))
+    return lambda x: np.linalg.norm(x @ whitening.T, axis=1)
+
+
+def log_volume(law: Any, shape: str, level: float, sizes: Array) -> float:
+    """In standardised coordinates. `sizes` is the measure at draws of the law."""
+    dimension = law.dimension
+    if shape == "smallest":  # ∫ dx over the region is E[1/f] there
+        return level + math.log(np.exp(sizes[sizes <= level] - level).sum() / len(sizes))
+    if shape == "rectangle":
+        return dimension * math.log(2 * level)
+    ball = dimension / 2 * math.log(math.pi) - math.lgamma(dimension / 2 + 1)
+    return ball + dimension * math.log(level) + np.linalg.slogdet(law.moments[1])[1] / 2

@@ -1,0 +1,41 @@
+"""A fitted joint law as a source of dependent inputs."""
+
+from typing import Any
+
+from ...base import checks
+from ...base.checks import Array
+from ...base.numerics import norm
+from ...graph.groups import Group
+from ...graph.sources import Term
+from ...laws.unbounded import NORMAL, MixtureLaw
+from ...mixture.joint import JointMixture
+from ...mixture.univariate import Mixture
+from .vine import Vine
+
+
+class JointSource(Group, stored_as="joint source"):
+    """centre + scale·X, for X from a law whose coordinates have mean 0 and std 1."""
+
+    def __init__(self, standard_law: JointMixture | Vine, centre: Any, scale: Any) -> None:
+        self.standard_law = standard_law
+        super().__init__(
+            centre, scale, checks.split_covariance("cov", standard_law.moments[1], len(centre))[1]
+        )
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.standard_law, self.estimate, self.u
+
+    @property
+    def width(self) -> int:
+        return len(self.u) + 1
+
+    def deviations(self, points: Any, row: int) -> Array:
+        return (self.standard_law.draw(points.normal(slice(row, row + self.width)).T) * self.u).T
+
+    def terms(self, coefficients: Any) -> list[Term] | None:
+        size = norm(coefficients * self.u)
+        if (parts := self.standard_law.along(coefficients * self.u / size)) is None:
+            return None
+        if len(parts.weights) == 1:
+            return [Term(NORMAL, size * float(parts.stds[0]))]
+        return [Term(MixtureLaw(Mixture(*parts)), size)]

@@ -1,0 +1,75 @@
+"""A table of draws, checked and put on a common scale."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...base import checks
+from ...base.checks import Array
+from ...graph.groups import describe_rows
+from .samples import Samples, default_names
+
+MAX_COLUMNS = 100
+
+
+class Standardised(NamedTuple):
+    """`standard` has columns of mean 0 and std 1."""
+
+    names: list[str]
+    mean: Array
+    std: Array
+    corr: Array
+    standard: Array
+
+    def whitened(self) -> tuple[Array, Array]:
+        """Uncorrelated rows, and the factor that takes them back."""
+        factor = np.linalg.cholesky(self.corr)
+        return self.standard @ np.linalg.inv(factor).T, factor
+
+
+def standardise(draws: Any, names: Any = None) -> Standardised:
+    if isinstance(draws, Samples):
+        draws, names = draws.values, draws.names if names is None else names
+    elif names is None and hasattr(draws, "columns"):
+        names = [str(name) for name in draws.columns]
+    rows = checks.floats("draws", draws)
+    rows = rows[:, None] if rows.ndim == 1 else rows
+    if rows.ndim != 2 or not rows.size:
+        raise ValueError(f"draws must be a table with one row per draw, not shape {rows.shape}")
+    count, width = rows.shape
+    if width > count:
+        raise ValueError(
+            f"draws has {count} rows and {width} columns: too few draws, or it is transposed (one "
+            "row per draw)"
+        )
+    if width > MAX_COLUMNS:
+        raise ValueError(f"draws has {width} columns, over the limit of {MAX_COLUMNS}")
+    if count < (needed := max(20, 5 * width)):
+        raise ValueError(
+            f"draws has too few rows: {count}, where {width} column(s) need at least {needed}"
+        )
+    names = [
+        str(n if n is not None else d)
+        for n, d in zip(checks.labels(names, width), default_names(width))
+    ]
+    if len(set(names)) < width:
+        raise ValueError(f"names must differ from each other, but are {names}")
+    if not np.isfinite(rows).all():
+        row, column = np.argwhere(~np.isfinite(rows))[0]
+        raise ValueError(
+            f"draws holds NaN or infinity, first in row {row}, column {names[column]!r}: drop "
+            "such rows"
+        )
+    mean, std, corr = describe_rows(rows, ddof=1)
+    if not std.all():
+        raise ValueError(
+            f"column {names[std.argmin()]!r} is constant, so it has no density: leave it out"
+        )
+    values, vectors = np.linalg.eigh(corr)
+    if values[0] < 1e-12:
+        tied = ", ".join(repr(names[i]) for i in np.flatnonzero(np.abs(vectors[:, 0]) > 1e-4))
+        raise ValueError(
+            f"columns {tied} are duplicates or linearly dependent, so they have no joint density: "
+            "leave one out"
+        )
+    return Standardised(names, mean, std, corr, (rows - mean) / std)

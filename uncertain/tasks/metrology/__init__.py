@@ -1,0 +1,1 @@
+"""A laboratory's tasks: budgets, validation, correlation and Bayesian updates."""

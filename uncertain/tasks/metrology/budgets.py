@@ -1,0 +1,165 @@
+"""The uncertainty budget and the statement of a result."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ...answers.sensitivity import Variables
+from ...base import checks
+from ...base.files import write_atomically
+from ...base.pickling import pickled_as
+from ...formats.reports import Grid, Report, Section, as_csv, as_latex, as_markdown
+from ...formats.rounding import beside
+from ...quantities.scalar import as_quantity
+
+_CORRELATION = "correlation between inputs"
+
+
+@pickled_as("budget row")
+@dataclass(frozen=True, repr=False)
+class BudgetRow(Report):
+    """`contribution` is |sensitivity|·u; `share` the total-effect share of the real variance."""
+
+    name: str
+    estimate: float
+    u: float
+    law: str
+    dof: float
+    sensitivity: float
+    contribution: float
+    share: float
+
+
+_COLUMNS = [field.name for field in dataclasses.fields(BudgetRow)]
+
+
+@pickled_as("budget")
+@dataclass(frozen=True, repr=False)
+class Budget(Report):
+    """`correlation` is the share of the variance that correlated inputs add, or take away."""
+
+    rows: tuple[BudgetRow, ...]
+    correlation: float | None
+    value: float
+    u: float
+    dof: float
+    k: float
+    U: float
+    p: float
+    notes: tuple[str, ...]
+
+    @property
+    def statement(self) -> str:
+        """u and U to two significant digits, and the estimate to match (JCGM 100, 7.2.6)."""
+        value, u, expanded = (
+            beside(self.value, self.U),
+            beside(self.u, self.u),
+            beside(self.U, self.U),
+        )
+        dof = "infinite" if self.dof == math.inf else f"{self.dof:.1f}"
+        return (
+            f"y = {value} ± {expanded}: u = {u}, k = {self.k:.2f}, U = {expanded}, "
+            f"p = {100 * self.p:g} %, effective degrees of freedom {dof}"
+        )
+
+    def _table(self) -> Grid:
+        rows: list[Any] = [dataclasses.astuple(row) for row in self.rows]
+        if self.correlation is not None:
+            rows.append((_CORRELATION, *[None] * 6, self.correlation))
+        return Grid(rows, _COLUMNS)
+
+    def _sections(self) -> list[Section]:
+        rows = [
+            (
+                r.name,
+                beside(r.estimate, r.u),
+                beside(r.u, r.u),
+                r.law,
+                f"{r.dof:.4g}",
+                f"{r.sensitivity + 0.0:.4g}",
+                beside(r.contribution, r.contribution),
+                f"{100 * r.share:.1f} %",
+            )
+            for r in self.rows
+        ]
+        if self.correlation is not None:
+            rows.append((_CORRELATION, "", "", "", "", "", "", f"{100 * self.correlation:.1f} %"))
+        return [Grid(rows, _COLUMNS), self.statement, *self.notes]
+
+    def to_markdown(self, path: Any = None) -> str:
+        return _written(as_markdown(self._sections()), path)
+
+    def to_latex(self, path: Any = None) -> str:
+        return _written(as_latex(self._sections()), path)
+
+    def to_csv(self, path: Any = None) -> str:
+        """The table alone, with all digits."""
+        return _written(as_csv(self._table()), path)
+
+    def to_dataframe(self) -> Any:
+        return checks.optional("pandas", "pandas").DataFrame(self._table().rows, columns=_COLUMNS)
+
+
+def _written(text: str, path: Any) -> str:
+    if path is not None:
+        write_atomically(path, text.encode())
+    return text
+
+
+def budget(y: Any, p: float = 0.95) -> Budget:
+    """The inputs of `y`, largest share first, and its first-order statement at coverage `p`."""
+    y = as_quantity("y", y)
+    gum, variables = y.gum, Variables(y)
+    k, shares = gum.coverage_factor(p), variables.shares(gum.u)
+    rows = [
+        BudgetRow(
+            name,
+            m.estimate,
+            float(m.u),
+            m.law.name,
+            float(m.dof),
+            slope,
+            abs(slope * float(m.u)),
+            share,
+        )
+        for name, m, slope, share in zip(
+            variables.names, variables.members, variables.slopes.tolist(), shares.each.tolist()
+        )
+    ]
+    rows.sort(key=lambda row: -round(row.share, 9))
+    correlation = shares.correlation if variables.correlated else None
+    return Budget(
+        tuple(rows),
+        correlation,
+        gum.value,
+        gum.u,
+        gum.dof,
+        k,
+        k * gum.u,
+        p,
+        _notes(y, shares.first_order, p, k * gum.u),
+    )
+
+
+def _notes(y: Any, first_order: bool, p: float, expanded: float) -> tuple[str, ...]:
+    """The real distribution, where it tells another story than the statement."""
+    mean, std = y._mean_and_std()
+    notes = []
+    if first_order:
+        why = (
+            "is not finite (too few readings, or heavy tails)"
+            if std == math.inf
+            else "is too costly to split"
+        )
+        notes.append(f"The shares are first order, as the real variance {why}.")
+    y._distribution.report_domain()
+    low, high = y.interval(p)
+    if not max(abs(y.n - expanded - low), abs(y.n + expanded - high)) <= 0.03 * expanded:
+        size = std if std < math.inf else (high - low) / 2
+        moments = f"mean {beside(mean, size)}, std {beside(std, size)}, " if std < math.inf else ""
+        notes.append(
+            f"The real distribution differs: {moments}{100 * p:g} % interval "
+            f"[{beside(low, size)}, {beside(high, size)}]. See validate_gum."
+        )
+    return tuple(notes)

@@ -1,0 +1,103 @@
+"""Dependent versions of inputs with any laws."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...base import checks
+from ...base.checks import Array
+from ...base.numerics import normal_density
+from ...graph.ancestry import independent, lineage
+from ...graph.groups import Copula
+from ...graph.sources import Independent
+from ...laws.base import Affine
+from ...laws.tabulated import tabulate
+from ...quantities.scalar import UncertainQuantity, as_quantities, members_of
+
+_SCORES = np.linspace(-11, 11, 8801)
+_DEGREE = 200
+
+
+def correlate(inputs: Any, correlation: Any) -> list[UncertainQuantity]:
+    """New inputs with the same laws, tied by a Gaussian copula to the given Pearson correlations.
+
+    `correlation` is a matrix, or one number for two inputs.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    inputs = as_quantities("inputs", inputs)
+    if np.ndim(correlation) == 0 and len(inputs) == 2:
+        correlation = [[1, correlation], [correlation, 1]]
+    corr = checks.correlation_matrix("correlation", correlation, len(inputs))
+    if not independent(*[[q] for q in inputs]):
+        raise ValueError(
+            "inputs must be independent of each other, but some share an input already"
+        )
+    result = list(inputs)
+    count, labels = connected_components(corr != 0, directed=False)
+    for label in range(count):
+        if len(tied := np.flatnonzero(labels == label)) > 1:
+            members, own = [_as_member(inputs[i], int(i)) for i in tied], corr[np.ix_(tied, tied)]
+            group = Copula(members, own, _latent(members, own, tied)).named(
+                [inputs[i].tag for i in tied]
+            )
+            group.ancestors = lineage([inputs[i] for i in tied])
+            for position, member in zip(tied, members_of(group)):
+                result[position] = member
+    return result
+
+
+def _as_member(q: UncertainQuantity, position: int) -> Independent:
+    if not 0 < q._mean_and_std()[1] < math.inf:
+        raise ValueError(
+            f"inputs[{position}] has no Pearson correlation: its std is 0 or not finite"
+        )
+    if q._op is None:
+        own = q._args[0].member(q._args[1])
+        member = Independent(own.law, own.loc, own.scale, own.dof, own.drawing)
+    else:
+        law = q._distribution.reported_law()
+        if isinstance(law, Affine) and law.law.stored_as and law.scale > 0:
+            member = Independent(law.law, law.shift, law.scale, q.gum.dof)
+        else:
+            table = tabulate(law, q._distribution.estimate.moments)
+            member = Independent(table, 0.0, 1.0, q.gum.dof)
+    member.tags[None] = q.tag
+    return member
+
+
+def _latent(members: list[Independent], corr: Array, positions: Array) -> Array:
+    """The normal scores' correlations. By Mehler's formula, r = Σ aₖ·bₖ·ρᵏ in Hermite terms."""
+    from scipy.optimize import brentq
+
+    weights = normal_density(_SCORES) * (_SCORES[1] - _SCORES[0])
+    curves = np.array([m.law.from_normal(_SCORES) / m.law.moments.std for m in members])
+    curves -= (curves @ weights)[:, None]
+    curves /= np.sqrt(curves**2 @ weights)[:, None]
+    hermite = [np.ones(len(_SCORES)), _SCORES]
+    for k in range(1, _DEGREE):
+        hermite.append((_SCORES * hermite[k] - math.sqrt(k) * hermite[k - 1]) / math.sqrt(k + 1))
+    terms, latent = (curves * weights) @ np.transpose(hermite), np.eye(len(members))
+    for i, j in zip(*np.nonzero(np.triu(corr, 1))):
+        least, most = (curves[i] * weights) @ curves[j, ::-1], (curves[i] * weights) @ curves[j]
+        if not least - 1e-6 <= corr[i, j] <= most + 1e-6:
+            raise ValueError(
+                f"a correlation of {corr[i, j]:g} cannot be reached between inputs "
+                f"{positions[i]} and "
+                f"{positions[j]}: their laws allow only {least:.4f} to {most:.4f}"
+            )
+        miss = np.polynomial.Polynomial(terms[i] * terms[j]) - corr[i, j]
+        rho = (
+            1.0
+            if miss(1) <= 1e-9
+            else -1.0
+            if miss(-1) >= -1e-9
+            else brentq(miss, -1, 1, xtol=1e-14)
+        )
+        latent[i, j] = latent[j, i] = rho
+    if np.linalg.eigvalsh(latent).min() < -1e-9 * len(latent):
+        raise ValueError(
+            "these correlations cannot be reached together by a Gaussian copula with these laws"
+        )
+    return latent

@@ -1,0 +1,127 @@
+"""Independent knowledge of one measurand, combined: the normalised product of densities."""
+
+from typing import Any
+
+import numpy as np
+
+from ...base import config
+from ...base.checks import Array
+from ...base.warnings import warn
+from ...graph.ancestry import independent, lineage
+from ...graph.sources import Independent
+from ...laws.base import Affine, Law
+from ...laws.tabulated import Tabulated
+from ...laws.unbounded import NORMAL, MixtureLaw
+from ...mixture.components import multiply
+from ...mixture.reduction import reduce
+from ...mixture.univariate import Mixture
+from ...quantities.scalar import UncertainQuantity, as_quantities, from_source, source_of_mixture
+
+_SCORES = np.linspace(-7.5, 7.5, 301)
+_CONFLICT = 0.003  # as a difference of 3σ
+_DISJOINT = "the sources are disjoint: no value is possible under all of them"
+
+
+def fuse(*sources: Any, name: str | None = None) -> UncertainQuantity:
+    """A new input that holds what all the sources say together."""
+    quantities = as_quantities(
+        "sources", sources[0] if len(sources) == 1 and hasattr(sources[0], "__iter__") else sources
+    )
+    if not quantities:
+        raise ValueError("sources must hold at least one quantity")
+    if not independent(*[[q] for q in quantities]):
+        raise ValueError(
+            "the sources share an input, so they are not independent: fusing would count it twice"
+        )
+    laws = [q._distribution.reported_law() for q in quantities]
+    exact = [q.mean for q in quantities if q._mean_and_std()[1] == 0]
+    if exact:
+        if not all(law.support[0] <= value <= law.support[1] for law in laws for value in exact):
+            raise ValueError(_DISJOINT)
+        source = Independent(NORMAL, exact[0], 0.0)
+    else:
+        source = _product(laws)
+    _check_agreement(quantities, laws, bool(exact))
+    source.ancestors = lineage(quantities)
+    return from_source(source, name)
+
+
+def _is_gaussian(law: Law) -> bool:
+    inner = law.law if isinstance(law, Affine) else law
+    return inner is NORMAL or (isinstance(inner, MixtureLaw) and bool(inner.components.stds.all()))
+
+
+def _product(laws: list[Law]) -> Independent:
+    if not all(map(_is_gaussian, laws)):
+        return Independent(_on_grid(laws), 0.0, 1.0)
+    cap, product = config.current().max_components, laws[0].components
+    for law in laws[1:]:
+        # A component that is rare now may be all that the next source leaves, so reduce late.
+        product = multiply(
+            reduce(product, max(cap, 2**18 // len(law.components.weights))), law.components
+        )
+    return source_of_mixture(Mixture(*reduce(product, cap)))
+
+
+def _on_grid(laws: list[Law]) -> Tabulated:
+    """A mixture leaks past a hard limit and cuts a t law's tail; their own densities do not."""
+    low, high = max(law.support[0] for law in laws), min(law.support[1] for law in laws)
+    if not low < high:
+        raise ValueError(_DISJOINT)
+    edges = np.concatenate([[low, high], *[law.from_normal(_SCORES) for law in laws]])
+    edges = np.unique(edges[np.isfinite(edges) & (edges >= low) & (edges <= high)])
+    for _ in range(40):
+        logs = np.array([law.logpdf(edges[:-1] / 2 + edges[1:] / 2) for law in laws])
+        log_density = np.where(logs < np.inf, logs, -np.inf).sum(axis=0)  # a pole holds no mass
+        log_mass = log_density + np.log(np.diff(edges))
+        if not np.isfinite(log_mass).any():
+            raise ValueError(_DISJOINT)
+        masses = np.exp(log_mass - log_mass.max())
+        coarse = _too_coarse(edges, log_density, masses / masses.sum())
+        if not coarse.any() or len(edges) > 20_000:
+            break
+        cuts = edges[:-1][coarse, None] + np.outer(np.diff(edges)[coarse], [1 / 3, 2 / 3])
+        edges, before = np.union1d(edges, cuts), edges
+    else:
+        edges = before
+    first, last = np.flatnonzero(masses > 1e-60)[[0, -1]]
+    return Tabulated.from_masses(edges[first : last + 2], masses[first : last + 1])
+
+
+def _too_coarse(edges: Array, log_density: Array, masses: Array) -> Array:
+    """Cells that hold much, or that matter and across which the density changes much."""
+    with np.errstate(invalid="ignore"):
+        steps = np.nan_to_num(np.abs(np.diff(log_density)), nan=0.0, posinf=1e9)
+    mass_near = np.maximum(masses[1:], masses[:-1])
+    rough = (mass_near > 1e-13) & (steps > np.where(mass_near > 1e-7, 0.04, 0.15))
+    widths = np.diff(edges)
+    wider = widths[1:] / widths[:-1]
+    coarse = (
+        (masses > 1e-3)
+        | np.append(rough & (wider < 2.5), False)
+        | np.append(False, rough & (wider > 0.4))
+    )
+    return coarse & (widths > 1e-14 * np.abs(edges[1:]))
+
+
+def _check_agreement(quantities: list[UncertainQuantity], laws: list[Law], has_exact: bool) -> None:
+    """Each source against what those before it say together."""
+    for count in range(1, len(laws)):
+        before = quantities[0] if count == 1 or has_exact else from_source(_product(laws[:count]))
+        if _surprise(before - quantities[count]) < _CONFLICT / (len(laws) - 1):
+            warn(
+                f"the sources conflict: source {count + 1} is very unlikely to measure the same "
+                "value as "
+                "those before it, so the fused uncertainty is not credible"
+            )
+            return
+
+
+def _surprise(difference: UncertainQuantity) -> float:
+    """The probability of a difference no more likely than 0; 1 where 0 is not unlikely at all."""
+    if difference._mean_and_std()[1] == 0:
+        return 1.0
+    law = difference._distribution.law
+    densities = law.pdf(law.ppf((np.arange(4000) + 0.5) / 4000))
+    at_zero = law.pdf(np.zeros(1))[0]
+    return float(np.mean(densities <= at_zero)) if at_zero < 0.05 * np.median(densities) else 1.0

@@ -1,0 +1,121 @@
+"""The global risks of accepting and rejecting by measurement (JCGM 106, clause 9)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...base import checks
+from ...base.checks import Array
+from ...base.pickling import pickled_as
+from ...formats.reports import Report
+from ...graph.ancestry import independent
+from ...quantities.scalar import UncertainQuantity, as_quantity
+
+Limits = tuple[float, float]
+_SCORES = np.linspace(-7.5, 7.5, 3001)
+
+
+@pickled_as("decision risk")
+@dataclass(frozen=True, repr=False)
+class DecisionRisk(Report):
+    """Shares of all items: bad but accepted, good but rejected, and good."""
+
+    consumer: float
+    producer: float
+    conforming: float
+
+
+class _Inspection:
+    """An item's true value follows `process`, and is measured as that plus `error`."""
+
+    def __init__(self, process: Any, error: Any, tolerance: Any) -> None:
+        self.process, self.error = as_quantity("process", process), as_quantity("error", error)
+        self.tolerance = checks.limits_pair("tolerance", tolerance)
+        if self.tolerance == (-math.inf, math.inf):
+            raise ValueError("tolerance needs at least one limit")
+        self.dependent = not independent([self.process], [self.error])
+        self.laws = [q._distribution.reported_law() for q in (self.process, self.error)]
+        self.spots = [law.from_normal(_SCORES) for law in self.laws]
+
+    def risks(self, acceptance: Limits) -> tuple[float, float]:
+        return self._by_sampling(acceptance) if self.dependent else self._by_integration(acceptance)
+
+    def _by_integration(self, acceptance: Limits) -> tuple[float, float]:
+        """Over cells of the true value that resolve the process, and the error at each limit."""
+        (process, error), (low, high) = self.laws, acceptance
+        edges = np.concatenate(
+            [self.spots[0], self.tolerance, low - self.spots[1], high - self.spots[1]]
+        )
+        edges = np.unique(edges[np.isfinite(edges)])
+        edges = np.union1d(edges, np.nextafter(edges, -np.inf))  # a point mass gets its own cell
+        below, above = process.cdf(edges), process.sf(edges)
+        masses = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
+        x = np.where(
+            np.nextafter(edges[:-1], np.inf) == edges[1:], edges[1:], edges[:-1] / 2 + edges[1:] / 2
+        )
+        x, masses = (
+            np.append(x, [edges[0], np.nextafter(edges[-1], np.inf)]),
+            np.append(masses, [below[0], above[-1]]),
+        )
+        lower, upper = np.nextafter(low - x, -np.inf), high - x
+        too_low, too_high = error.cdf(lower), error.sf(upper)
+        accepted = np.where(too_low > 0.5, error.sf(lower) - too_high, error.cdf(upper) - too_low)
+        good = (x >= self.tolerance[0]) & (x <= self.tolerance[1])
+        return float(masses[~good] @ accepted[~good]), float(
+            masses[good] @ (too_low + too_high)[good]
+        )
+
+    def _by_sampling(self, acceptance: Limits) -> tuple[float, float]:
+        """For an error that depends on the true value: each risk is the tail of one margin."""
+        bad = _excess(self.process, self.tolerance)
+        if acceptance == (-math.inf, math.inf):
+            return bad.sf(0), 0.0
+        rejected = _excess(self.process + self.error, acceptance)
+        return np.minimum(bad, -rejected).sf(0), np.minimum(-bad, rejected).sf(0)
+
+
+def _excess(x: UncertainQuantity, limits: Limits) -> Any:
+    """How far x lies outside the limits; negative inside."""
+    sides = [sign * (x - limit) for sign, limit in zip((-1, 1), limits) if math.isfinite(limit)]
+    return np.maximum(*sides) if len(sides) == 2 else sides[0]
+
+
+def decision_risk(process: Any, error: Any, tolerance: Any, acceptance: Any = None) -> DecisionRisk:
+    """`tolerance` and `acceptance` are (low, high), with None for an open side."""
+    inspection = _Inspection(process, error, tolerance)
+    limits = (
+        inspection.tolerance if acceptance is None else checks.limits_pair("acceptance", acceptance)
+    )
+    return DecisionRisk(*inspection.risks(limits), inspection.process.prob(*inspection.tolerance))
+
+
+def guard_band(process: Any, error: Any, tolerance: Any, consumer_risk: float) -> tuple[Any, Any]:
+    """The acceptance limits, equally far inside the tolerance, that keep the consumer's risk.
+
+    Where the tolerance itself already does, that is the answer.
+    """
+    from scipy.optimize import brentq
+
+    target = checks.probability("consumer_risk", consumer_risk)
+    inspection = _Inspection(process, error, tolerance)
+    low, high = inspection.tolerance
+
+    def surplus(band: float) -> float:
+        return inspection.risks((low + band, max(high - band, low + band)))[0] - target
+
+    band = 0.0
+    if surplus(band) > 0:
+        errors: Array = inspection.spots[1]
+        step = float(np.abs(errors[np.abs(_SCORES) < 2]).max() or np.abs(errors).max())
+        while surplus(widest := min(step, (high - low) / 2)) > 0:
+            if widest < step or step == math.inf:
+                raise ValueError(f"no acceptance limits bring the consumer's risk down to {target}")
+            step *= 2
+        precision = widest * (1e-4 if inspection.dependent else 1e-11)
+        band = brentq(surplus, 0, widest, xtol=precision) + 2 * precision
+    return (
+        low + band if math.isfinite(low) else None,
+        high - band if math.isfinite(high) else None,
+    )

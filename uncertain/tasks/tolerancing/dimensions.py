@@ -1,0 +1,69 @@
+"""A dimension on a drawing as a quantity."""
+
+from functools import lru_cache
+from typing import Any
+
+from ...base import checks
+from ...graph.sources import Drawing, Independent
+from ...laws.base import Law
+from ...laws.bounded import UNIFORM, TruncatedNormal
+from ...laws.unbounded import NORMAL
+from ...quantities.inputs import trapezoid_law
+from ...quantities.scalar import UncertainQuantity, from_source
+
+_screened = lru_cache(maxsize=32)(TruncatedNormal)
+_SPELLINGS = {
+    "normal": ("normal", "gaussian", "gauss", "norm", "n"),
+    "uniform": ("uniform", "rectangular", "rect", "flat", "u"),
+    "triangular": ("triangular", "triangle", "tri"),
+    "truncated": ("truncated", "truncatednormal", "truncnorm", "screened", "screenednormal"),
+}
+
+
+def law_named(dist: Any) -> str:
+    letters = "".join(filter(str.isalnum, str(dist).lower())).removesuffix("distribution")
+    name = next((name for name, spellings in _SPELLINGS.items() if letters in spellings), dist)
+    checks.one_of("dist", name, _SPELLINGS)
+    return name
+
+
+def tolerance(
+    nominal: float,
+    tol: float | None = None,
+    *,
+    plus: float | None = None,
+    minus: float | None = None,
+    limits: tuple[float, float] | None = None,
+    dist: str = "normal",
+    cpk: float = 1.0,
+    name: str | None = None,
+) -> UncertainQuantity:
+    """nominal ± `tol`, or +`plus`/−`minus` (magnitudes), or between `limits`.
+
+    The law is centred between the limits. For "normal" and "truncated" their half-width is
+    3·cpk standard deviations of the process; "uniform" and "triangular" fill them.
+    """
+    nominal, cpk = checks.finite("nominal", nominal), checks.positive("cpk", cpk)
+    if (tol is not None) + (plus is not None or minus is not None) + (limits is not None) != 1:
+        raise ValueError("give exactly one of tol, plus with minus, and limits")
+    if limits is not None:
+        low, high = (checks.finite("limits", end) for end in checks.limits_pair("limits", limits))
+        centre, half = low / 2 + high / 2, high / 2 - low / 2
+    else:
+        if tol is not None:
+            plus = minus = checks.non_negative("tol", tol)
+        elif plus is None or minus is None:
+            raise ValueError("give both plus and minus; one of them may be 0")
+        plus, minus = checks.non_negative("plus", plus), checks.non_negative("minus", minus)
+        low, high = nominal - minus, nominal + plus
+        centre, half = nominal + (plus - minus) / 2, (plus + minus) / 2
+    law, scale = _law_and_scale(law_named(dist), half, cpk)
+    return from_source(Independent(law, centre, scale, drawing=Drawing(nominal, low, high)), name)
+
+
+def _law_and_scale(dist: str, half: float, cpk: float) -> tuple[Law, float]:
+    if dist == "normal":
+        return NORMAL, half / (3 * cpk)
+    if dist == "truncated":
+        return _screened(3 * cpk), half
+    return (UNIFORM if dist == "uniform" else trapezoid_law(0.0, 0.0)), half

@@ -1,0 +1,213 @@
+"""The stack-up of any expression, as a report for a design review."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...answers import questions
+from ...answers.distribution import NOTICEABLE_SHARE
+from ...answers.extremes import worst_case
+from ...answers.sensitivity import Variables
+from ...base import checks
+from ...base.numerics import norm
+from ...base.pickling import pickled_as
+from ...formats.reports import Grid, Report, Section
+from ...formats.rounding import beside
+from ...graph.nodes import cache_of
+from ...graph.sources import Drawing
+from ...laws.base import Tail
+from ...laws.tabulated import Empirical
+from ...quantities.scalar import UncertainQuantity, as_quantity
+
+_PPM = 1e6
+
+
+@pickled_as("stackup")
+@dataclass(frozen=True, repr=False)
+class Stackup(Report):
+    """Rates are in parts per million, and 0 for a side without a limit."""
+
+    nominal: float
+    mean: float
+    std: float
+    lower: float | None
+    upper: float | None
+    worst_case: tuple[float, float]
+    rss: tuple[float, float]
+    below_ppm: float
+    above_ppm: float
+    reject_ppm: float
+    reject_error_ppm: float
+    reject_is_bound: bool
+    cp: float | None
+    cpk: float | None
+    contributions: dict[str, float]
+    notes: tuple[str, ...]
+    _quantity: UncertainQuantity = field(compare=False)
+    _tails: tuple[Tail, Tail] = field(compare=False)
+    _parts: Grid = field(compare=False)
+
+    def _sections(self) -> list[Section]:
+        def shown(*values: float) -> str:
+            return " to ".join(beside(value, self.std, 3) for value in values)
+
+        rows = [
+            ("Nominal", shown(self.nominal)),
+            ("Mean", shown(self.mean)),
+            ("Standard deviation", shown(self.std)),
+            ("Worst case", shown(*self.worst_case)),
+            ("RSS", shown(*self.rss)),
+        ]
+        for side, limit, tail in zip(("Below", "Above"), (self.lower, self.upper), self._tails):
+            if limit is not None:
+                rows.append((f"{side} {limit:.12g}", _with_error(tail)))
+        if self.cpk is not None:
+            rows.append(
+                (
+                    "Rejects",
+                    _with_error(
+                        Tail(
+                            self.reject_ppm / _PPM,
+                            self.reject_error_ppm / _PPM,
+                            self.reject_is_bound,
+                        )
+                    ),
+                )
+            )
+        rows += [
+            (name, f"{x:.2f}") for name, x in (("Cp", self.cp), ("Cpk", self.cpk)) if x is not None
+        ]
+        sheet = cache_of(self._quantity).get("sheet")
+        read = sheet.sections() if sheet else []
+        return [
+            "Stack-up",
+            Grid(rows),
+            self._parts,
+            *read,
+            *[f"Note: {note}" for note in self.notes],
+        ]
+
+
+def rate_text(tail: Tail) -> str:
+    ppm = _PPM * tail.probability
+    return ("less than " if tail.is_bound else "") + (
+        f"{ppm:.0f} ppm" if ppm >= 1000 else f"{ppm:.3g} ppm"
+    )
+
+
+def _with_error(tail: Tail) -> str:
+    if tail.is_bound:
+        return f"{rate_text(tail)} (an upper bound: no draw reached the limit)"
+    error = f"numerical error {_PPM * tail.error:.2g} ppm" if tail.error else "no numerical error"
+    return f"{rate_text(tail)} ({error})"
+
+
+def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> Stackup:
+    """How the closing dimension `y` varies, and how often it leaves its limits."""
+    y = as_quantity("y", y)
+    low, high = checks.ordered(lower, upper, ("lower", "upper"))
+    mean, std, distribution = y.mean, y.std, y._distribution
+    below, above = (
+        questions.tail(distribution, limit, is_upper) if math.isfinite(limit) else Tail(0.0)
+        for limit, is_upper in ((low, False), (high, True))
+    )
+    variables = Variables(y, keep_exact=True)
+    drawings = [
+        m.drawing or Drawing(m.estimate, *map(float, m.support())) for m in variables.members
+    ]
+    nominals, lows, highs = np.reshape(drawings, (-1, 3)).T
+    extremes = worst_case(variables, lows, highs)
+    halves = np.where(
+        np.isfinite(highs - lows), (highs - lows) / 2, [3 * m.u for m in variables.members]
+    )
+    rss = norm(np.where(halves > 0, variables.slopes, 0) * halves)
+    effects = variables.shares(y.gum.u)
+    shares = effects.each / (effects.each.sum() or 1)
+    order = np.argsort(-shares.round(12), kind="stable")
+    parts = [
+        (
+            variables.names[i],
+            *[f"{x:.10g}" for x in drawings[i]],
+            variables.members[i].law.name,
+            variables.slopes[i],
+            f"{100 * shares[i]:.1f} %",
+        )
+        for i in order
+    ]
+    notes = _notes(
+        variables,
+        np.isinf(highs - lows),
+        extremes.undefined_within,
+        distribution.estimate.undefined,
+    )
+    centre = y.n
+    if not math.isfinite(rss):
+        centre, rss = mean, 3 * std
+        notes.append(
+            "the model has no derivative at the centre, so RSS is the mean ± 3 standard deviations."
+        )
+    rejects = below.probability + above.probability
+    with np.errstate(all="ignore"):
+        cp, cpk = np.array([(high - low) / 6, min(high - mean, mean - low) / 3]) / std
+    return Stackup(
+        nominal=float(variables.evaluate(nominals[:, None])[0]),
+        mean=mean,
+        std=std,
+        lower=low if math.isfinite(low) else None,
+        upper=high if math.isfinite(high) else None,
+        worst_case=(float(extremes.low), float(extremes.high)),
+        rss=(centre - rss, centre + rss),
+        below_ppm=_PPM * below.probability,
+        above_ppm=_PPM * above.probability,
+        reject_ppm=_PPM * rejects,
+        reject_error_ppm=_PPM * (below.error + above.error),
+        reject_is_bound=any(t.is_bound and t.probability > 0.01 * rejects for t in (below, above)),
+        cp=float(cp) if math.isfinite(high - low) else None,
+        cpk=float(cpk) if math.isfinite(low) or math.isfinite(high) else None,
+        contributions={variables.names[i]: float(shares[i]) for i in order},
+        notes=tuple(notes),
+        _quantity=y,
+        _tails=(below, above),
+        _parts=Grid(parts, ("Dimension", "Nominal", "Low", "High", "Law", "Sensitivity", "Share")),
+    )
+
+
+def _notes(
+    variables: Variables, unlimited: Any, undefined_within: bool, undefined_share: float
+) -> list[str]:
+    notes = []
+    if unlimited.any():
+        names = ", ".join(np.array(variables.names)[unlimited][:10])
+        notes.append(
+            f"no limits are given for {names}, so the worst case is unbounded or only an outer "
+            "bound; RSS takes three standard uncertainties there."
+        )
+    if variables.evaluator.rationed:
+        notes.append(
+            "with settings(draws=...), the worst case and the shares of a wrapped function are "
+            "first order."
+        )
+    if variables.correlated:
+        notes.append(
+            "worst case, RSS and shares leave out the correlation between inputs; the rates "
+            "include it."
+        )
+    if undefined_within:
+        notes.append(
+            "the model is undefined for some parts within their limits; the worst case is over "
+            "the others."
+        )
+    if undefined_share >= NOTICEABLE_SHARE / 100:
+        notes.append(
+            f"the model is undefined for {_PPM * undefined_share:.3g} ppm of assemblies, which the "
+            "rates do not count."
+        )
+    counts = [m.law.count for m in variables.members if isinstance(m.law, Empirical)]
+    if counts:
+        notes.append(
+            f"an input rests on {min(counts):,} samples, which say nothing of rates below "
+            f"{3 * _PPM / min(counts):.3g} ppm."
+        )
+    return notes

@@ -1,1 +1,0 @@
-"""Formatting and parsing, on plain numbers."""
