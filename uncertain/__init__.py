@@ -49,6 +49,7 @@ from .quantities.inputs import (
     triangular,
     uniform,
 )
+from .quantities.interop import numpy_dispatch as _numpy_dispatch
 from .quantities.interop import pandas_hook as _pandas_hook
 from .quantities.scalar import UncertainQuantity, Variable
 from .quantities.wrapping.functions import solve, wrap
@@ -143,4 +144,5 @@ for _name in globals().keys() & __all__:
 _restore = _pickling.restore
 _pickling.LATE_MODULES += [f"{__name__}.tasks", _pandas_hook.DTYPE_MODULE]
 _sys.meta_path.append(_moved.OldModules())  # type: ignore[arg-type]
+_numpy_dispatch.install()
 _pandas_hook.install()

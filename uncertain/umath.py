@@ -7,7 +7,7 @@ from typing import Any
 
 from .base.warnings import NonlinearityWarning, warn
 from .graph.nodes import make
-from .graph.operations.elementwise import ELEMENTWISE
+from .graph.operations.base import ELEMENTWISE
 from .quantities.array import UncertainArray, operand, result_of
 from .quantities.scalar import UncertainQuantity, refuse_foreign
 

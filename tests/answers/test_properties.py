@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import uncertain as un
-from uncertain.graph.operations.elementwise import ELEMENTWISE
+from uncertain.graph.operations.base import ELEMENTWISE
 
 INPUTS = [
     (lambda: un.normal(2, 0.3), stats.norm(2, 0.3)),

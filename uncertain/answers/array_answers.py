@@ -6,8 +6,8 @@ import numpy as np
 
 from ..base import config
 from ..base.caching import cached_property
-from ..base.checks import Array
 from ..base.numerics import ndtri
+from ..base.types import Array
 from ..base.warnings import DomainWarning, UncertaintyWarning, UnstableMomentsWarning, warn
 from ..graph.model import Model
 from ..graph.nodes import Node

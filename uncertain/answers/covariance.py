@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base import config
-from ..base.checks import Array
+from ..base.types import Array
 from ..base.warnings import DomainWarning, warn
 from ..graph.evaluation import Evaluator
 from ..graph.model import Model
@@ -13,7 +13,6 @@ from ..graph.nodes import Node
 from ..graph.points import Points, Stretched
 from .distribution import Distribution, cached, undefined_message
 from .first_order.propagation import linear_correlation
-from .sampling.moments import has_poles
 
 
 def real_correlation(nodes: Sequence[Node]) -> tuple[Array, Array]:
@@ -58,7 +57,7 @@ def _sampled(nodes: list[Node], biases: Array, stds: Array, linear_cov: Array) -
     """Correlations from draws, with the linearised models as control variates where they fit."""
     evaluator = Evaluator(Model(nodes))
     total = config.current().draws or evaluator.affordable(2**28, 2**10, 2**18)
-    rows = [] if has_poles(evaluator.model) or evaluator.rows > 256 else evaluator.unbounded_rows()
+    rows = [] if evaluator.model.has_poles or evaluator.rows > 256 else evaluator.unbounded_rows()
     count = len(nodes)
     sums, products, mass = np.zeros(2 * count), np.zeros((2 * count,) * 2), 0.0
     for points in evaluator.sampler().chunks(total):

@@ -10,7 +10,7 @@ from ..graph import linear
 from ..graph.evaluation import Evaluator
 from ..graph.model import Model
 from ..graph.nodes import Node, apply, cache_of
-from ..graph.operations.elementwise import SUBTRACT
+from ..graph.operations.arithmetic import SUBTRACT
 from ..graph.points import probe
 
 _ROUNDING = 1e-12

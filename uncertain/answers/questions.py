@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..base.checks import Array
+from ..base.types import Array
 from ..graph.passes.enclosure import enclose
 from ..laws.base import Affine, Tail
 from ..laws.shortest import shortest_interval

@@ -21,7 +21,7 @@ _MOVED = {
     "tasks.joints.normality tasks.fitting.lambdas",
     "pandas_dtype": "quantities.interop.pandas_dtype",
     "plots": "tasks",
-    "propagation": "graph.nodes graph.sources graph.groups graph.operations.elementwise "
+    "propagation": "graph.nodes graph.sources graph.groups graph.operations.base "
     "graph.operations.arrays graph.operations.calls graph.operations.implicit laws.base "
     "laws.bounded laws.unbounded laws.tabulated laws.scipy_laws",
     "quantity": "quantities.scalar",

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .checks import EPS, Array
+from .checks import EPS
+from .types import Array
 
 ROOT_2PI = math.sqrt(2 * math.pi)
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..base import config
 from ..base.caching import cached_property
-from ..base.checks import EPS, Array
+from ..base.checks import EPS
+from ..base.types import Array
 from .groups import whitened
 from .model import Block, Model, Step
 from .operations.arrays import end_to_end

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array
 from ..base.numerics import matrix_sqrt, norm
+from ..base.types import Array
 from ..laws.scipy_laws import chi_squared
 from ..laws.tabulated import Empirical
 from ..laws.unbounded import NORMAL, student

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.checks import EPS
 from ..laws.unbounded import NORMAL
 from .nodes import Node, in_order
-from .operations.elementwise import ADD, MULTIPLY, POSITIVE, POWER
+from .operations.arithmetic import POSITIVE
 from .sources import Independent, Source
 
 Step = tuple[int, Any, tuple[int, ...]]
@@ -56,12 +56,9 @@ class Model:
                             nodes.append(arg), values.append(arg), varying.append(False)  # type: ignore
                     arguments.append(slot)
                 args = tuple(arguments)
-                if op is POWER and values[args[1]].__eq__(1.0) is True and not varying[args[1]]:
+                if op.is_identity and not varying[args[1]] and op.is_identity(values[args[1]]):
                     op, args = POSITIVE, args[:1]
-                key = (
-                    op,
-                    args[::-1] if (op is MULTIPLY or op is ADD) and args[0] > args[1] else args,
-                )
+                key = (op, args[::-1] if op.commutes and args[0] > args[1] else args)
             slot = slots[id(node)] = slots.setdefault(key, len(nodes))
             if slot < len(nodes):
                 continue
@@ -91,6 +88,18 @@ class Model:
     def gaussian(self) -> bool:
         """Whether the outputs are jointly normal."""
         return self.linear and all(getattr(s, "law", None) is NORMAL for s, _ in self.blocks)
+
+    @property
+    def kinked(self) -> bool:
+        return any(op.kinked for _, op, _ in self.steps)
+
+    @property
+    def has_poles(self) -> bool:
+        """Whether the model may blow up, or refuse, at some finite value of its inputs."""
+        return any(
+            op.has_pole([self.values[a] for a in args], [self.varying[a] for a in args])
+            for _, op, args in self.steps
+        )
 
     @property
     def has_missing(self) -> bool:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..base.checks import Array
 from ..base.numerics import ndtr, ndtri, norm
+from ..base.types import Array
 from ..laws.base import Law
 from ..laws.bounded import UNIFORM
 from ..laws.unbounded import NORMAL

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array
 from ..base.pickling import pickled_as
 from ..base.storable import Storable
+from ..base.types import Array
 from ..laws.base import Law
 from ..laws.unbounded import NORMAL
 

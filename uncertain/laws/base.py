@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.caching import cached_property
-from ..base.checks import EPS, Array
+from ..base.checks import EPS
 from ..base.numerics import ndtr, ndtri
 from ..base.pickling import pickled_as
 from ..base.storable import Storable
+from ..base.types import Array
 from ..mixture.components import Components
 from ..mixture.fitting import refit
 

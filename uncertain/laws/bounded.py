@@ -8,8 +8,8 @@ import numpy as np
 
 from ..base import checks
 from ..base.caching import cached_property
-from ..base.checks import Array
 from ..base.numerics import ndtr, ndtri, normal_density, normal_score, solve_scores
+from ..base.types import Array
 from ..mixture.components import Components, pool
 from .base import Law, Moments, weighted_moments
 from .score_table import SlowQuantiles

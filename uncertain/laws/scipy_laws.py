@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base.caching import cached_property
-from ..base.checks import Array
+from ..base.types import Array
 from .base import Law, Moments
 from .bounded import UNIFORM
 from .score_table import SlowQuantiles

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.caching import cached_property
-from ..base.checks import Array
+from ..base.types import Array
 from .base import Law
 
 _REACH = 12.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.checks import Array
+from ..base.types import Array
 from ..base.warnings import warn
 from .base import Law, Tail
 from .tabulated import Tabulated, interpolate

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..base import checks
 from ..base.caching import cached_property
-from ..base.checks import Array
 from ..base.numerics import ndtr
+from ..base.types import Array
 from ..mixture.components import Components
 from ..mixture.fitting import refit
 from .base import Law, Moments, weighted_moments

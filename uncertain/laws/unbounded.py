@@ -8,8 +8,8 @@ import numpy as np
 
 from ..base import checks
 from ..base.caching import cached_property
-from ..base.checks import Array
 from ..base.numerics import ROOT_2PI, in_blocks, ndtr, ndtri, normal_density, normal_score
+from ..base.types import Array
 from ..mixture.components import Components, pool
 from ..mixture.univariate import Mixture
 from .base import Law, Moments, weighted_moments

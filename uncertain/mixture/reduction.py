@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..base.checks import Array
 from ..base.numerics import ndtr, ndtri
+from ..base.types import Array
 from .components import Components, inner_product, join, l2_distance, overlap, pool
 
 _CHECKED_SCORES = np.array([-4.9, -4.3, -3.7, -3.1, -2.3, *np.linspace(-1.8, -0.1, 8)])

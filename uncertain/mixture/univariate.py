@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..base import checks, config
-from ..base.checks import Array
 from ..base.numerics import ndtri, plain
 from ..base.storable import Storable
+from ..base.types import Array
 from . import components
 from .components import Components
 from .reduction import reduce

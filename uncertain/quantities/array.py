@@ -13,8 +13,8 @@ from ..answers.distribution import cached
 from ..answers.first_order import nonlinearity
 from ..base import checks
 from ..base.caching import cached_property
-from ..base.checks import Array
 from ..base.pickling import restore, restores
+from ..base.types import Array
 from ..graph.nodes import Node, apply, make, value_of
 from ..graph.operations.arrays import Gather
 from ..graph.passes.lowering import element

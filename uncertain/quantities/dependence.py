@@ -6,7 +6,7 @@ import numpy as np
 
 from ..answers.covariance import draw_rows, real_correlation
 from ..base import checks, config
-from ..base.checks import Array
+from ..base.types import Array
 from .scalar import as_quantities
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..answers.first_order.propagation import gradient, linear_correlation
 from ..base import checks
-from ..base.checks import Array
+from ..base.types import Array
 from ..formats.parsing import parse
 from ..graph.groups import Elliptical
 from ..graph.nodes import cache_of

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array
+from ..base.types import Array
 from ..graph.groups import Elliptical, describe_rows
 from ..graph.nodes import Node, input_node
 from ..graph.sources import Independent

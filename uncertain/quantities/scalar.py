@@ -13,22 +13,23 @@ from ..answers.first_order import nonlinearity, propagation
 from ..answers.first_order.derivatives import derivatives_by_input, error_components_by_input
 from ..answers.first_order.running_sums import running_sum
 from ..base import checks, config
-from ..base.checks import Array
 from ..base.numerics import ndtr, plain
 from ..base.pickling import Reduced, restore, restores
+from ..base.types import Array
 from ..formats.formatting import format_median, format_pair
 from ..graph.nodes import Node, apply, make, recast, value_of
-from ..graph.operations.elementwise import (
-    ABSOLUTE,
+from ..graph.operations.arithmetic import (
     ADD,
     DIVIDE,
-    ELEMENTWISE,
+    FLOOR_DIVIDE,
     MULTIPLY,
     NEGATIVE,
     POSITIVE,
     POWER,
+    REMAINDER,
     SUBTRACT,
 )
+from ..graph.operations.functions import ABSOLUTE
 from ..graph.sources import Independent, Source
 from ..laws.unbounded import NORMAL, MixtureLaw
 from ..mixture.univariate import Mixture
@@ -120,16 +121,16 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         return _combine(POWER, other, self)
 
     def __mod__(self, other: Any) -> Any:
-        return _combine(ELEMENTWISE["remainder"], self, other)
+        return _combine(REMAINDER, self, other)
 
     def __rmod__(self, other: Any) -> Any:
-        return _combine(ELEMENTWISE["remainder"], other, self)
+        return _combine(REMAINDER, other, self)
 
     def __floordiv__(self, other: Any) -> Any:
-        return _combine(ELEMENTWISE["floor_divide"], self, other)
+        return _combine(FLOOR_DIVIDE, self, other)
 
     def __rfloordiv__(self, other: Any) -> Any:
-        return _combine(ELEMENTWISE["floor_divide"], other, self)
+        return _combine(FLOOR_DIVIDE, other, self)
 
     def __neg__(self) -> "UncertainQuantity":
         return make(UncertainQuantity, NEGATIVE, (self,), -self._value)

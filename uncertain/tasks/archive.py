@@ -12,9 +12,10 @@ import numpy as np
 
 from ..base.files import read_bytes, write_atomically
 from ..base.storable import Storable
+from ..base.types import Value
 from ..graph.nodes import Node, apply, flatten, input_node, value_of
 from ..graph.operations.arrays import Gather
-from ..graph.operations.elementwise import ELEMENTWISE, Elementwise, Operation
+from ..graph.operations.base import ELEMENTWISE, Elementwise, Operation
 from ..graph.sources import Source
 from ..quantities.array import UncertainArray, from_node, operand
 from ..quantities.scalar import UncertainQuantity, as_quantity
@@ -212,28 +213,16 @@ class _Reader:
             node._value = float(self.decode(estimate))
         return node
 
-    def _check(self, op: Any, values: list[Any]) -> None:
+    def _check(self, op: object, values: list[Value]) -> None:
         numeric = all(
             type(v) is float or (type(v) is np.ndarray and v.dtype == float and v.ndim)
             for v in values
         )
-        gathers = bool(type(op) is Gather)
-        if not (
-            issubclass(type(op), Operation)
-            and numeric
-            and (gathers or len(values) == getattr(op, "arity", 1))
-        ):
+        if not (isinstance(op, Operation) and numeric and op.arity in (None, len(values))):
             raise ValueError("an operation has the wrong arguments")
-        if gathers and op.index.min(initial=0) < 0:
+        if isinstance(op, Gather) and op.index.min(initial=0) < 0:
             raise ValueError("an index is negative")
-        if all(type(value) is float for value in values) and not gathers:
-            self.elements += 1
-        elif gathers:
-            self.elements += op.index.size
-        else:
-            shape = np.broadcast_shapes(*map(np.shape, values))
-            self.elements += math.prod(
-                shape[:-1] if op.name == "sum" else shape[:-2] if op.name == "det" else shape
-            )
+        scalar = op.elementwise and all(type(value) is float for value in values)
+        self.elements += 1 if scalar else math.prod(op.shape(*map(np.shape, values)))
         if self.elements > MAX_ELEMENTS:
             raise ValueError(f"its arrays are over the limit of {MAX_ELEMENTS:,} elements")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..base import checks
-from ..base.checks import Array
 from ..base.numerics import normal_density
+from ..base.types import Array
 from ..mixture.univariate import Mixture
 from ..quantities.scalar import UncertainQuantity, as_quantities
 from .joints.joint import Joint

@@ -7,9 +7,9 @@ import numpy as np
 
 from .. import umath
 from ..base import checks
-from ..base.checks import Array
+from ..base.types import Array
 from ..graph.nodes import Node, input_node, value_of
-from ..graph.operations.elementwise import ELEMENTWISE
+from ..graph.operations.base import ELEMENTWISE
 from ..graph.sources import Independent
 from ..laws.unbounded import NORMAL
 from ..quantities.array import from_node, operand, result_of

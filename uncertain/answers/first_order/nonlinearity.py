@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...base import config
-from ...base.checks import Array
+from ...base.types import Array
 from ...base.warnings import NonlinearityWarning, warn
 from ...graph import linear
 from ...graph.ancestry import RELATED, related

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...base.checks import Array
 from ...base.numerics import norm
+from ...base.types import Array
 from ...graph import linear
 from ...graph.groups import Group, whitened
 from ...graph.linear import Combination

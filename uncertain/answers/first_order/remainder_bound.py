@@ -10,14 +10,15 @@ import math
 from typing import Any
 
 from ...graph.nodes import Node, cache_of, in_order
-from ...graph.operations.elementwise import ADD, DIVIDE, MULTIPLY, SUBTRACT
+from ...graph.operations.arithmetic import RMS_OF_A_SQUARE
+from ...graph.operations.ranges import always
 from ...graph.sources import Independent
 
 _MOST_NODES = 300
 # The remainder is nearly all quadratic, and so adds to the variance without correlating with the
 # linear part: at 0.4 u it raises the std by 8 %. Cubic terms are counted three times.
 _HARMLESS = 0.4
-_RMS_OF_A_SQUARE, _RMS_OF_A_CUBE = math.sqrt(3), math.sqrt(15)
+_RMS_OF_A_CUBE = math.sqrt(15)
 _CONSTANT: tuple[dict[Any, float], float, float] = ({}, 0.0, 0.0)
 
 
@@ -58,17 +59,13 @@ def u_if_nearly_linear(output: Node) -> float | None:
                 if left_out:
                     remainder += abs(slope) * left_out
             u = math.hypot(*parts.values())
-            if op is MULTIPLY:
-                cross = pieces[0][1] * pieces[1][1]
-                apart = len(parts) == len(pieces[0][0]) + len(pieces[1][0])  # independent factors
-                remainder = (
-                    math.hypot(remainder, cross) if apart else remainder + _RMS_OF_A_SQUARE * cross
-                )
-            elif op is DIVIDE:  # what is left out of q = a/b is exactly −δq·δb/b
-                if (relative := pieces[1][1] / abs(at[1])) > 0.12:
+            if op.remainder:
+                first, second = pieces
+                apart = len(parts) == len(first[0]) + len(second[0])  # they share no input
+                remainder = op.remainder(remainder, u, at, (first[1], second[1]), apart)
+                if remainder == math.inf:
                     return None
-                remainder += _RMS_OF_A_SQUARE * (u + remainder) * relative * (1 + 9 * relative)
-            elif op is not ADD and op is not SUBTRACT:
+            elif op.linear is not always:
                 remainder += _curvature(op, value, at, slopes, [piece[1] for piece in pieces])
             known[id(node)] = (parts, u + remainder, remainder)
     except (ArithmeticError, ValueError, KeyError):  # the last: another thread took a state
@@ -88,5 +85,5 @@ def _curvature(op: Any, value: float, at: list[float], slopes: Any, reaches: lis
         up, down = (op.scalar(*[x + way * s for x, s in zip(at, steps)]) for way in (1, -1))
         rise = sum(slope * step for slope, step in zip(slopes, steps) if step)
         even, odd = abs(up + down - 2 * value) / 2, abs((up - down) / 2 - rise)
-        worst = max(worst, _RMS_OF_A_SQUARE * even / 9 + 3 * _RMS_OF_A_CUBE * odd / 27)
+        worst = max(worst, RMS_OF_A_SQUARE * even / 9 + 3 * _RMS_OF_A_CUBE * odd / 27)
     return worst

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from ...graph import linear
 from ...graph.nodes import Node, cache_of
-from ...graph.operations.elementwise import ADD, DIVIDE, MULTIPLY, NEGATIVE, POSITIVE, SUBTRACT
 from ...graph.sources import Independent
 from ...laws.unbounded import NORMAL
 
@@ -78,20 +77,10 @@ def _walk(output: Node) -> tuple[_Sum, Any] | None:
         if id(node) in seen:  # a shared subexpression could be walked exponentially often
             return None
         seen.add(id(node))
-        if op is ADD or op is SUBTRACT:
-            nodes += args
-            scales += (factor, factor if op is ADD else -factor)
-        elif op is NEGATIVE or op is POSITIVE:
-            nodes += args
-            scales.append(factor if op is POSITIVE else -factor)
-        elif (op is MULTIPLY or op is DIVIDE) and type(args[1]) is float:
-            nodes.append(args[0])
-            scales.append(factor * args[1] if op is MULTIPLY else factor / args[1])
-        elif op is MULTIPLY and type(args[0]) is float:
-            nodes.append(args[1])
-            scales.append(factor * args[0])
-        else:
+        if op.weights is None or (weights := op.weights(factor, *args)) is None:
             return None
+        nodes += args
+        scales += weights
     return new, earlier
 
 

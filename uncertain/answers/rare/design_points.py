@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ...base.checks import Array
 from ...base.numerics import in_blocks, ndtr, ndtri
+from ...base.types import Array
 from ...graph.points import turned
 from .limit_state import LimitState
 

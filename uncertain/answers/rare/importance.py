@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...base.checks import Array
+from ...base.types import Array
 from ...graph.points import REPLICATES, replicate_error
 from ...laws.spliced import Segment
 from .limit_state import LimitState, group_sums, knots

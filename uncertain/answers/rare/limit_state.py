@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base import config
-from ...base.checks import Array
+from ...base.types import Array
 from ...graph.evaluation import Evaluator
 from ...graph.points import Points, Sampler
 

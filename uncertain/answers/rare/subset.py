@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.checks import Array
+from ...base.types import Array
 from ...laws.spliced import Segment
 from .limit_state import LimitState, group_sums, knots
 

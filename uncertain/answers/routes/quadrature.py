@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...base.checks import EPS, Array
+from ...base.checks import EPS
+from ...base.types import Array
 from ...graph.evaluation import UNRESOLVED, Evaluator, column
 from ...graph.points import Points
 from ...laws.base import Law, Moments

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...base import config
-from ...base.checks import Array
+from ...base.types import Array
 from ...graph.evaluation import Evaluator
 from ...graph.model import Model
 from ...graph.nodes import Node

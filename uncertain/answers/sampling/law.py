@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base import config
 from ...base.caching import cached_property
-from ...base.checks import Array
+from ...base.types import Array
 from ...graph.evaluation import Evaluator
 from ...graph.model import Model
 from ...graph.nodes import Node

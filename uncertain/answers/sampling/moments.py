@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import config
-from ...base.checks import Array
+from ...base.types import Array
 from ...graph import linear
 from ...graph.evaluation import Evaluator
-from ...graph.model import Model
 from ...graph.points import REPLICATES, Points, Stretched, replicate_error, turn
 from ...laws.base import Moments
 from ...laws.unbounded import NORMAL
@@ -116,7 +115,7 @@ def sample_moments(
     if evaluator.rationed or len(rows) > _MOST_STRETCHED_ROWS:
         rows = []
     model = evaluator.model
-    if not (rows and has_poles(model)):
+    if not (rows and model.has_poles):
         return _sample(evaluator, control, tolerance, rows)
     # Stretched draws reach a zero of a divisor, or a value that a user's function refuses, even if
     # its chance is 1e-10. What plain draws never meet is left out, as in any Monte Carlo run.
@@ -128,17 +127,6 @@ def sample_moments(
         if not model.calls_user:
             raise
     return _sample(evaluator, control, tolerance, [], least=2**18)
-
-
-def has_poles(model: Model) -> bool:
-    """Whether the model may blow up, or refuse, at some finite value of its inputs."""
-    for step in model.steps:
-        _, op, args = step
-        if op.calls_user or (op.name == "power" and np.any(model.values[args[1]] < 0)):
-            return True
-        if op.name in ("divide", "reciprocal", "tan", "inv", "pinv") and not model.is_linear(step):
-            return True
-    return False
 
 
 def _sample(
@@ -153,7 +141,7 @@ def _sample(
     estimate = model.values[model.outputs[0]]
     scalar = type(estimate) is float
     # A step far out shows in no error estimate until a draw lands on it.
-    kinked = any(op.kinked for _, op, _ in model.steps)
+    kinked = model.kinked
     first = max(least, 2**17 if kinked else 2**14) if scalar else (2**11 if kinked else 2**8)
     sampler = evaluator.sampler() if scalar else evaluator.sampler(most=2**10)
     controlled = np.isfinite(control.std).any() and np.any(control.std)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.checks import Array
 from ...base.numerics import ndtr, ndtri
+from ...base.types import Array
 from ...graph.evaluation import Evaluator
 from ...graph.points import REPLICATES, Points, replicate_error, turn
 from ...laws.tabulated import Tabulated

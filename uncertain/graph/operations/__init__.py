@@ -1,1 +1,18 @@
-"""x"""
+"""Every operation that a node can hold. Importing this declares them all."""
+
+from .arithmetic import (
+    ADD,
+    DIVIDE,
+    FLOOR_DIVIDE,
+    MULTIPLY,
+    NEGATIVE,
+    POSITIVE,
+    POWER,
+    REMAINDER,
+    SUBTRACT,
+)
+from .arrays import CUMULATIVE_SUM, SUM, Gather, Interpolate, MatrixFunction
+from .base import ELEMENTWISE, UFUNCS, Elementwise, Operation
+from .calls import Call
+from .functions import ABSOLUTE
+from .implicit import Implicit

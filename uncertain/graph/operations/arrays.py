@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...base import checks
-from ...base.checks import Array
 from ...base.numerics import plain
-from ...base.storable import Storable
-from .elementwise import Elementwise, Operation
+from ...base.types import Array, Value
+from .base import Elementwise, Operation
+from .ranges import within
 
 MAX_DENSE = 2**26  # entries of one derivative matrix
 
@@ -49,17 +50,23 @@ class Monotone(ArrayOperation):
     def is_linear(self, varying: Sequence[bool]) -> bool:
         return True
 
+    def enclose(self, ranges: Sequence[Array], same: bool) -> Array:
+        return self.evaluate(*ranges)
+
 
 class Gather(Monotone, stored_as="gather"):
     """Picks elements from its arguments laid end to end: every indexing, reshaping and joining."""
 
-    name = "gather"
+    name, arity = "gather", None
 
     def __init__(self, index: Any) -> None:
         self.index = np.array(index).astype(np.intp, casting="same_kind", copy=False)
 
     def arguments(self) -> tuple[Any, ...]:
         return (self.index,)
+
+    def shape(self, *shapes: tuple[int, ...]) -> tuple[int, ...]:
+        return self.index.shape
 
     def value(self, *values: Any) -> Any:
         if all(type(value) is float for value in values):
@@ -80,6 +87,9 @@ class Sum(Monotone, stored_as="sum"):
 
     def evaluate(self, draws: Array) -> Array:  # type: ignore[override]
         return draws.sum(axis=-2)
+
+    def shape(self, *shapes: tuple[int, ...]) -> tuple[int, ...]:
+        return shapes[0][:-1]
 
     def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Any:
         size, length = values[0].size, values[0].shape[-1]
@@ -117,6 +127,13 @@ class MatrixFunction(ArrayOperation, stored_as="matrix function"):
 
     def arguments(self) -> tuple[Any, ...]:
         return self.name, self.rcond
+
+    def shape(self, *shapes: tuple[int, ...]) -> tuple[int, ...]:
+        *stack, rows, columns = shapes[0]
+        return tuple(stack) if self.name == "det" else (*stack, columns, rows)
+
+    def has_pole(self, values: Sequence[Value], varying: Sequence[bool]) -> bool:
+        return self.name != "det"
 
     def value(self, value: Array) -> Any:  # type: ignore[override]
         entries = value.size * math.prod(value.shape[-2:])
@@ -164,10 +181,12 @@ class MatrixFunction(ArrayOperation, stored_as="matrix function"):
 class Interpolate(Elementwise, stored_as="interp"):
     """`np.interp` in a table of plain numbers."""
 
-    def __init__(self, xp: Any, fp: Any) -> None:
+    def __init__(self, xp: ArrayLike, fp: ArrayLike) -> None:
         self.xp, self.fp = checks.finite_floats("xp", xp, 1), checks.floats("fp", fp)
-        super().__init__("interp", None, lambda x: np.interp(x, self.xp, self.fp), self._slope)
-        self.limits = (float(self.fp.min()), float(self.fp.max()))
+        bounds = within(self.fp.min(), self.fp.max())
+        super().__init__(
+            "interp", lambda x: np.interp(x, self.xp, self.fp), self._slope, bounds=bounds
+        )
 
     def _slope(self, result: Any, x: Any) -> tuple[Any]:
         slopes = np.concatenate([[0], np.diff(self.fp) / np.diff(self.xp), [0]])
@@ -175,9 +194,6 @@ class Interpolate(Elementwise, stored_as="interp"):
 
     def arguments(self) -> tuple[Any, ...]:
         return self.xp, self.fp
-
-    def __reduce__(self) -> Any:
-        return Storable.__reduce__(self)
 
 
 SUM, CUMULATIVE_SUM = Sum(), CumulativeSum()

@@ -9,8 +9,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...base import config
-from ...base.checks import Array
 from ...base.numerics import plain
+from ...base.types import Array
 from .arrays import ArrayOperation
 
 _FEWEST_VECTORISED = 4097  # fewer fixed draws mean a costly function: spend no call on trials
@@ -33,7 +33,7 @@ class Function(Protocol):
 
 
 class Call(ArrayOperation, pickled_as="call"):
-    name = "wrap"
+    name, arity = "wrap", None
     calls_user = True
 
     def __init__(self, function: Function) -> None:

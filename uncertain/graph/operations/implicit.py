@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.checks import Array
+from ...base.types import Array
 from .arrays import ArrayOperation
 from .calls import Call, Function, differences
 
@@ -15,7 +15,7 @@ Residual = Callable[[Array, Array], Array]  # of candidates y, for the draws wit
 class Implicit(ArrayOperation, pickled_as="implicit"):
     """The y with function(y, *arguments) = 0, on the branch that holds `root`."""
 
-    name = "solve"
+    name, arity = "solve", None
     calls_user = True
 
     def __init__(self, function: Function, root: float) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.checks import Array
+from ...base.types import Array
 from ..model import Model
 from ..nodes import Node, input_node, make
 from ..operations.arrays import Gather

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...base.caching import cached_property
-from ...base.checks import Array
+from ...base.types import Array
 from ...graph.sources import Term
 from ...mixture.components import Components, convolve
 from ...mixture.univariate import Mixture, convolve_all

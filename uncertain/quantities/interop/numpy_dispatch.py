@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...graph.operations.elementwise import UFUNCS
+from ...graph.operations.base import UFUNCS
 from .. import array
+from ..numpy_hooks import NumPyHooks
 from ..scalar import UncertainQuantity, Variable
 from . import numpy_functions
 
@@ -95,3 +96,7 @@ def _unsupported(name: str) -> TypeError:
         f"numpy's {name} is not supported for uncertain numbers: use uncertain.wrap, or apply it "
         "to the estimates (.n) or the means if the uncertainty may be dropped"
     )
+
+
+def install() -> None:
+    NumPyHooks._on_ufunc, NumPyHooks._on_function = ufunc, function

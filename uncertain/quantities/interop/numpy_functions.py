@@ -9,8 +9,8 @@ from numpy.lib.array_utils import normalize_axis_tuple
 
 from ...base import checks
 from ...graph.nodes import Node, value_of
+from ...graph.operations.arithmetic import POSITIVE
 from ...graph.operations.arrays import CUMULATIVE_SUM, SUM, Gather, Interpolate, MatrixFunction
-from ...graph.operations.elementwise import POSITIVE
 from ..array import UncertainArray, from_node, numbered, operand, result_of
 
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...base import checks
-from ...base.checks import Array
 from ...base.pickling import pickled_as
+from ...base.types import Array
 from ...graph.nodes import Node
 from ..array import UncertainArray, operand
 from ..scalar import UncertainQuantity, refuse_foreign

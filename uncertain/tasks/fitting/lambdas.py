@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import checks
-from ...base.checks import Array
 from ...base.numerics import ndtr, plain
 from ...base.pickling import pickled_as
+from ...base.types import Array
 from ...base.warnings import warn
 from ...formats.reports import Grid, Report, Section
 from ...graph.sources import Independent

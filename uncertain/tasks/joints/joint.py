@@ -9,8 +9,8 @@ import numpy as np
 from ...answers.covariance import real_correlation
 from ...answers.sensitivity import distinct
 from ...base import checks, config
-from ...base.checks import Array
 from ...base.storable import Storable
+from ...base.types import Array
 from ...base.warnings import warn
 from ...formats.reports import Grid, Report, Section
 from ...graph.ancestry import lineage

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...base.checks import Array
 from ...base.pickling import pickled_as
+from ...base.types import Array
 from ...formats.reports import Report
 
 SHAPES = ("ellipse", "rectangle", "smallest")

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...base.checks import Array
 from ...base.files import read_bytes
 from ...base.pickling import pickled_as
+from ...base.types import Array
 from ...formats.reports import Grid, Report, Section
 from ...formats.tables.cells import Numbers, readings
 from ...formats.tables.layout import (

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...base import checks
-from ...base.checks import Array
 from ...base.numerics import norm
+from ...base.types import Array
 from ...graph.groups import Group
 from ...graph.sources import Term
 from ...laws.unbounded import NORMAL, MixtureLaw

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import checks
-from ...base.checks import Array
+from ...base.types import Array
 from ...graph.groups import describe_rows
 from .samples import Samples, default_names
 

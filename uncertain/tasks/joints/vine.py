@@ -7,9 +7,9 @@ import numpy as np
 
 from ...base import checks
 from ...base.caching import cached_property
-from ...base.checks import Array
 from ...base.numerics import ndtr, ndtri
 from ...base.storable import Storable
+from ...base.types import Array
 from ...graph.points import Sampler
 from ...laws.base import Law
 from ...laws.tabulated import Tabulated

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...base import checks
-from ...base.checks import Array
 from ...base.numerics import normal_density
+from ...base.types import Array
 from ...graph.ancestry import independent, lineage
 from ...graph.groups import Copula
 from ...graph.sources import Independent

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...base import config
-from ...base.checks import Array
+from ...base.types import Array
 from ...base.warnings import warn
 from ...graph.ancestry import independent, lineage
 from ...graph.sources import Independent

@@ -12,8 +12,8 @@ from ...answers.rare import subset
 from ...answers.rare.fitted_proposal import FittedProposal
 from ...answers.rare.limit_state import limit_state_of
 from ...base import config
-from ...base.checks import Array
 from ...base.numerics import norm
+from ...base.types import Array
 from ...base.warnings import warn
 from ...graph.ancestry import independent, lineage
 from ...graph.evaluation import Evaluator

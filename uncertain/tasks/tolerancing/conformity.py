@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...base import checks
-from ...base.checks import Array
 from ...base.pickling import pickled_as
+from ...base.types import Array
 from ...formats.reports import Report
 from ...graph.ancestry import independent
 from ...quantities.scalar import UncertainQuantity, as_quantity

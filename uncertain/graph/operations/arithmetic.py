@@ -1,0 +1,93 @@
+"""The operators."""
+
+import math
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .base import Elementwise, Range
+from .ranges import MONOTONE, OFF_ZERO, PIECEWISE, always
+
+RMS_OF_A_SQUARE = math.sqrt(3)  # of a standard normal number
+
+
+def _power(x: float, y: float) -> float:
+    result = x**y
+    if isinstance(result, complex):
+        raise ValueError
+    return result
+
+
+def _power_partials(v: Any, x: Any, y: Any) -> tuple[Any, Any]:
+    if type(v) is float and x > 0 and v != 0:
+        return y * v / x, v * math.log(x)
+    by_base = np.where(np.equal(y, 0), 0.0, y * np.power(x, y - 1.0))
+    return by_base[()], np.where(np.equal(x, 0) & (y > 0), 0.0, v * np.log(x))[()]
+
+
+def _power_is_smooth(base: Range, exponent: Range) -> Any:
+    low, high = exponent
+    polynomial = (low == high) & (low >= 0) & (low % 1 == 0)
+    return polynomial | (OFF_ZERO(base) & (high - low <= 4))
+
+
+def _product_weights(w: float, x: object, y: object) -> tuple[float, float] | None:
+    return (w * y, 0.0) if type(y) is float else (0.0, w * x) if type(x) is float else None
+
+
+def _product_remainder(
+    carried: float, u: float, at: list[float], reaches: Sequence[float], independent: bool
+) -> float:
+    cross = reaches[0] * reaches[1]
+    return math.hypot(carried, cross) if independent else carried + RMS_OF_A_SQUARE * cross
+
+
+def _quotient_remainder(
+    carried: float, u: float, at: list[float], reaches: Sequence[float], independent: bool
+) -> float:
+    """What is left out of q = a/b is exactly −δq·δb/b."""
+    if (relative := reaches[1] / abs(at[1])) > 0.12:
+        return math.inf
+    return carried + RMS_OF_A_SQUARE * (u + carried) * relative * (1 + 9 * relative)
+
+
+# fmt: off
+ADD = Elementwise(
+    "add", np.add, lambda v, x, y: (1.0, 1.0), operator.add, always, MONOTONE,
+    linear=always, commutes=True, weights=lambda w, x, y: (w, w),
+).declare()
+SUBTRACT = Elementwise(
+    "subtract", np.subtract, lambda v, x, y: (1.0, -1.0), operator.sub, always, MONOTONE,
+    linear=always, weights=lambda w, x, y: (w, -w),
+).declare()
+MULTIPLY = Elementwise(
+    "multiply", np.multiply, lambda v, x, y: (y, x), operator.mul, always, PIECEWISE,
+    linear=lambda x, y: not (x and y), commutes=True,
+    weights=_product_weights, remainder=_product_remainder,
+).declare()
+DIVIDE = Elementwise(
+    "divide", np.divide, lambda v, x, y: (1 / y, -v / y), operator.truediv, OFF_ZERO, PIECEWISE,
+    linear=lambda x, y: not y, pole=always, remainder=_quotient_remainder,
+    weights=lambda w, x, y: (w / y, 0.0) if type(y) is float else None,
+).declare()
+POWER = Elementwise(
+    "power", np.power, _power_partials, _power, _power_is_smooth, PIECEWISE,
+    pole=lambda x, y: y < 0, is_identity=lambda y: type(y) is float and y == 1,
+).declare(np.float_power)
+NEGATIVE = Elementwise(
+    "negative", np.negative, lambda v, x: (-1.0,), operator.neg, always, MONOTONE,
+    linear=always, weights=lambda w, x: (-w,),
+).declare()
+POSITIVE = Elementwise(
+    "positive", np.positive, lambda v, x: (1.0,), operator.pos, always, MONOTONE,
+    linear=always, weights=lambda w, x: (w,),
+).declare(np.conjugate)
+REMAINDER = Elementwise(
+    "remainder", np.remainder, lambda v, x, y: (1.0, -(x // y)), operator.mod
+).declare()
+FLOOR_DIVIDE = Elementwise(
+    "floor_divide", np.floor_divide, None, operator.floordiv, None, PIECEWISE
+).declare()
+# fmt: on
