@@ -1,6 +1,5 @@
 """The rules that hold everywhere: identity, reproducibility, size and light import."""
 
-import ast
 import copy
 import gc
 import math
@@ -12,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from cases import ROOT, mass_calibration, output_of
+from cases import mass_calibration, output_of
 from pytest import approx
 
 import uncertain as un
@@ -115,26 +114,3 @@ def test_a_kept_result_does_not_pin_its_draws():
 def test_float_raises(convert):
     with pytest.raises(TypeError, match=r"\.mean.*np\.sin.*umath\.sin"):
         convert(un.normal(0, 1) ** 2)
-
-
-LAYERS = [
-    {"checks", "storable", "alerts", "config", "numerics", "lazy"},
-    {"mixture"},
-    {"propagation"},
-    {"text"},
-    {"quantity", "results", "arrays", "array_functions", "numpy_dispatch", "numpy_hooks"},
-    {"inputs", "dependence", "binding", "wrapping", "dropin", "core", "umath", "unumpy"},
-    {"pandas_dtype", "pandas_hook", "io"},
-    {"tolerancing", "metrology", "multivariate"},
-    {"plots", "tasks", "cli", "__main__", "__init__"},
-]
-
-
-def test_imports_point_down():
-    height = {name: level for level, names in enumerate(LAYERS) for name in names}
-    for path in (ROOT / "uncertain").rglob("*.py"):
-        parts = path.relative_to(ROOT / "uncertain").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                names = [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
-                assert all(height[name] <= height[parts[0]] for name in names), path

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from .base.warnings import NonlinearityWarning, warn
-from .graph.nodes import make
-from .graph.operations.base import ELEMENTWISE
-from .quantities.array import UncertainArray, operand, result_of
-from .quantities.scalar import UncertainQuantity, refuse_foreign
+from .graph import make
+from .graph.operations import ELEMENTWISE
+from .quantities.array import result_of
+from .quantities.coercion import UNCERTAIN, kind_of, operand
+from .quantities.scalar import UncertainQuantity
 
 __all__ = [
     "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "ceil",
@@ -20,10 +21,8 @@ __all__ = [
 ]  # fmt: skip
 
 
-def _uncertain(*values: Any) -> bool:
-    for value in values:
-        refuse_foreign(value)
-    return any(isinstance(value, UncertainQuantity | UncertainArray) for value in values)
+def _uncertain(*values: object) -> bool:
+    return not {*map(kind_of, values)}.isdisjoint(UNCERTAIN)
 
 
 def _lifted(plain: Callable[..., float], name: str | None = None) -> Callable[..., Any]:

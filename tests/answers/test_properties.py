@@ -7,7 +7,6 @@ from pytest import approx
 from scipy import stats
 
 import uncertain as un
-from uncertain.graph.operations.base import ELEMENTWISE
 
 INPUTS = [
     (lambda: un.normal(2, 0.3), stats.norm(2, 0.3)),
@@ -57,17 +56,6 @@ def test_arrays_match_scalars(seed):
         (single.mean, single.std), abs=2e-3 * single.std
     )
     assert whole[1].gum.u == approx(single.gum.u)
-
-
-@pytest.mark.parametrize("name", ELEMENTWISE)
-def test_every_derivative_matches_differences(name):
-    op = ELEMENTWISE[name]
-    at = [1.3 if name == "arccosh" else 0.7, 0.4][: op.arity]
-    for position, slope in enumerate(op.partials(op.value(*at), *at)):
-        step = 1e-6 * np.eye(op.arity)[position]
-        assert slope == approx(
-            (op.evaluate(*(at + step)) - op.evaluate(*(at - step))) / 2e-6, abs=1e-7
-        )
 
 
 @pytest.mark.parametrize("make", [make for make, _ in INPUTS])

@@ -1,1 +1,16 @@
-"""The expression graph, and the routes from it to an answer."""
+"""From a graph to a number. Code outside the engine uses these names, and no others."""
+
+from .covariance import real_correlation
+from .distribution import Distribution, distribution_of
+from .effort import Attempt, refine
+from .extremes import worst_case
+from .first_order.derivatives import derivatives_by_input, error_components_by_input
+from .first_order.nonlinearity import checked_uncertainties, checked_uncertainty
+from .first_order.propagation import effective_dof, first_order_correlation, standard_uncertainty
+from .identity import fingerprint, same
+from .joint_draws import draw_rows, even_deviations
+from .posterior import posterior_group
+from .sampling.sampler import Sampler, even_points, replicated_mean
+from .scalar_moments import mean_and_std, moment, noise_in_mean
+from .sensitivity import Variables
+from .targets import NOTICEABLE_SHARE, VALIDATION_DRAWS

@@ -1,201 +1,214 @@
-"""The real distribution of a scalar node: choosing the route, and keeping what it found."""
+"""The real distribution of a node: what the routes found, kept and handed out with its caveats."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from ..base import config
 from ..base.caching import cached_property
-from ..base.warnings import DomainWarning, UncertaintyWarning, UnstableMomentsWarning, warn
-from ..graph import linear
-from ..graph.ancestry import RELATED, related
-from ..graph.evaluation import is_rationed
-from ..graph.model import Model
-from ..graph.nodes import Node, cache_of, recast
-from ..graph.passes.decomposition import Split, split
-from ..graph.sources import Term
-from ..laws.base import Affine, Law
-from ..laws.sums.convolved import law_of_sum, needs_draws
-from ..laws.tabulated import EXACT
-from ..mixture.components import Components
-from ..mixture.fitting import refit
-from ..mixture.reduction import reduce
-from ..mixture.univariate import Mixture, convolve_all
-from .routes.base import SolvedMoments
-from .routes.independent_terms import moments_of
+from ..base.types import Array
+from ..graph.ancestry import related
+from ..graph.nodes import Node
+from ..graph.passes.enclosure import enclose
+from ..laws.base import Affine, Moments, Tail
+from ..laws.shortest import shortest_interval
+from ..laws.spliced import Spliced
+from ..laws.sums.convolved import needs_draws
+from ..mixture.univariate import Mixture
+from . import caveats, targets
+from .cache import cached
+from .caveats import Caveat
+from .mixtures import cdf_error, mixture_of
+from .routes import ROUTES
+from .routes.base import Problem, SolvedMoments
 from .sampling.law import Sampled
 
-NOTICEABLE_SHARE = 1e-6  # of undefined draws
-_MOST_REFITS = 3
-_KEPT_SETTINGS = 4
+T = TypeVar("T")
 
 
-def cached(node: Node, kind: Any) -> Any:
-    """`kind(node)` for the current settings. It gets a copy of the node, so there is no cycle."""
-    cache, key = cache_of(node), (kind, config.current().key)
-    found = cache.get(key)
-    if found is None:
-        if len(cache) > _KEPT_SETTINGS:
-            for old in [k for k in list(cache) if type(k) is tuple][:-_KEPT_SETTINGS]:
-                cache.pop(old, None)
-        found = cache[key] = kind(recast(Node, node))
-    return found
+def distribution_of(node: Node) -> "Distribution":
+    return cached(node, Distribution)
 
 
 class Distribution:
+    """`solved` and `unchecked_law` say nothing to the user; every method does."""
+
     def __init__(self, node: Node) -> None:
-        self.node = node
-        self._warned: set[Any] = set()
-        self._small_model: Model | None = None
+        array = type(node._value) is not float
+        small = array and node._value.size <= targets.SMALL_ARRAY
+        of_array = targets.MOMENTS_OF_A_SMALL_ARRAY if small else targets.MOMENTS_OF_A_LARGE_ARRAY
+        self.problem = Problem(node, ROUTES, of_array if array else targets.MOMENTS)
+        self._told: set[Caveat] = set()
+        self._related: bool | None = None
+        self._mixture: Mixture | None = None
 
-    def compile(self) -> Model:
-        """A large model is compiled anew when needed: a loop must not keep one per step."""
-        model = self._small_model or Model([self.node])
-        if len(model.values) < 200:
-            self._small_model = model
-        return model
-
-    def _split(self) -> tuple[Model, Split]:
-        model = self.compile()
-        if related(model):
-            self._once(RELATED, UncertaintyWarning)
-        if is_rationed(model):
-            return model, Split([], [self.node])
-        return model, split(model, self.node)
+    def _solve(self, question: Callable[[Problem], T]) -> T:
+        try:
+            if self._related is None:
+                self._related = related(self.problem.model)
+            return question(self.problem)
+        finally:
+            self.problem.release()
 
     @cached_property
-    def estimate(self) -> SolvedMoments:
-        return moments_of(self.node, *self._split())
+    def solved(self) -> SolvedMoments:
+        return self._solve(lambda problem: problem.moments)
 
     @cached_property
-    def _plan(self) -> tuple[list[Term] | None, list[Node]]:
-        """The linear terms (None if they have no closed form) and the nonlinear parts."""
-        model, (combination, parts) = self._split()
-        if model.has_missing:
-            raise ValueError("this quantity holds a missing value (NaN), so it has no distribution")
-        return linear.terms(combination), parts
-
-    @cached_property
-    def law(self) -> Law:
-        terms, parts = self._plan
-        if terms is None or parts or needs_draws(terms):
-            return self.sampled(2**17)
-        return law_of_sum(terms, self.node._value)
-
-    def sampled(self, first: int) -> Law:
-        """The law from at least `first` draws."""
-        estimate, value = self.estimate, self.node._value
-        mean, std = estimate.moments[:2]
-        if std == 0 and (estimate.route != "sampling" or estimate.std_error):  # x/x, sin² + cos²
-            return Affine(EXACT, mean, 1.0)
-        origin = value if std < 1e-9 * abs(value) and not estimate.unstable else 0.0
-        moments = (estimate.bias if origin else mean, math.inf if estimate.unstable else std)
-        return Affine(Sampled(self.node, origin, moments, first), origin, 1.0)
-
-    @cached_property
-    def finer_law(self) -> Law:
-        """Where the shortest interval lies is noisier than its width, so it takes more draws."""
-        sampled = draws_behind(self.law)
-        enough = sampled is None or config.current().draws or sampled.count >= 2**19
-        return self.law if enough else self.sampled(2**19)
-
-    @cached_property
-    def mixture(self) -> Mixture:
-        estimate, cap = self.estimate, config.current().max_components
-        mean, std = estimate.moments[:2]
-        if std < 1e-12 * abs(mean):  # floats cannot tell the means of components apart
-            return Mixture([1.0], [mean], [std])
-        fitted = reduce(self._components(cap), cap)
-        own_mean, own_std = fitted.moments()
-        off = abs(own_mean - mean) + abs(own_std - std) > 1e-13 * (std + abs(mean))
-        if off and std < math.inf and not estimate.unstable:
-            fitted = fitted.with_moments(mean, std)
-        return Mixture(*fitted)
-
-    def _components(self, cap: int) -> Components:
-        """By convolution where the result is a sum, and otherwise by EM."""
-        terms, parts = self._plan
-        pieces = len(parts) + sum(len(term.scales) for term in terms or [])
-        if terms is None or pieces <= 1 or len(parts) > _MOST_REFITS:
-            return self.law.components
-        shift = self.node._value - sum(part._value for part in parts)
-        laws = [law_of_sum(terms, shift), *[Distribution(part).law for part in parts]]
-        convolved = convolve_all([law.components for law in laws])
-        # Where poles meet, the errors of the parts add up, and one fit of the total does better.
-        if cap < 64 or self.law.discrete or (error := self._cdf_error(convolved)) < 1.5e-3:
-            return convolved
-        refitted = refit(self.law.ppf, *self.estimate.moments[:2])
-        return refitted if self._cdf_error(refitted) < error else convolved
-
-    def _cdf_error(self, fitted: Components) -> float:
-        x = self.law.ppf(np.linspace(0.01, 0.99, 197))
-        return float(np.abs(fitted.tail(x) - self.law.cdf(x)).max())
-
-    def reported_law(self) -> Law:
-        if draws_behind(self.law) is not None:
-            self.report_domain()
-        return self.law
+    def unchecked_law(self) -> Affine:
+        return self._solve(Problem.law)
 
     @cached_property
     def has_quantiles(self) -> bool:
-        """False for the infinite or missing numbers that text can bring."""
-        sources = [source for source, _ in self.compile().blocks]
-        scales = [getattr(source, "scale", 0.0) for source in sources]
-        return all(math.isfinite(x) for x in [self.node._value, *scales] if type(x) is float)
+        return self._solve(lambda problem: problem.has_quantiles)
+
+    def disclose(self, *found: Caveat | None) -> None:
+        caveats.disclose(bool(self._related), *found, told=self._told)
+
+    @cached_property
+    def _undefined(self) -> Caveat | None:
+        return caveats.undefined(self.solved.undefined)
+
+    @cached_property
+    def _unsettled(self) -> Caveat | None:
+        return self._solve(caveats.unsettled_moments)
+
+    def moments(self) -> Moments:
+        self.disclose(self._undefined, self._unsettled)
+        return self.solved.moments
+
+    def undefined_share(self) -> float:
+        self.disclose(self._undefined)
+        return self.solved.undefined
+
+    def law(self, draws: int = 0) -> Affine:
+        """Of a scalar; where it is sampled, from at least that many `draws` if the user lets it."""
+        law = self.unchecked_law
+        if 0 < law.sample_size < draws and not config.current().draws:
+            law = self._solve(lambda problem: problem.law(draws))
+        self.disclose(self._undefined if law.sample_size else None)
+        return _Checked(law, self) if isinstance(law.law, Spliced) else law
+
+    @cached_property
+    def _finer_law(self) -> Affine:
+        """Where the shortest interval lies is noisier than its width, so it takes more draws."""
+        law = self.law(targets.SHORTEST_INTERVAL_DRAWS)
+        return Affine(law.law, law.shift, law.scale)
+
+    def tails(self, x: Array, upper: bool) -> Array:
+        """P(X > x) or P(X ≤ x)."""
+        p = self.law().tails(x, upper).probability
+        if not p.all() and (bounds := self._unsampled(x, upper) * (p == 0)).any():
+            self.disclose(caveats.rough_tail(Tail(bounds, 0.0, True)))
+            return p + bounds
+        return p
+
+    def _unsampled(self, x: Array, upper: bool) -> Array:
+        """What may lie beyond x, where an input's stored draws show nothing."""
+        model = self._solve(lambda problem: problem.model)
+        if not (resolution := sum(source.resolution for source, _ in model.blocks)):
+            return np.zeros(len(x))
+        low, high = enclose(model)
+        return resolution * (x < high if upper else x > low)
+
+    def tail(self, x: float, upper: bool) -> Tail:
+        """P(X > x) or P(X < x), with its numerical error."""
+        found = self.law().tail(x, upper)
+        if found.probability == 0 and (bound := float(self._unsampled(np.array([x]), upper)[0])):
+            return Tail(bound, bound, is_bound=True)
+        return found
+
+    def between(self, low: float, high: float) -> float:
+        """P(low ≤ X ≤ high), as a difference of whichever tails hold its digits."""
+        law, ends = self.law(), np.array([np.nextafter(low, -np.inf), high])
+        if high == math.inf:
+            return float(self.tails(ends[:1], upper=True)[0])
+        if low == -math.inf:
+            return float(self.tails(ends[1:], upper=False)[0])
+        if isinstance(law.law, Sampled) and low < high:
+            window = law.law.window(low - law.shift, high - law.shift)
+            if window is not None:
+                return window.probability
+        upper = low > law.ppf(np.array([0.5]))[0]
+        less, more = law.sf(ends)[::-1] if upper else law.cdf(ends)
+        if low < high and less == more:
+            outer = self.tail(low if upper else high, upper)
+            return outer.probability if outer.is_bound else 0.0
+        return max(float(more - less), 0.0)
+
+    def interval(self, p: float, shortest: bool = False) -> tuple[float, float]:
+        if not self.has_quantiles:
+            return math.nan, math.nan
+        if not shortest:
+            return self.law().central_interval(p)
+        law = self._finer_law
+        if isinstance(law.law, Sampled) and p < 0.9995:  # the search would stray into the far tails
+            return shortest_interval(Affine(law.law.body, law.shift, 1.0), p, noisy=True)
+        return shortest_interval(_Checked(law, self), p, law.sample_size > 0 or law.discrete)
+
+    def intervals(self, p: float) -> tuple[Array, Array]:
+        """Of an array's elements."""
+        found = self._solve(lambda problem: problem.intervals(p))
+        self.disclose(
+            caveats.undefined(found.undefined),
+            caveats.rough_intervals(found.draws, p),
+            caveats.unreached_quantile((1 - p) / 2, found.floor),
+        )
+        return found.low, found.high
+
+    def mixture(self) -> Mixture:
+        self.disclose(self._undefined)
+        if self._mixture is None:
+            self._mixture = self._solve(lambda p: mixture_of(p, lambda: self.unchecked_law))
+        return self._mixture
 
     def diagnose(self) -> tuple[str, int, float, float, float, float | None]:
-        estimate, route = self.estimate, self.estimate.route
-        if route == "exact" and self.has_quantiles:
-            terms, _ = self._plan
-            if terms is None or needs_draws(terms):
-                route = "sampling"
-            elif sum(len(term.scales) for term in terms) > 1 or len(self.compile().blocks) > 1:
-                route = "convolution"
-        errors = estimate.mean_error, estimate.std_error
-        misfit = self._cdf_error(self.mixture._components) if "mixture" in self.__dict__ else None
-        return route, estimate.draws, *errors, estimate.undefined, misfit
-
-    def _once(self, message: str, category: type[UncertaintyWarning]) -> None:
-        if category not in self._warned:
-            warn(message, category)
-            self._warned.add(category)
-
-    def report_domain(self) -> None:
-        if (share := self.estimate.undefined) >= NOTICEABLE_SHARE:
-            self._once(undefined_message(share), DomainWarning)
-
-    def report_moments(self) -> None:
-        estimate = self.estimate
-        std, error = estimate.moments.std, max(estimate.mean_error, estimate.std_error)
-        self.report_domain()
-        if estimate.unstable or (std == math.inf and not self._is_one_plain_input()):
-            self._once(UNSTABLE, UnstableMomentsWarning)
-        elif error > 0.01 * std > 0 and config.current().draws is None:
-            self._once(
-                f"the mean and std are known only to {error / std:.0%} of the std, as the model is "
-                "too large for more draws by default; see .diagnostics and settings(draws=...)",
-                UncertaintyWarning,
-            )
-
-    def _is_one_plain_input(self) -> bool:
-        blocks = self.compile().blocks
-        return len(blocks) == 1 and blocks[0].source.corr_sqrt is None
+        solved = self.solved
+        self.disclose()
+        route = self._solve(_kind_of_sum) if solved.route == "exact" else solved.route
+        fit = self._mixture
+        misfit = None if fit is None else cdf_error(fit._components, self.unchecked_law)
+        errors = solved.mean_error, solved.std_error
+        return route, solved.draws, *errors, solved.undefined, misfit
 
 
-def draws_behind(law: Law) -> Sampled | None:
-    inner = law.law if isinstance(law, Affine) else law
-    return inner if isinstance(inner, Sampled) else None
+def _kind_of_sum(problem: Problem) -> str:
+    """Exact moments may go with a law that is not."""
+    if not problem.has_quantiles:
+        return "exact"
+    if (terms := problem.linear_terms) is None or needs_draws(terms):
+        return "sampling"
+    several = sum(len(term.scales) for term in terms) > 1 or len(problem.model.blocks) > 1
+    return "convolution" if several else "exact"
 
 
-UNSTABLE = (
-    "the mean and std do not settle: the tails are too heavy (a divisor that can be near 0, or "
-    "too few readings for a finite variance). Use .median and .interval(), which are right"
-)
+class _Checked(Affine):
+    """A law that discloses the caveats of each tail and quantile that it is asked for."""
 
+    def __init__(self, law: Affine, subject: Distribution) -> None:
+        super().__init__(law.law, law.shift, law.scale)
+        self.subject = subject
 
-def undefined_message(share: float) -> str:
-    return (
-        f"the model is undefined for {100 * share:.3g}% of the values of its inputs "
-        f"(a share of {share:.3g}); the answer is for the rest"
-    )
+    def tails(self, x: Array, upper: bool) -> Tail:
+        found = super().tails(x, upper)
+        self.subject.disclose(caveats.rough_tail(found))
+        return found
+
+    def _reached(self, x: Array, p: Array, upper: bool) -> Array:
+        """The quantiles `x` at the probabilities `p` of one side."""
+        for tail, side in ((p, upper), (1 - p, not upper)):
+            if floor := self.floor(side):
+                smallest = tail[tail > 0].min(initial=1)
+                self.subject.disclose(caveats.unreached_quantile(smallest, floor))
+        return x
+
+    def ppf(self, p: Array) -> Array:
+        return self._reached(super().ppf(p), p, upper=False)
+
+    def isf(self, p: Array) -> Array:
+        return self._reached(super().isf(p), p, upper=True)
+
+    def from_normal(self, z: Array) -> Array:
+        return self.quantiles(z)

@@ -9,7 +9,9 @@ import numpy as np
 from ..base.numerics import in_blocks
 from ..base.types import Array
 from ..graph.passes.enclosure import enclose
-from ..graph.points import Sampler
+from . import targets
+from .effort import affordable
+from .sampling.sampler import Sampler
 from .sensitivity import Variables
 
 Objective = Callable[[Array], Array]  # of points in the unit box, one per column
@@ -60,7 +62,7 @@ def worst_case(variables: Variables, lows: Array, highs: Array) -> Extremes:
 def _starting_points(variables: Variables) -> Array:
     """The centre, the corners that the slopes point to, many other corners, and inner points."""
     count = len(variables.members)
-    total = variables.evaluator.affordable(2**23, 64, 2**12)
+    total = affordable(variables.evaluator, targets.WORST_CASE_STARTS)
     (inner,) = (p.uniform(slice(count)) for p in Sampler(0, count).chunks(total))
     uphill = (variables.slopes > 0)[:, None]
     corners = np.indices([2] * count).reshape(count, -1) if 2**count <= total else inner > 0.5

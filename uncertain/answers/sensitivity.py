@@ -1,7 +1,6 @@
 """A model as a function of a flat list of scalar variables, and how much each one matters."""
 
 import math
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +8,15 @@ import numpy as np
 from ..base import config
 from ..base.caching import cached_property
 from ..base.types import Array
+from ..formats.names import distinct
 from ..graph.evaluation import Evaluator, column
 from ..graph.model import Model
 from ..graph.nodes import Node
-from ..graph.points import REPLICATES, Sampler, Stretched
 from ..graph.sources import Independent
-from .distribution import Distribution, cached
+from . import targets
+from .distribution import distribution_of
+from .effort import affordable
+from .sampling.sampler import REPLICATES, Sampler, Stretched
 
 MAX_VARIABLES = 100_000
 
@@ -25,19 +27,6 @@ class Shares(NamedTuple):
     each: Array
     correlation: float
     first_order: bool = False  # where the real variance is infinite, or too costly to split
-
-
-def distinct(names: list[str]) -> list[str]:
-    """Repeats become "name (2)", "name (3)" and so on."""
-    taken, counts, result = set(names), Counter[str](), []
-    for name in names:
-        counts[name] += 1
-        unique = name
-        while counts[name] > 1 and (unique := f"{name} ({counts[name]})") in taken:
-            counts[name] += 1
-        taken.add(unique)
-        result.append(unique)
-    return result
 
 
 class Variables:
@@ -102,9 +91,9 @@ class Variables:
 
     def shares(self, u: float) -> Shares:
         """`u` is the first-order uncertainty, to fall back on."""
-        estimate = cached(self.node, Distribution).estimate
-        std, count = estimate.moments.std, len(self.members)
-        if estimate.unstable or not std < math.inf:
+        solved = distribution_of(self.node).solved
+        std, count = solved.moments.std, len(self.members)
+        if solved.unstable or not std < math.inf:
             return self.first_order_shares(u)
         if self.linear or std == 0 or self.evaluator.needs_deviations and abs(std - u) < 0.01 * u:
             return self.first_order_shares(std, real=True)
@@ -116,7 +105,7 @@ class Variables:
     def _total_effects(self, std: float) -> Shares:
         """Jansen's E[(f(A) − f(A with variable i from B))²]/2, with the variables independent."""
         count = len(self.members)
-        total = self.evaluator.affordable(2**28 // (count + 1), 64, 2**16)
+        total = affordable(self.evaluator, targets.VARIANCE_SHARES, runs=count + 1)
         sampler = Sampler(
             config.current().seed, 2 * count, max(8, self.evaluator.chunk // (2 * REPLICATES))
         )

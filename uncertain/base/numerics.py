@@ -103,3 +103,8 @@ def solve_scores(
             )
             rows = rows[~(hit | closed)]
     return x
+
+
+def numbered(shape: tuple[int, ...]) -> Array:
+    """The flat position of each element."""
+    return np.arange(math.prod(shape)).reshape(shape)

@@ -1,1 +1,8 @@
-"""x"""
+"""Expressions over independent sources. Code outside the engine uses these and `operations`."""
+
+from .ancestry import independent, lineage
+from .groups import Copula, Elliptical, Group, describe_rows
+from .nodes import Node, apply, cache_of, flatten, input_node, make, recast, value_of
+from .passes.lowering import element
+from .points import Points
+from .sources import Drawing, Independent, Source

@@ -6,11 +6,6 @@ from typing import Any
 from .model import Model
 from .nodes import Node
 
-RELATED = (
-    "a derived input (from fuse, posterior, correlate or a Joint) is combined with a quantity "
-    "that it was made from; they are treated as independent, which they are not"
-)
-
 
 def _lines(model: Model) -> list[Any]:
     return [uid for source, _ in model.blocks for uid in (source.uid, *source.ancestors)]

@@ -13,9 +13,10 @@ from ..base.types import Array
 from .groups import whitened
 from .model import Block, Model, Step
 from .operations.arrays import end_to_end
-from .points import BLOCK, REPLICATES, Points, Sampler, probe
+from .points import Points, probe
 from .sources import Independent, Source
 
+FULL_CHUNK = 2**14  # draws
 _CHUNK_CELLS = 2**23
 UNRESOLVED = 1e-10  # a relative spread below which rounding shows in the draws
 
@@ -65,12 +66,6 @@ class Evaluator:
         steps = sum(op.cost * _size(values[slot]) for slot, op, _ in self.model.steps)
         return max(1, steps + sum(8 * _size(source.estimate) for source, _ in self.blocks))
 
-    def affordable(self, effort: int, least: int, most: int) -> int:
-        """The power of two of draws, between two limits, that takes about `effort` operations."""
-        return min(
-            most, max(least, 2 ** int(math.log2(max(effort // (self.work * self.copies), 1))))
-        )
-
     @cached_property
     def chunk(self) -> int:
         """The most draws to hold at once."""
@@ -81,13 +76,7 @@ class Evaluator:
             peak = max(peak, live)
             live -= sum(_size(values[arg]) for arg in spent)
         allowed = _CHUNK_CELLS * (4 if len(values) > 10_000 else 1)  # long lists want long rows
-        return min(REPLICATES * BLOCK, max(8, 2 ** int(math.log2(max(allowed // (peak or 1), 1)))))
-
-    def sampler(
-        self, stream: int = 0, most: int = REPLICATES * BLOCK, extra_rows: int = 0
-    ) -> Sampler:
-        seed = config.current().seed + (stream << 64)
-        return Sampler(seed, self.rows + extra_rows, min(self.chunk, most) // REPLICATES)
+        return min(FULL_CHUNK, max(8, 2 ** int(math.log2(max(allowed // (peak or 1), 1)))))
 
     @cached_property
     def _spent(self) -> list[list[int]]:

@@ -8,10 +8,11 @@ import numpy as np
 from ..base import checks
 from ..base.numerics import matrix_sqrt, norm
 from ..base.types import Array
+from ..laws.base import Term
 from ..laws.scipy_laws import chi_squared
 from ..laws.tabulated import Empirical
 from ..laws.unbounded import NORMAL, student
-from .sources import Independent, Source, Term
+from .sources import Independent, Source
 
 
 class Group(Source):

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..base.numerics import norm
-from ..laws.base import Moments
+from ..laws.base import Moments, Term
 from ..laws.unbounded import NORMAL
 from .groups import whitened
-from .sources import Source, Term
+from .sources import Source
 
 Combination = list[tuple[Source, Any]]
 

@@ -11,7 +11,7 @@ from ..base import checks
 from ..base.pickling import pickled_as
 from ..base.storable import Storable
 from ..base.types import Array
-from ..laws.base import Law
+from ..laws.base import Law, Term
 from ..laws.unbounded import NORMAL
 
 
@@ -25,13 +25,6 @@ _identities: "itertools.count[int]"
 _restart_identities()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_restart_identities)
-
-
-class Term(NamedTuple):
-    """Σ scale·(X − its estimate), over independent X that all have one law."""
-
-    law: Law
-    scales: Any
 
 
 @pickled_as("drawing")

@@ -51,6 +51,7 @@ class Law(Storable):
     ends_without_mass = False  # both limits are finite, and neither holds a point mass
     draws_from_uniform = False  # whether `ppf` is the quicker way to draw
     gauss_rule: Any = None  # order → nodes and weights that integrate smooth functions of the law
+    sample_size = 0  # of a law that was read from Monte Carlo draws
     moments: Moments
 
     @property
@@ -102,6 +103,17 @@ class Law(Storable):
         at = np.array([x if upper else np.nextafter(x, -np.inf)])
         return Tail(float((self.sf if upper else self.cdf)(at)[0]))
 
+    def tails(self, x: Array, upper: bool) -> "Tail":
+        """`sf` or `cdf`, with the error of each where it is a far tail."""
+        return Tail((self.sf if upper else self.cdf)(x))
+
+    def floor(self, upper: bool) -> float:
+        """The probability at which the search of a tail has come to a dead end, or 0."""
+        return 0.0
+
+    def quantile_error(self, p: float) -> float:
+        return 0.0
+
     @cached_property
     def components(self) -> Components:
         """The law as a Gaussian mixture, with its mean and variance."""
@@ -110,9 +122,11 @@ class Law(Storable):
 
 @pickled_as("tail")
 class Tail(NamedTuple):
-    probability: float
-    error: float = 0.0
-    is_bound: bool = False  # the tail was not reached, and is at most this
+    """Floats, or arrays for several points."""
+
+    probability: Any
+    error: Any = 0.0
+    is_bound: Any = False  # the tail was not reached, and is at most this
 
 
 class Affine(Law):
@@ -121,7 +135,7 @@ class Affine(Law):
     def __init__(self, law: Law, shift: float, scale: float) -> None:
         self.law, self.shift, self.scale = law, shift, scale
         self.name, self.discrete = law.name, law.discrete
-        self.gaussian_tails = law.gaussian_tails
+        self.gaussian_tails, self.sample_size = law.gaussian_tails, law.sample_size
 
     @cached_property
     def support(self) -> tuple[float, float]:  # type: ignore[override]
@@ -147,17 +161,17 @@ class Affine(Law):
         inner = np.where(x < self.support[0] + slack, -outward, inner)
         return np.where(x > self.support[1] - slack, outward, inner)
 
-    def _side(self, x: Array, upper: bool) -> Array:
+    def tails(self, x: Array, upper: bool) -> Tail:
         inner = self._inner(x, self._slack)
         if self.scale < 0:  # a point mass at x belongs to the lower side
             inner = np.nextafter(inner, -np.inf)
-        return (self.law.sf if upper == (self.scale > 0) else self.law.cdf)(inner)
+        return self.law.tails(inner, upper == (self.scale > 0))
 
     def cdf(self, x: Array) -> Array:
-        return self._side(x, upper=False)
+        return self.tails(x, upper=False).probability
 
     def sf(self, x: Array) -> Array:
-        return self._side(x, upper=True)
+        return self.tails(x, upper=True).probability
 
     def pdf(self, x: Array) -> Array:
         return self.law.pdf(self._inner(x)) / abs(self.scale)
@@ -179,6 +193,19 @@ class Affine(Law):
             float(self._inner(np.array(x), self._slack)), upper == (self.scale > 0)
         )
 
+    def floor(self, upper: bool) -> float:
+        return self.law.floor(upper == (self.scale > 0))
+
+    def quantile_error(self, p: float) -> float:
+        return abs(self.scale) * self.law.quantile_error(p if self.scale > 0 else 1 - p)
+
     @cached_property
     def components(self) -> Components:
         return self.law.components.affine(self.shift, self.scale)
+
+
+class Term(NamedTuple):
+    """Σ scale·(X − its estimate), over independent X that all have one law."""
+
+    law: Law
+    scales: Any  # one float, or an array of them

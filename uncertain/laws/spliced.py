@@ -7,11 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.types import Array
-from ..base.warnings import warn
 from .base import Law, Tail
 from .tabulated import Tabulated, interpolate
-
-_HARMLESS_BOUND = 1e-12
 
 
 class Segment(NamedTuple):
@@ -75,20 +72,11 @@ class UpperTail:
     def quantile(self, p: Array) -> Array:
         smallest = p[p > 0].min(initial=1)
         known = self._reach(lambda _, last: last <= smallest)
-        if known.floor > _HARMLESS_BOUND and smallest < min(known.floor, known.p[-1]):
-            warn(f"the draws do not reach a tail of {smallest:.2g}; this is the furthest of them")
         return np.where(p > 0, interpolate(-p, -known.p, known.x, side="left"), self.limit)
 
-
-def _report(p: Array, error: Array, unknown: Array) -> None:
-    if (bound := p[unknown].max(initial=0)) > _HARMLESS_BOUND:
-        warn_of_bound(bound)
-    elif (rough := (p > 3e-7) & (error > 0.04 * p)).any():
-        warn(f"this tail is known only to ±{2 * (error[rough] / p[rough]).max():.0%}")
-
-
-def warn_of_bound(bound: float) -> None:
-    warn(f"no draw reached this tail: {bound:.2g} is an upper bound, not its size")
+    @property
+    def floor(self) -> float:
+        return min(self._known.floor, self._known.p[-1])
 
 
 class Spliced(Law):
@@ -101,22 +89,27 @@ class Spliced(Law):
     def body_error(self, p: float) -> float:
         return 0.0
 
-    def _side(self, x: Array, upper: bool) -> Array:
+    def tails(self, x: Array, upper: bool) -> Tail:
         result = self.body.sf(x) if upper else self.body.cdf(x)
+        errors, bounds = np.zeros(x.shape), np.zeros(x.shape, bool)
         for side, tail, along in ((True, self.upper, x), (False, self.lower, -x)):
             far = along >= tail.start if side else along > tail.start
             if far.any():
                 p, error, unknown = tail.beyond(along[far], inclusive=not side)
                 result[far] = p if side == upper else 1 - p
                 if side == upper:
-                    _report(p, error, unknown)
-        return result
+                    errors[far], bounds[far] = error, unknown
+        return Tail(result, errors, bounds)
+
+    def floor(self, upper: bool) -> float:
+        searched = vars(self).get("upper" if upper else "lower")
+        return searched.floor if searched else 0.0
 
     def cdf(self, x: Array) -> Array:
-        return self._side(x, upper=False)
+        return self.tails(x, upper=False).probability
 
     def sf(self, x: Array) -> Array:
-        return self._side(x, upper=True)
+        return self.tails(x, upper=True).probability
 
     def tail(self, x: float, upper: bool) -> Tail:
         tail, along = (self.upper, x) if upper else (self.lower, -x)

@@ -1,25 +1,23 @@
 """Arrays of uncertain numbers, with one graph node per array operation."""
 
 import math
-import numbers
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from ..answers.array_answers import ArrayAnswers
-from ..answers.distribution import cached
-from ..answers.first_order import nonlinearity
+from ..answers import checked_uncertainties, distribution_of
 from ..base import checks
 from ..base.caching import cached_property
+from ..base.numerics import numbered
 from ..base.pickling import restore, restores
 from ..base.types import Array
-from ..graph.nodes import Node, apply, make, value_of
-from ..graph.operations.arrays import Gather
-from ..graph.passes.lowering import element
+from ..graph import Node, apply, element, make, value_of
+from ..graph.operations import Gather
+from .coercion import HoldsArray, operand
 from .numpy_hooks import NumPyHooks
-from .scalar import UncertainQuantity, exact, quantity_of, refuse_foreign
+from .scalar import UncertainQuantity, exact, quantity_of
 
 
 class _Storage:
@@ -46,7 +44,7 @@ class _Storage:
         self.node = apply(Node, Gather(index), old, *values)
 
 
-class UncertainArray(NumPyHooks, NDArrayOperatorsMixin):
+class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
     """Like an ndarray of quantities. Called directly, it packs quantities and numbers."""
 
     __slots__ = ("_storage", "_view", "_gathered")
@@ -134,21 +132,21 @@ class UncertainArray(NumPyHooks, NDArrayOperatorsMixin):
 
     @property
     def s(self) -> Array:
-        return nonlinearity.checked_uncertainties(self._node)
+        return checked_uncertainties(self._node)
 
     nominal_values, std_devs = n, s
 
     @property
     def means(self) -> Array:
-        return cached(self._node, ArrayAnswers).moments().mean.copy()
+        return distribution_of(self._node).moments().mean.copy()
 
     @property
     def stds(self) -> Array:
-        return cached(self._node, ArrayAnswers).moments().std.copy()
+        return distribution_of(self._node).moments().std.copy()
 
     def interval(self, p: float = 0.95) -> tuple[Array, Array]:
         """The low ends and the high ends of the elements' equal-tailed coverage intervals."""
-        return cached(self._node, ArrayAnswers).intervals(checks.probability("p", p))
+        return distribution_of(self._node).intervals(checks.probability("p", p))
 
     # As on an ndarray.
 
@@ -250,10 +248,6 @@ class UncertainArray(NumPyHooks, NDArrayOperatorsMixin):
         return f"UncertainArray({self._text(str, separator=', ', prefix='UncertainArray(')})"
 
 
-def numbered(shape: tuple[int, ...]) -> Array:
-    return np.arange(math.prod(shape)).reshape(shape)
-
-
 @restores("array")
 def from_node(node: Node) -> Any:
     """What users hold for a node: a quantity or an array."""
@@ -269,37 +263,3 @@ def result_of(op: Any, *operands: Any) -> Any:
     if type(value) is float:
         return make(UncertainQuantity, op, operands, value)
     return from_node(make(Node, op, operands, value))
-
-
-def operand(value: Any) -> Any:
-    """Anything numeric as a node, a float, or a float array of our own."""
-    if isinstance(value, Node) or type(value) is float:
-        return value
-    if isinstance(value, UncertainArray):
-        return value._node
-    if isinstance(value, numbers.Real):
-        return float(value)
-    refuse_foreign(value)
-    if hasattr(inner := getattr(value, "array", value), "_uncertain"):  # a pandas column
-        return inner._uncertain._node
-    if (
-        isinstance(value, list | tuple)
-        and value
-        and all(isinstance(v, UncertainArray) for v in value)
-    ):
-        return np.stack(value)._node  # type: ignore[attr-defined]
-    if hasattr(value, "units") or (array := np.asarray(value)).dtype != object:
-        if hasattr(value, "units"):
-            raise TypeError(
-                "an operand has units; put the uncertain number inside the pint quantity"
-            )
-        constants = checks.floats("an operand", value)
-        return constants if constants.ndim else float(constants)
-    for item in (items := array.ravel().tolist()):
-        if not isinstance(item, Node | numbers.Real):
-            refuse_foreign(item)
-            raise TypeError(f"an array holds a {type(item).__name__}, which is not a number")
-    items = [item if isinstance(item, Node) else float(item) for item in items]
-    if not array.ndim:
-        return items[0]
-    return apply(Node, Gather(numbered(array.shape)), *items) if items else np.zeros(array.shape)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.covariance import draw_rows, real_correlation
+from ..answers import draw_rows, real_correlation
 from ..base import checks, config
 from ..base.types import Array
 from .scalar import as_quantities

@@ -6,25 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.first_order.propagation import gradient, linear_correlation
+from ..answers import first_order_correlation
 from ..base import checks
 from ..base.types import Array
 from ..formats.parsing import parse
-from ..graph.groups import Elliptical
-from ..graph.nodes import cache_of
-from ..graph.sources import Independent
+from ..graph import Elliptical, Independent, cache_of
 from ..laws.unbounded import NORMAL
 from .array import UncertainArray
+from .coercion import UNCERTAIN, kind_of
 from .dependence import scaled
 from .inputs import asymmetric, correlated
-from .scalar import (
-    UncertainQuantity,
-    Variable,
-    as_quantities,
-    from_source,
-    members_of,
-    refuse_foreign,
-)
+from .scalar import UncertainQuantity, Variable, as_quantities, from_source, members_of
 
 UFloat = UncertainQuantity
 
@@ -51,14 +43,12 @@ def ufloat_fromstr(representation: str, tag: Any = None) -> UncertainQuantity:
 
 def nominal_value(x: Any) -> Any:
     """The estimate of a quantity; anything else as it is."""
-    refuse_foreign(x)
-    return x.n if isinstance(x, UncertainQuantity | UncertainArray) else x
+    return x.n if kind_of(x) in UNCERTAIN else x
 
 
 def std_dev(x: Any) -> Any:
     """The first-order uncertainty of a quantity; 0 for a plain number."""
-    refuse_foreign(x)
-    if isinstance(x, UncertainQuantity | UncertainArray):
+    if kind_of(x) in UNCERTAIN:
         return x.s
     if hasattr(x, "magnitude"):  # pint
         return std_dev(x.magnitude)
@@ -84,8 +74,7 @@ def correlated_values_norm(
 
 
 def _first_order(values: Any) -> tuple[Array, Array]:
-    quantities = as_quantities("nums_with_uncert", values)
-    return linear_correlation([gradient(q) for q in quantities], real=False)
+    return first_order_correlation(as_quantities("nums_with_uncert", values))
 
 
 def covariance_matrix(nums_with_uncert: Any) -> list[list[float]]:

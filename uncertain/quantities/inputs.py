@@ -8,9 +8,7 @@ import numpy as np
 
 from ..base import checks
 from ..base.types import Array
-from ..graph.groups import Elliptical, describe_rows
-from ..graph.nodes import Node, input_node
-from ..graph.sources import Independent
+from ..graph import Elliptical, Independent, Node, describe_rows, input_node
 from ..laws.base import Law
 from ..laws.bounded import ARCSINE, UNIFORM, CurvilinearTrapezoid, Trapezoid
 from ..laws.scipy_laws import adopt

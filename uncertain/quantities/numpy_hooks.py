@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..graph.operations.base import UFUNCS
+from ..graph.operations import UFUNCS
 
 # On an object array, these use Python's operators. Other ufuncs call a method of their own name.
 _BY_OPERATOR = (

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..answers.first_order import propagation
+from ..answers import effective_dof
 from ..base import checks
 from ..base.caching import cached_property
 from ..base.pickling import pickled_as
 from ..formats.reports import Grid, Report, Section
-from ..graph.nodes import Node
+from ..graph import Node
 from ..laws.unbounded import student
 
 
@@ -26,7 +26,7 @@ class Gum(Report):
     @cached_property
     def dof(self) -> float:
         """Effective degrees of freedom, by Welch–Satterthwaite, not truncated."""
-        return propagation.effective_dof(self._node)
+        return effective_dof(self._node)
 
     def coverage_factor(self, p: float = 0.95) -> float:
         tail = np.array([(1 - checks.probability("p", p)) / 2])

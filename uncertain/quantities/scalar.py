@@ -1,24 +1,34 @@
-"""The number that users hold. It records operations, and hands questions to `propagation`."""
+"""The number that users hold. It records operations, and hands questions to `answers`."""
 
 import math
 import numbers
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..answers import identity, questions
-from ..answers.covariance import draw_rows
-from ..answers.distribution import Distribution, cached
-from ..answers.first_order import nonlinearity, propagation
-from ..answers.first_order.derivatives import derivatives_by_input, error_components_by_input
-from ..answers.first_order.running_sums import running_sum
+from ..answers import (
+    Distribution,
+    checked_uncertainty,
+    derivatives_by_input,
+    distribution_of,
+    draw_rows,
+    error_components_by_input,
+    fingerprint,
+    mean_and_std,
+    moment,
+    noise_in_mean,
+    same,
+    standard_uncertainty,
+)
 from ..base import checks, config
 from ..base.numerics import ndtr, plain
 from ..base.pickling import Reduced, restore, restores
 from ..base.types import Array
 from ..formats.formatting import format_median, format_pair
-from ..graph.nodes import Node, apply, make, recast, value_of
-from ..graph.operations.arithmetic import (
+from ..graph import Independent, Node, Source, apply, make, recast, value_of
+from ..graph.operations import (
+    ABSOLUTE,
     ADD,
     DIVIDE,
     FLOOR_DIVIDE,
@@ -28,11 +38,11 @@ from ..graph.operations.arithmetic import (
     POWER,
     REMAINDER,
     SUBTRACT,
+    Elementwise,
 )
-from ..graph.operations.functions import ABSOLUTE
-from ..graph.sources import Independent, Source
 from ..laws.unbounded import NORMAL, MixtureLaw
 from ..mixture.univariate import Mixture
+from .coercion import Kind, kind_of
 from .numpy_hooks import NumPyHooks, UfuncMethods
 from .results import Diagnostics, Gum
 
@@ -142,7 +152,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         return make(UncertainQuantity, ABSOLUTE, (self,), abs(self._value))
 
     def __float__(self) -> float:
-        if (self._op is None and self.gum.u != 0) or self._mean_and_std()[1] != 0:
+        if (self._op is None and self.gum.u != 0) or mean_and_std(self)[1] != 0:
             raise TypeError(
                 "an uncertain quantity has no single float value: take .mean (or .n), or use "
                 "np.sin or umath.sin in place of math.sin to keep the uncertainty"
@@ -165,13 +175,13 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     def __eq__(self, other: Any) -> Any:
         if isinstance(other, UncertainQuantity):
-            return identity.same(self, other)
+            return same(self, other)
         if isinstance(other, numbers.Real):
-            return self._value == other and identity.same(self, exact(float(other)))
+            return self._value == other and same(self, exact(float(other)))
         return NotImplemented
 
     def __hash__(self) -> int:
-        return hash(identity.fingerprint(self))
+        return hash(fingerprint(self))
 
     def __bool__(self) -> bool:
         return self != 0
@@ -179,31 +189,12 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     # The real distribution.
 
     @property
-    def _distribution(self) -> Distribution:
-        return cached(self, Distribution)
-
-    def _mean_and_std(self) -> tuple[float, float]:
-        """Without warnings. The std is infinite where it does not settle."""
-        if (totals := running_sum(self)) is not None:
-            return self._value + totals.bias, totals.std
-        estimate = self._distribution.estimate
-        return estimate.moments.mean, math.inf if estimate.unstable else estimate.moments.std
-
-    def _moment(self, which: int) -> float:
-        totals = running_sum(self) if which < 2 else None
-        if totals is not None and totals.std != math.inf:
-            return totals.std if which else self._value + totals.bias
-        distribution = self._distribution
-        distribution.report_moments()
-        return float(distribution.estimate.moments[which])
-
-    @property
     def mean(self) -> float:
-        return self._moment(0)
+        return moment(self, 0)
 
     @property
     def std(self) -> float:
-        return self._moment(1)
+        return moment(self, 1)
 
     @property
     def var(self) -> float:
@@ -211,41 +202,41 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def skewness(self) -> float:
-        return self._moment(2)
+        return moment(self, 2)
 
     @property
     def excess_kurtosis(self) -> float:
-        return self._moment(3)
+        return moment(self, 3)
 
     @property
     def median(self) -> float:
         return self.ppf(0.5)
 
-    def _ask(self, question: str, at: Array) -> Any:
+    def _at(self, at: Array, question: Callable[[Distribution, Array], Array]) -> Any:
         result, known = np.full(at.shape, np.nan), ~np.isnan(at)
-        result[known] = questions.ask(self._distribution, question, at[known])
+        result[known] = question(distribution_of(self), at[known])
         return plain(result)
 
     def pdf(self, x: Any) -> Any:
-        return self._ask("pdf", checks.floats("x", x))
+        return self._at(checks.floats("x", x), lambda d, x: d.law().pdf(x))
 
     def cdf(self, x: Any) -> Any:
-        return self._ask("cdf", checks.floats("x", x))
+        return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=False))
 
     def sf(self, x: Any) -> Any:
         """P(X > x), with its digits where 1 − cdf has none."""
-        return self._ask("sf", checks.floats("x", x))
+        return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=True))
 
     def ppf(self, p: Any) -> Any:
-        return self._ask("ppf", checks.probabilities("p", p))
+        return self._at(checks.probabilities("p", p), lambda d, p: d.law().ppf(p))
 
     def interval(self, p: float = 0.95, shortest: bool = False) -> tuple[float, float]:
         """A coverage interval with equal tails, or else the shortest one."""
-        return questions.interval(self._distribution, checks.probability("p", p), shortest)
+        return distribution_of(self).interval(checks.probability("p", p), shortest)
 
     def prob(self, low: float | None = None, high: float | None = None) -> float:
         """P(low ≤ X ≤ high); None leaves a side open."""
-        return questions.between(self._distribution, *checks.ordered(low, high))
+        return distribution_of(self).between(*checks.ordered(low, high))
 
     def sample(self, n: int, seed: Any = None) -> Array:
         """`n` independent draws. For joint draws of several quantities, see `uncertain.sample`."""
@@ -253,12 +244,11 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def mixture(self) -> Mixture:
-        self._distribution.report_domain()
-        return self._distribution.mixture
+        return distribution_of(self).mixture()
 
     @property
     def diagnostics(self) -> Diagnostics:
-        return Diagnostics(*self._distribution.diagnose())
+        return Diagnostics(*distribution_of(self).diagnose())
 
     def compact(self) -> "UncertainQuantity":
         """A new, independent input with this quantity's mixture and no history."""
@@ -268,7 +258,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def gum(self) -> Gum:
-        return Gum(self._value, propagation.standard_uncertainty(self), self)
+        return Gum(self._value, standard_uncertainty(self), self)
 
     @property
     def nominal_value(self) -> float:
@@ -278,7 +268,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def std_dev(self) -> float:
-        return nonlinearity.checked_uncertainty(self)
+        return checked_uncertainty(self)
 
     @std_dev.setter
     def std_dev(self, value: float) -> None:
@@ -319,14 +309,13 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     # Text.
 
     def __format__(self, format_spec: str) -> str:
-        mean, std = self._mean_and_std()
-        if std == math.inf and self._distribution.has_quantiles:
-            self._distribution.report_moments()
+        mean, std = mean_and_std(self)
+        if std == math.inf and distribution_of(self).has_quantiles:
+            distribution_of(self).moments()
             return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
         mean = self.mean if mean == mean else self._value
-        if mean < 0 and running_sum(self) is None:  # no "-0.0" from the noise of sampling
-            noise = min(4 * self._distribution.estimate.mean_error, 1e-3 * std)
-            mean = 0.0 if -mean < noise else mean
+        if mean < 0 and -mean < min(4 * (noise_in_mean(self) or 0), 1e-3 * std):
+            mean = 0.0  # no "-0.0" from the noise of sampling
         return format_pair(mean, std, format_spec)
 
     def format(self, format_spec: str) -> str:
@@ -337,8 +326,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     def __repr__(self) -> str:
         """All digits where they are exact, and never the noise of sampling."""
-        mean, std = self._mean_and_std()
-        sampled = running_sum(self) is None and self._distribution.estimate.route != "exact"
+        mean, std = mean_and_std(self)
+        sampled = noise_in_mean(self) is not None
         text = str(self) if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
         return text if self.tag is None else f"< {self.tag} = {text} >"
 
@@ -374,39 +363,23 @@ class _Derivatives(dict[UncertainQuantity, float]):
         return 0.0
 
 
-def _combine(op: Any, left: Any, right: Any) -> Any:
+def _combine(op: Elementwise, left: Any, right: Any) -> Any:
     """A binary operation with a quantity on at least one side."""
-    if isinstance(left, UncertainQuantity):
-        x = left._value
-    elif type(left) is float or type(left) is int or isinstance(left, numbers.Real):
-        x = left = float(left)
-    else:
-        return _with_array(op, left, right, left)
-    if isinstance(right, UncertainQuantity):
-        y = right._value
-    elif type(right) is float or type(right) is int or isinstance(right, numbers.Real):
-        y = right = float(right)
-    else:
-        return _with_array(op, left, right, right)
+    on_left = isinstance(left, UncertainQuantity)
+    other = right if on_left else left
+    if not (type(other) is float or isinstance(other, UncertainQuantity)):
+        if type(other) is not int and (kind := kind_of(other)) is not Kind.NUMBER:
+            if op is DIVIDE and on_left and hasattr(other, "dimensionality"):
+                return left * other**-1  # a pint unit divides only the numbers that it knows
+            by_numpy = kind is Kind.NDARRAY or isinstance(other, np.ndarray)
+            return op.evaluate(left, right) if by_numpy else NotImplemented
+        left, right = (left, float(other)) if on_left else (float(other), right)
+    x = left if type(left) is float else left._value
+    y = right if type(right) is float else right._value
     q = _new(UncertainQuantity)
     q._value = op.value(x, y) if op is POWER else op.scalar(x, y)
     q._op, q._args, q._cache = op, (left, right), None
     return q
-
-
-def _with_array(op: Any, left: Any, right: Any, other: Any) -> Any:
-    refuse_foreign(other)
-    if op is DIVIDE and other is right and hasattr(other, "dimensionality"):
-        return left * other**-1  # a pint unit divides only the numbers that it knows
-    return op.evaluate(left, right) if isinstance(other, np.ndarray | np.bool_) else NotImplemented
-
-
-def refuse_foreign(value: Any) -> None:
-    if type(value).__module__.startswith("uncertainties."):
-        raise TypeError(
-            "this number is from the uncertainties package: convert it with "
-            "uncertain.from_uncertainties first"
-        )
 
 
 def exact(value: float) -> UncertainQuantity:
@@ -422,12 +395,9 @@ def quantity_of(node: Node) -> UncertainQuantity:
 
 def as_quantity(name: str, value: Any) -> UncertainQuantity:
     """A quantity as it is, and a plain number as an exact one."""
-    if isinstance(value, UncertainQuantity):
-        return value
-    refuse_foreign(value)
-    if not isinstance(value, numbers.Real):
+    if (kind := kind_of(value)) not in (Kind.QUANTITY, Kind.NUMBER):
         raise TypeError(f"{name} must be a quantity or a number, not {type(value).__name__}")
-    return exact(float(value))
+    return value if kind is Kind.QUANTITY else exact(float(value))
 
 
 def as_quantities(name: str, values: Any) -> list[UncertainQuantity]:

@@ -4,7 +4,6 @@ import base64
 import hashlib
 import json
 import math
-import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,12 +12,11 @@ import numpy as np
 from ..base.files import read_bytes, write_atomically
 from ..base.storable import Storable
 from ..base.types import Value
-from ..graph.nodes import Node, apply, flatten, input_node, value_of
-from ..graph.operations.arrays import Gather
-from ..graph.operations.base import ELEMENTWISE, Elementwise, Operation
-from ..graph.sources import Source
-from ..quantities.array import UncertainArray, from_node, operand
-from ..quantities.scalar import UncertainQuantity, as_quantity
+from ..graph import Node, Source, apply, flatten, input_node, value_of
+from ..graph.operations import ELEMENTWISE, Elementwise, Gather, Operation
+from ..quantities.array import from_node
+from ..quantities.coercion import UNCERTAIN, Kind, kind_of, operand
+from ..quantities.scalar import as_quantity
 
 FORMAT, VERSION = "uncertain-archive", 1
 MAX_MEGABYTES = 512
@@ -84,20 +82,18 @@ class _Writer:
         self.elements = 0
 
     def content(self, quantities: Mapping[str, Any]) -> dict[str, Any]:
-        roots: dict[str, Node] = {}
+        outputs: dict[str, Node] = {}
         for name, value in quantities.items():
-            if isinstance(value, UncertainQuantity | UncertainArray | numbers.Real):
-                roots[name] = operand(
-                    value if isinstance(value, UncertainArray) else as_quantity(name, value)
-                )
+            if (kind := kind_of(value)) in (*UNCERTAIN, Kind.NUMBER):
+                outputs[name] = operand(value if kind is Kind.ARRAY else as_quantity(name, value))
             elif not isinstance(value, Storable):
-                kind = type(value).__name__
+                given = type(value).__name__
                 raise TypeError(
-                    f"{name!r} must be a quantity, an UncertainArray or a Joint, not {kind}"
+                    f"{name!r} must be a quantity, an UncertainArray or a Joint, not {given}"
                 )
-        records, positions = flatten(list(roots.values()))
+        records, positions = flatten(list(outputs.values()))
         nodes = [self._node(*record) for record in records]
-        where = dict(zip(roots, positions))
+        where = dict(zip(outputs, positions))
         entries = [
             [name, where[name] if name in where else self.encode(value)]
             for name, value in quantities.items()

@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 from ..base import checks
 from ..base.files import write_atomically
 from ..formats.reports import cell
-from ..graph.nodes import cache_of
+from ..graph import cache_of
 from .joints.joint import Joint
 from .joints.samples import read_samples
 from .joints.summary import summarize

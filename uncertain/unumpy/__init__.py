@@ -8,11 +8,11 @@ import numpy as np
 from .. import umath
 from ..base import checks
 from ..base.types import Array
-from ..graph.nodes import Node, input_node, value_of
-from ..graph.operations.base import ELEMENTWISE
-from ..graph.sources import Independent
+from ..graph import Independent, Node, input_node, value_of
+from ..graph.operations import ELEMENTWISE
 from ..laws.unbounded import NORMAL
-from ..quantities.array import from_node, operand, result_of
+from ..quantities.array import from_node, result_of
+from ..quantities.coercion import operand
 from ..quantities.inputs import together
 from ..quantities.scalar import Variable
 from . import ulinalg

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..graph.nodes import Node
-from ..quantities.array import from_node, operand
+from ..graph import Node
+from ..quantities.array import from_node
+from ..quantities.coercion import operand
 
 __all__ = ["inv", "pinv"]
 

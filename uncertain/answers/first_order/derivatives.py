@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from ...graph.ancestry import related
 from ...graph.groups import whitened
 from ...graph.model import Model
 from ...graph.nodes import Node, input_node
 from ...graph.sources import Source
+from .. import caveats
 
 
 def _by_source(node: Node) -> Iterator[tuple[Source, Any, dict[Any, Node]]]:
     """Every source below the node, exact ones too: its slopes, and its members' nodes."""
     model = Model([node], keep_exact=True)
+    caveats.disclose(related(model))
     slopes = {source.uid: each for source, each in model.gradient()}
     for source, slots in model.blocks:
         own = slopes.get(source.uid, np.zeros(np.shape(source.estimate)))

@@ -7,51 +7,66 @@ from typing import Any
 import numpy as np
 
 from ...base import config
-from ...base.types import Array
-from ...base.warnings import NonlinearityWarning, warn
+from ...base.types import Array, Value
+from ...base.warnings import NonlinearityWarning
 from ...graph import linear
-from ...graph.ancestry import RELATED, related
+from ...graph.ancestry import related
 from ...graph.evaluation import Evaluator, column
 from ...graph.model import Model
 from ...graph.nodes import Node, cache_of
 from ...graph.passes.alignment import aligned
 from ...graph.passes.jacobian import linear_moments
 from ...graph.points import Points, probe
-from ..distribution import Distribution, cached
-from ..routes.slabs import element_estimates
+from .. import caveats, targets
+from ..caveats import Caveat
+from ..distribution import distribution_of
+from ..routes import ROUTES
+from ..routes.base import Problem
+from ..sampling.sampler import sampler_for
 from .propagation import uncertainty_from
 from .remainder_bound import u_if_nearly_linear
 from .running_sums import running_sum
 
 # The std differs from the linear one by at most the root mean square of the remainder.
 _HARMLESS_REMAINDER = 0.15
-_DRAWS_OF_A_USER_FUNCTION = 256
 
 
 def checked_uncertainty(node: Node) -> float:
-    """The first-order u, with a warning where it misleads."""
+    """The first-order u, with a warning where it misleads.
+
+    The two shortcuts answer only where no caveat can apply.
+    """
     if (totals := running_sum(node)) is not None:
         return totals.u
     cache = cache_of(node)
     if "harmless u" not in cache:
         with np.errstate(all="ignore"):
             cache["harmless u"] = u_if_nearly_linear(node)
-    if (u := cache["harmless u"]) is not None:
-        return float(u)
-    key = ("verdict", config.current().key)
-    if key not in cache:
+    return _checked(node) if (u := cache["harmless u"]) is None else float(u)
+
+
+def checked_uncertainties(node: Node) -> Array:
+    """The first-order u of each element, with one warning if any mislead."""
+    return _checked(node).copy()
+
+
+def _checked(node: Node) -> Any:
+    cache, key = cache_of(node), ("verdict", config.current().key)
+    if (found := cache.get(key)) is None:
         model = Model([node])
-        slopes = model.gradient()
-        cache["u"] = uncertainty_from(slopes)
-        cache[key] = _verdict(node, model, slopes, cache["u"])
-    if cache[key]:
-        warn(cache[key], NonlinearityWarning)
-    return cache["u"]
+        if type(node._value) is float:
+            u: Value = uncertainty_from(slopes := model.gradient())
+            verdict = _verdict(node, model, slopes, float(u))
+        else:
+            u = linear_moments(model, real=False)[1]
+            u, verdict = np.where(np.isinf(u), np.nan, u), _array_verdict(node, model)
+        caveat = Caveat(verdict, NonlinearityWarning) if verdict else None
+        found = cache[key] = u, related(model), caveat
+    caveats.disclose(*found[1:])
+    return found[0]
 
 
 def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> str | None:
-    if related(model):
-        warn(RELATED)
     if model.has_missing or model.linear:
         return None
     if math.isnan(u):
@@ -62,8 +77,8 @@ def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> 
     ):
         return None
     thrifty = model.calls_user and not evaluator.rationed
-    with config.settings(draws=_DRAWS_OF_A_USER_FUNCTION) if thrifty else nullcontext():
-        real = cached(node, Distribution).estimate
+    with config.settings(draws=targets.CALLS_FOR_A_VERDICT) if thrifty else nullcontext():
+        real = distribution_of(node).solved
     advice = "the model is not linear over its inputs' spread; use .mean, .std or .interval()"
     bias, std = linear.bias(slopes), linear.spread(slopes, real=True)
     if real.unstable or (std == math.inf and math.isfinite(u)):
@@ -115,7 +130,7 @@ def _bulk_agrees(evaluator: Evaluator) -> bool:
         for source, _ in evaluator.blocks
     ):
         return False  # the heavy tails are the model's own doing
-    chunks = list(evaluator.sampler().chunks(config.current().draws or 1024))
+    chunks = list(sampler_for(evaluator).chunks(config.current().draws or 1024))
     real, straight = (
         np.nanquantile(np.concatenate(draws), [0.025, 0.5, 0.975])
         for draws in (
@@ -126,30 +141,17 @@ def _bulk_agrees(evaluator: Evaluator) -> bool:
     return not _off(real[1] - straight[1], np.ptp(real) / 4, np.ptp(straight) / 4, 0.0)
 
 
-def checked_uncertainties(node: Node) -> Array:
-    """The first-order u of each element, with one warning if any mislead."""
-    cache, key = cache_of(node), ("verdict", config.current().key)
-    if key not in cache:
-        model = Model([node])
-        u = linear_moments(model, real=False)[1]
-        cache["u"] = np.where(np.isinf(u), np.nan, u)
-        cache[key] = _array_verdict(node, model)
-    if cache[key]:
-        warn(cache[key], NonlinearityWarning)
-    return cache["u"].copy()
-
-
 def _array_verdict(node: Node, model: Model) -> str | None:
     if model.linear or not node._value.size:
         return None
     elements = aligned(model)
-    for part in elements.slabs(4096) if elements else [model]:
-        evaluator = Evaluator(part, shared=elements is not None)
-        if part.steps and not _nearly_linear(evaluator, probe(evaluator.rows, 16)):
+    for piece in (Model([slab]) for slab in elements.slabs(4096)) if elements else [model]:
+        evaluator = Evaluator(piece, shared=elements is not None)
+        if piece.steps and not _nearly_linear(evaluator, probe(evaluator.rows, 16)):
             break
     else:
         return None
-    real = element_estimates(node, 0.02)
+    real = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT).moments
     bias, std = linear_moments(model, real=True)
     off = _off(real.bias - bias, real.moments.std, std, real.std_error) & ~np.isnan(
         real.moments.mean

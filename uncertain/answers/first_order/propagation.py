@@ -8,17 +8,24 @@ import numpy as np
 from ...base.numerics import norm
 from ...base.types import Array
 from ...graph import linear
+from ...graph.ancestry import related
 from ...graph.groups import Group, whitened
 from ...graph.linear import Combination
 from ...graph.model import Model
 from ...graph.nodes import Node, cache_of
 from ...graph.sources import Independent
+from .. import caveats
 from .running_sums import running_sum
 
 
 def gradient(node: Node) -> Combination:
-    model = Model([node])
-    return model.gradient()
+    return Model([node]).gradient()
+
+
+def first_order_correlation(nodes: Sequence[Node]) -> tuple[Array, Array]:
+    """Standard uncertainties and correlations."""
+    caveats.disclose(related(Model(nodes)))
+    return linear_correlation([gradient(node) for node in nodes], real=False)
 
 
 def standard_uncertainty(node: Node) -> float:
@@ -26,8 +33,11 @@ def standard_uncertainty(node: Node) -> float:
         return totals.u
     cache = cache_of(node)
     if "u" not in cache:
-        cache["u"] = uncertainty_from(gradient(node))
-    return cache["u"]
+        model = Model([node])
+        cache["u"] = uncertainty_from(model.gradient()), related(model)
+    u, has_related_inputs = cache["u"]
+    caveats.disclose(has_related_inputs)
+    return u
 
 
 def uncertainty_from(slopes: Combination) -> float:

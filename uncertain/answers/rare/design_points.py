@@ -1,4 +1,4 @@
-"""A proposal around the most likely point of every way to fail."""
+"""A proposal around the design points: the most likely point of every way to fail."""
 
 import math
 
@@ -6,14 +6,15 @@ import numpy as np
 
 from ...base.numerics import in_blocks, ndtr, ndtri
 from ...base.types import Array
-from ...graph.points import turned
+from .. import targets
+from ..sampling.sampler import turned
 from .limit_state import LimitState
 
 _WIDE_SHARE = 0.25
 
 
 class DesignPointProposal:
-    """Unit normals at the failure points, and one wide normal for whatever they miss."""
+    """Unit normals at the design points, and one wide normal for whatever they miss."""
 
     def __init__(self, centres: Array, p: float) -> None:
         radii = np.linalg.norm(centres, axis=0)
@@ -57,10 +58,10 @@ def find_design_points(
     rows = limit_state.rows
     if limit_state.height(np.zeros((rows, 1)))[0] > x:
         return None
-    wanted = limit_state.affordable(2**26 // (rows + 40), 2, 384)
+    wanted = limit_state.affordable(targets.DESIGN_POINTS, runs=rows + 40)
     seeds = np.empty((rows, 0))
     for scale in (1.5, 2.0, 2.7, 3.6, 5.0):
-        z = scale * rng.standard_normal((rows, limit_state.affordable(2**23, 256, 8192)))
+        z = scale * rng.standard_normal((rows, limit_state.affordable(targets.DESIGN_POINT_SEARCH)))
         seeds = np.hstack([seeds, z[:, limit_state.height(z) > x]])[:, :wanted]
         if seeds.shape[1] == wanted:
             break

@@ -1,4 +1,4 @@
-"""A proposal shaped like clouds of points: for corners, thin slabs and small inner regions."""
+"""A proposal fitted to samples of a region: for corners, thin slabs and small inner regions."""
 
 import math
 from collections.abc import Sequence
@@ -10,32 +10,32 @@ from ...base.types import Array
 
 
 class FittedProposal:
-    """A normal law fitted to each cloud, and the first again with no axis narrower than 1.
+    """A normal law fitted to each sample, and the first again with no axis narrower than 1.
 
     That last one keeps the weights bounded where the region is open.
     """
 
-    def __init__(self, clouds: Sequence[Array]) -> None:
-        self.parts = []
-        for cloud in clouds:
-            mean = cloud.mean(axis=1, keepdims=True)
+    def __init__(self, samples: Sequence[Array]) -> None:
+        self.normals = []
+        for sample in samples:
+            mean = sample.mean(axis=1, keepdims=True)
             # The SVD, since a covariance loses an axis that is 1e-8 of another.
-            axes, lengths, _ = np.linalg.svd(cloud - mean, full_matrices=False)
-            widths = lengths * math.sqrt((1 + 0.7 / math.sqrt(len(cloud))) / cloud.shape[1])
-            self.parts.append((mean, axes[:, ::-1], np.maximum(widths[::-1], 1e-15)))
-        mean, axes, widths = self.parts[0]
-        self.parts.append((mean, axes, np.maximum(widths, 1.0)))
+            axes, lengths, _ = np.linalg.svd(sample - mean, full_matrices=False)
+            widths = lengths * math.sqrt((1 + 0.7 / math.sqrt(len(sample))) / sample.shape[1])
+            self.normals.append((mean, axes[:, ::-1], np.maximum(widths[::-1], 1e-15)))
+        mean, axes, widths = self.normals[0]
+        self.normals.append((mean, axes, np.maximum(widths, 1.0)))
 
     def draw(self, scores: Array) -> Array:
-        choice, z = (ndtr(scores[1]) * len(self.parts)).astype(int), np.delete(scores, 1, axis=0)
-        for number, (mean, axes, widths) in enumerate(self.parts):
+        choice, z = (ndtr(scores[1]) * len(self.normals)).astype(int), np.delete(scores, 1, axis=0)
+        for number, (mean, axes, widths) in enumerate(self.normals):
             z[:, choice == number] = mean + (axes * widths) @ z[:, choice == number]
         return z
 
     @np.errstate(over="ignore")
     def weights(self, z: Array) -> Array:
         own, ratios = (z * z).sum(axis=0), 0.0
-        for mean, axes, widths in self.parts:
+        for mean, axes, widths in self.normals:
             scores = (axes / widths).T @ (z - mean)
             ratios += np.exp((own - (scores * scores).sum(axis=0)) / 2 - np.log(widths).sum())
-        return np.asarray(len(self.parts) / ratios)
+        return np.asarray(len(self.normals) / ratios)

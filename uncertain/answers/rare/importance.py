@@ -6,8 +6,10 @@ from typing import Protocol
 import numpy as np
 
 from ...base.types import Array
-from ...graph.points import REPLICATES, replicate_error
 from ...laws.spliced import Segment
+from .. import targets
+from ..effort import Attempt, refine
+from ..sampling.sampler import REPLICATES, replicate_error
 from .limit_state import LimitState, group_sums, knots
 
 _DEPTH = 100  # one segment covers this ratio of probabilities
@@ -26,11 +28,9 @@ def segment(
 ) -> Segment | None:
     """The tail beyond x, with points added while they can still bring it within `tolerance`."""
     sampler, found = limit_state.sampler(stream), []
-    total, most = (
-        limit_state.affordable(2**22, 2**12, 2**14),
-        limit_state.affordable(2**27, 2**14, 2**18),
-    )
-    while True:
+    most = limit_state.affordable(targets.IMPORTANCE_AT_MOST)
+
+    def attempt(total: int) -> Attempt[Segment | None]:
         for points in sampler.chunks(total):
             z = proposal.draw(points.normal(slice(limit_state.rows + 1)))
             y = limit_state.height(z)
@@ -38,16 +38,13 @@ def segment(
             found.append((y[hit], proposal.weights(z[:, hit]), hit * REPLICATES // points.count))
         y, weights, replicates = map(np.concatenate, zip(*found))
         if len(y) < 64 or not weights.sum() > 0:
-            return None
+            return Attempt(None, True)
         result = _tail(x, y, weights * (REPLICATES / total), replicates)
         error = result.error.max()
-        if (
-            error <= 0.6 * tolerance
-            or total >= most
-            or error * math.sqrt(total / most) > 2 * tolerance
-        ):
-            return result
-        total = min(4 * total, most)
+        hopeless = error * math.sqrt(total / most) > 2 * tolerance
+        return Attempt(result, error <= 0.6 * tolerance or hopeless)
+
+    return refine(attempt, limit_state.affordable(targets.IMPORTANCE_AT_FIRST), most)
 
 
 def _tail(start: float, y: Array, weights: Array, replicates: Array) -> Segment:

@@ -9,7 +9,9 @@ import numpy as np
 from ...base import config
 from ...base.types import Array
 from ...graph.evaluation import Evaluator
-from ...graph.points import Points, Sampler
+from ...graph.points import Points
+from ..effort import affordable
+from ..sampling.sampler import Sampler, sampler_for
 
 
 class LimitState(NamedTuple):
@@ -17,7 +19,7 @@ class LimitState(NamedTuple):
 
     height: Callable[[Array], Array]  # −inf where the model is undefined
     rows: int
-    affordable: Callable[[int, int, int], int]
+    affordable: Callable[..., int]  # of an allowance
     sampler: Callable[[int], Sampler]  # with one spare row
     seed: int
 
@@ -31,8 +33,8 @@ def limit_state_of(evaluator: Evaluator, height: Callable[[Points], Array]) -> L
     return LimitState(
         evaluator.at_scores(defined_height),
         evaluator.rows,
-        evaluator.affordable,
-        partial(evaluator.sampler, extra_rows=1),
+        partial(affordable, evaluator),
+        partial(sampler_for, evaluator, extra_rows=1),
         config.current().seed,
     )
 

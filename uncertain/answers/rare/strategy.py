@@ -6,33 +6,32 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...laws.spliced import Segment, dead_end
+from .. import targets
 from . import importance, subset
 from .design_points import DesignPointProposal, find_design_points
 from .fitted_proposal import FittedProposal
 from .limit_state import LimitState
 
-_DEEPEST = 1e-16
-_MOST_CLOUD_ROWS = 100  # a covariance in more dimensions takes too many points
+_MOST_FITTED_ROWS = 100  # a covariance in more dimensions takes too many points
 
 
 def extend(limit_state: LimitState, x: float, p: float) -> Segment:
     """The next segment beyond x, where the tail is about p."""
-    if p < _DEEPEST:
+    if p < targets.DEEPEST_TAIL:
         return dead_end(p)
-    tolerance = 0.015 if p > 2e-7 else 0.05 if p > 1e-10 else 0.3
+    tolerance = next(error for size, error in targets.TAILS if p > size)
     tried = []
     for segment in filter(None, _quick_attempts(limit_state, x, p, tolerance)):
         if segment.error.max() <= tolerance:
             return segment
         tried.append(segment)
-    count = min(
-        limit_state.affordable(2**27, 2**12, 2**20 if p > 2e-7 else 2**15),
-        2**25 // limit_state.rows,
-    )
+    deep = p <= targets.FULL_ACCURACY_TAIL
+    count = limit_state.affordable(targets.DEEP_SUBSET_LEVEL if deep else targets.SUBSET_LEVEL)
+    count = min(count, 2**25 // limit_state.rows)
     slow = subset.segment(
         limit_state,
         max(count // 256, 4) * 256,
-        1e-4 if p > 2e-4 else 1e-7 if p > 2e-7 else _DEEPEST,
+        targets.DEEPEST_TAIL if deep else 1e-4 if p > 2e-4 else 1e-7,
     )
     best = min(tried, key=lambda segment: segment.error.max(), default=None)
     return best if best and best.error.max() < _error_at(slow, best.x[-1]) else slow
@@ -47,18 +46,18 @@ def _quick_attempts(
         yield importance.segment(
             limit_state, DesignPointProposal(centres, p), x, 1 + decade, tolerance
         )
-    if limit_state.rows > _MOST_CLOUD_ROWS:
+    if limit_state.rows > _MOST_FITTED_ROWS:
         return
-    clouds, pilot = [], None
-    for level in subset.levels(limit_state, limit_state.affordable(2**23, 2**11, 2**14)):
+    samples, pilot = [], None
+    for level in subset.levels(limit_state, limit_state.affordable(targets.SUBSET_PILOT)):
         if (beyond := level.y > x).sum() > max(4 * limit_state.rows, len(beyond) / 10):
-            clouds.append(level.z[:, beyond])
-            pilot = level.piece if len(clouds) == 2 else pilot
-        if len(clouds) == 4 or level.piece.p[-1] < p / 1e5:
+            samples.append(level.z[:, beyond])
+            pilot = level.piece if len(samples) == 2 else pilot
+        if len(samples) == 4 or level.piece.p[-1] < p / 1e5:
             break
     if pilot is not None:
-        found = importance.segment(limit_state, FittedProposal(clouds), x, 101 + decade, tolerance)
-        # A region that the clouds' normal laws miss shows as a gap to the pilot run.
+        found = importance.segment(limit_state, FittedProposal(samples), x, 101 + decade, tolerance)
+        # A region that the fitted normal laws miss shows as a gap to the pilot run.
         if found and np.interp(pilot.x[0], found.x, found.p) > pilot.p[0] * (
             1 - 4 * pilot.error[0]
         ):

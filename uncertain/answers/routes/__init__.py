@@ -1,1 +1,13 @@
-"""x"""
+"""The ways to an answer, for scalars and arrays alike, in the order in which they are tried."""
+
+from . import elementwise, independent_terms, linear_sums, missing, monte_carlo, quadrature, slabs
+
+ROUTES = [
+    missing.ROUTE,
+    linear_sums.ROUTE,
+    independent_terms.ROUTE,
+    elementwise.ROUTE,
+    slabs.ROUTE,
+    quadrature.ROUTE,
+    monte_carlo.ROUTE,
+]

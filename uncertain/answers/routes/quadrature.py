@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ...base import config
 from ...base.checks import EPS
 from ...base.types import Array
 from ...graph.evaluation import UNRESOLVED, Evaluator, column
 from ...graph.points import Points
 from ...laws.base import Law, Moments
-from .base import SolvedMoments
+from .. import targets
+from .base import Problem, Route, SolvedMoments
 
 # Pairs of orders to try, by number of inputs. The difference within a pair is the error.
 _ORDERS = {
@@ -22,7 +24,6 @@ _ORDERS = {
     6: [(3, 4)],
     7: [(3, 4)],
 }
-_TOLERANCE = 5e-5
 _MOST_CELLS = 2**23
 
 
@@ -55,9 +56,11 @@ def _grid(rules: tuple[Any, ...], orders: tuple[int, int]) -> _Grid:
 
 
 @np.errstate(all="ignore")
-def integrate(evaluator: Evaluator, tolerance: float = _TOLERANCE) -> SolvedMoments | None:
-    """The moments of the first output, or None where this route cannot vouch for them."""
-    model = evaluator.model
+def moments(problem: Problem) -> SolvedMoments | None:
+    evaluator, model = problem.evaluator, problem.model
+    if config.current().draws or not (problem.scalar or problem.slabs):
+        return None
+    tolerance = problem.tolerance / (targets.QUADRATURE_MARGIN if problem.scalar else 1)
     if evaluator.rows not in _ORDERS or any(op.smooth is None for _, op, _ in model.steps):
         return None
     rules: list[Any] = []
@@ -130,3 +133,6 @@ def _moments(
     return SolvedMoments(
         moments, unit * mean, "quadrature", len(rules), unit * mean_error, unit * std_error
     )
+
+
+ROUTE = Route(moments)

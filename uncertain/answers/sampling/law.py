@@ -20,9 +20,8 @@ from ...mixture.components import Components
 from ...mixture.fitting import refit
 from ..rare import strategy
 from ..rare.limit_state import limit_state_of
+from ..targets import RARE
 from .quantiles import outputs, sample_quantiles
-
-_RARE = 0.008  # tails smaller than this are not read from plain draws
 
 
 class Sampled(Spliced):
@@ -33,11 +32,11 @@ class Sampled(Spliced):
         self._context = contextvars.copy_context()
         evaluator = Evaluator(Model([node]))
         self._quantile_table = sample_quantiles(evaluator, origin, config.current().draws, first)
-        self.body, self.count, self.defined, _ = self._quantile_table
+        self.body, self.sample_size, self.defined, _ = self._quantile_table
         self._rationed = evaluator.rationed
 
     def body_error(self, p: float) -> float:
-        counting = math.sqrt(p * (1 - p) / self.count)  # all that is known of a point mass
+        counting = math.sqrt(p * (1 - p) / self.sample_size)  # all that is known of a point mass
         return self._quantile_table.probability_error(p) or counting
 
     @cached_property
@@ -59,11 +58,11 @@ class Sampled(Spliced):
     def _tail(self, sign: int, x: Array, p: Array) -> UpperTail:
         limit = sign * self.support[sign > 0]
         if self._rationed:  # by the rule of three, less than 3/n is out of reach
-            start = min(int(np.searchsorted(-p, -3 / self.count)), len(x) - 1)
-            return UpperTail(x[start], 3 / self.count, 1.0, limit, lambda x, p: dead_end(p))
-        start = min(int(np.searchsorted(-p, -_RARE)), len(x) - 1)
+            start = min(int(np.searchsorted(-p, -3 / self.sample_size)), len(x) - 1)
+            return UpperTail(x[start], 3 / self.sample_size, 1.0, limit, lambda x, p: dead_end(p))
+        start = min(int(np.searchsorted(-p, -RARE)), len(x) - 1)
         start = int(np.searchsorted(x, x[start], side="right")) - 1
-        mass = p[start] or 3 / self.count  # nothing was drawn beyond a point mass
+        mass = p[start] or 3 / self.sample_size  # nothing was drawn beyond a point mass
         extend = partial(self._extend, lambda y: sign * y)
         return UpperTail(x[start], mass, self.body_error(mass) / mass, limit, extend)
 
@@ -86,25 +85,25 @@ class Sampled(Spliced):
     def window(self, low: float, high: float) -> Tail | None:
         """P(low ≤ X ≤ high) for a window in the body that holds too few draws to count."""
         ends = self.body.cdf(np.array([np.nextafter(low, -np.inf), high]))
-        if self._rationed or ends[1] - ends[0] > _RARE or not _RARE < ends[0] < 1 - _RARE:
+        if self._rationed or ends[1] - ends[0] > RARE or not RARE < ends[0] < 1 - RARE:
             return None
         middle, half = low / 2 + high / 2, high / 2 - low / 2
         spots = np.sort(np.abs(self.body.x - middle))
         masses = self.body.cdf(middle + spots) - self.body.cdf(middle - spots)
-        start = np.searchsorted(masses, 2 * _RARE)
+        start = np.searchsorted(masses, 2 * RARE)
         extend = partial(self._extend, lambda y: -np.abs(y - middle))
         nearness = UpperTail(-spots[start], masses[start], 0.02, 0.0, extend)
         p, error, unknown = nearness.beyond(np.array([-half]))
         return Tail(float(p[0]), float(error[0]), bool(unknown[0]))
 
     def _quantiles(self, below: Array, above: Array) -> Array:
-        if np.minimum(below, above).min(initial=1) >= _RARE:  # spares the enclosure
+        if np.minimum(below, above).min(initial=1) >= RARE:  # spares the enclosure
             return self.body.ppf(below)
         return super()._quantiles(below, above)
 
     @cached_property
     def components(self) -> Components:
-        return refit(self.body.ppf, *self._moments, self.count)
+        return refit(self.body.ppf, *self._moments, self.sample_size)
 
     def pdf(self, x: Array) -> Array:
         outside = (x < self.support[0]) | (x > self.support[1])

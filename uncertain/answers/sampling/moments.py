@@ -1,7 +1,7 @@
 """Moments by Monte Carlo, with points added until the replicates agree."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +10,14 @@ from ...base import config
 from ...base.types import Array
 from ...graph import linear
 from ...graph.evaluation import Evaluator
-from ...graph.points import REPLICATES, Points, Stretched, replicate_error, turn
+from ...graph.points import Points
 from ...laws.base import Moments
 from ...laws.unbounded import NORMAL
+from .. import targets
+from ..effort import Attempt, affordable, refine
 from ..routes.base import SolvedMoments
+from .sampler import REPLICATES, Stretched, replicate_error, sampler_for, turn
 
-TOLERANCE = 3e-4  # of the standard deviation, for the standard errors of mean and std
 _MOST_STRETCHED_ROWS = 256
 _DOMINANT_SHARE = 0.01  # of the variance, in one draw
 
@@ -92,22 +94,8 @@ class _Sums:
         return np.where(variance > 0, skewness, 0.0), np.where(variance > 0, kurtosis, 0.0)
 
 
-def _schedule(evaluator: Evaluator, first: int) -> Iterator[int]:
-    if (fixed := config.current().draws) is not None:
-        yield fixed
-        return
-    most = evaluator.affordable(2**30, 256, 2**22)
-    total = min(first, evaluator.affordable(2**24, 256, 2**22))
-    while total < most:
-        yield total
-        total *= 4
-    yield most
-
-
 @np.errstate(all="ignore")
-def sample_moments(
-    evaluator: Evaluator, control: Control, tolerance: float = TOLERANCE
-) -> SolvedMoments:
+def sample_moments(evaluator: Evaluator, control: Control, tolerance: float) -> SolvedMoments:
     """The moments of the first output, over the draws where it is defined."""
     rows = list(range(evaluator.rows)) if evaluator.rows <= 2 else evaluator.unbounded_rows()
     if control.direction is not None:
@@ -126,32 +114,27 @@ def sample_moments(
     except Exception:
         if not model.calls_user:
             raise
-    return _sample(evaluator, control, tolerance, [], least=2**18)
+    return _sample(evaluator, control, tolerance, [], least=targets.DRAWS_FOR_A_SMALL_SHARE)
 
 
 def _sample(
-    evaluator: Evaluator,
-    control: Control,
-    tolerance: float,
-    rows: list[int],
-    least: int = 0,
+    evaluator: Evaluator, control: Control, tolerance: float, rows: list[int], least: int = 0
 ) -> SolvedMoments:
     """With a `least` number of draws this is a retry, which like unstable moments ends early."""
-    model = evaluator.model
+    model, fixed = evaluator.model, config.current().draws
     estimate = model.values[model.outputs[0]]
-    scalar = type(estimate) is float
-    # A step far out shows in no error estimate until a draw lands on it.
-    kinked = model.kinked
-    first = max(least, 2**17 if kinked else 2**14) if scalar else (2**11 if kinked else 2**8)
-    sampler = evaluator.sampler() if scalar else evaluator.sampler(most=2**10)
+    scalar, stepped = type(estimate) is float, model.kinked or model.calls_user
+    sampler = sampler_for(evaluator) if scalar else sampler_for(evaluator, most=2**10)
     controlled = np.isfinite(control.std).any() and np.any(control.std)
-    own = controls = None
-    for total in _schedule(evaluator, first):
+    own: _Sums | None = None
+    controls: _Sums | None = None
+
+    def attempt(total: int) -> Attempt[SolvedMoments]:
+        nonlocal own, controls
         for points in sampler.chunks(total):
             if control.direction is not None:
-                points = turn(
-                    points if model.calls_user else Stretched(points, [0]), control.direction
-                )
+                points = points if model.calls_user else Stretched(points, [0])
+                points = turn(points, control.direction)
             points = Stretched(points, rows) if rows else points
             deviations = evaluator.run(points).deviations[0]
             own = own or _Sums(deviations, 4 if scalar else 2, estimate)
@@ -161,23 +144,26 @@ def _sample(
                 controls = controls or _Sums(linearised, 2, estimate)
                 controls.add(linearised, points.weights)
         assert own is not None
-        result = _conclude(
-            own, controls, control, estimate, sampler.taken, kinked or model.calls_user
-        )
+        result = _conclude(own, controls, control, estimate, sampler.taken, stepped)
         std = result.moments.std
         unsettled = np.maximum(result.mean_error, result.std_error) > tolerance * std
         if scalar and (unsettled or result.unstable or std < 1e-12 * abs(estimate)):
             noise = 0.0 if evaluator.rationed else evaluator.rounding_noise()
             if std <= noise:  # sin² + cos²
                 exact: Any = {"moments": Moments(estimate, 0.0), "bias": 0.0, "unstable": False}
-                return result._replace(mean_error=noise, std_error=noise, **exact)
+                return Attempt(result._replace(mean_error=noise, std_error=noise, **exact), True)
         # A small undefined share is reported too, and takes more draws than the moments do.
-        unsettled |= scalar and 0 < result.undefined < 0.01 and total < 2**18
-        if not (unsettled | result.unstable).any() or (
-            total >= 2**20 and (least or result.unstable.all())
-        ):
-            break
-    return result
+        unsettled |= (
+            scalar and 0 < result.undefined < 0.01 and total < targets.DRAWS_FOR_A_SMALL_SHARE
+        )
+        hopeless = total >= targets.DRAWS_TO_GIVE_UP and (least > 0 or result.unstable.all())
+        return Attempt(result, hopeless or not (unsettled | result.unstable).any())
+
+    if fixed:
+        return refine(attempt, fixed, fixed)
+    first = max(least * scalar, targets.FIRST_DRAWS[scalar, model.kinked])
+    first = min(first, affordable(evaluator, targets.MOMENTS_AT_FIRST))
+    return refine(attempt, first, affordable(evaluator, targets.MOMENTS_AT_MOST))
 
 
 def _conclude(

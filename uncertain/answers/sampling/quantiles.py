@@ -1,5 +1,7 @@
 """Plain draws of a scalar model, and the table of quantiles that they are boiled down to."""
 
+import math
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -8,10 +10,13 @@ import numpy as np
 from ...base.numerics import ndtr, ndtri
 from ...base.types import Array
 from ...graph.evaluation import Evaluator
-from ...graph.points import REPLICATES, Points, replicate_error, turn
+from ...graph.points import Points
 from ...laws.tabulated import Tabulated
+from .. import targets
+from ..effort import Attempt, affordable, refine
+from ..targets import Allowance
+from .sampler import REPLICATES, replicate_error, sampler_for, turn
 
-_TOLERANCE = 2.1e-3  # of the spread, for the standard error of the 95 % ends
 _SCORES = np.linspace(-3.5, 3.5, 281)
 _WINDOW = 36  # steps of `_SCORES` to each side: ±0.9σ
 _ENDS = np.searchsorted(_SCORES, [-1.96, 1.94])
@@ -41,15 +46,18 @@ def sample_quantiles(
     evaluator: Evaluator, origin: float, fixed: int | None, first: int
 ) -> QuantileTable:
     """From `fixed` draws; or from `first`, and more until the 95 % ends are accurate."""
-    model, sampler = evaluator.model, evaluator.sampler()
+    model, sampler = evaluator.model, sampler_for(evaluator)
     # Past a few dimensions, Sobol points are even only along their first axes.
     many = evaluator.rows > 5 and not evaluator.rationed
     direction = evaluator.direction(model.gradient()) if many else None
-    most = fixed or evaluator.affordable(max(2**30, first * 2**8), 2**10, max(first, 2**22))
-    total = fixed or min(most, evaluator.affordable(first * 2**9, 2**10, first))
-    draws, filled = np.empty((REPLICATES, 0)), 0
-    while True:
+    work, least, most = targets.QUANTILES_AT_MOST
+    most = affordable(evaluator, Allowance(max(work, first * 2**8), least, max(first, most)))
+    draws = np.empty((REPLICATES, 0))
+
+    def attempt(total: int) -> Attempt[QuantileTable]:
+        nonlocal draws
         # One table, filled in place: fresh megabytes cost as much as the arithmetic on them.
+        filled = sampler.taken // REPLICATES
         earlier, draws = draws, np.empty((REPLICATES, total // REPLICATES))
         draws[:, :filled] = earlier
         for points in sampler.chunks(total):
@@ -57,11 +65,13 @@ def sample_quantiles(
             piece = outputs(evaluator, origin, points).reshape(REPLICATES, -1)
             draws[:, filled : filled + piece.shape[1]] = piece
             filled += piece.shape[1]
-        summary, excess = _quantile_table(draws)
+        table, excess = _quantile_table(draws)
         # An error estimate that is tried again and again ends up lucky, so later ones face more.
-        if total >= most or not excess > (1 if total <= first else 0.85):
-            return summary
-        total = min(most, total * (2 if excess < 1.2 and total <= first else 4))
+        enough = not excess > (1 if total <= first else 0.85)
+        return Attempt(table, enough, 2 if excess < 1.2 and total <= first else 4)
+
+    start = affordable(evaluator, Allowance(first * 2**9, least, first))
+    return refine(attempt, fixed or start, fixed or most)
 
 
 @np.errstate(all="ignore")
@@ -94,7 +104,7 @@ def _quantile_table(draws: Array) -> tuple[QuantileTable, float]:
     summary = QuantileTable(
         Tabulated(knots, below, 1 - below), draws.size, len(x) / draws.size, unit * errors
     )
-    return summary, errors[_ENDS].max() / _TOLERANCE if spread else 0.0
+    return summary, errors[_ENDS].max() / targets.INTERVAL_ENDS if spread else 0.0
 
 
 def _smoothed(raw: Array, changes: Array) -> tuple[Array, Array]:
@@ -147,3 +157,20 @@ def _knots(x: Array) -> tuple[Array, Array]:
     sides[tied, 1] = np.searchsorted(x, x[ranks[tied]], side="right")
     keep = np.stack([np.ones(len(ranks), bool), tied], axis=1).ravel()
     return np.repeat(x[ranks], 2)[keep], sides.ravel()[keep] / len(x)
+
+
+def draws_for_intervals(p: float) -> int:
+    """Per element of a large array: about a hundred outside the interval."""
+    return min(targets.QUANTILE_DRAWS, max(2**12, 2 ** math.ceil(math.log2(100 / (1 - p)))))
+
+
+def interval_ends(evaluator: Evaluator, chunks: Iterable[Points], p: float) -> Array:
+    """A row of two quantiles per element, over its defined draws."""
+    draws = np.concatenate([evaluator.values(chunk)[0] for chunk in chunks], axis=-1)
+    draws = draws.reshape(-1, draws.shape[-1])
+    draws[np.isinf(draws)] = np.nan
+    draws.sort(axis=1)
+    defined = (~np.isnan(draws)).sum(axis=1, keepdims=True)
+    rank = np.clip(defined * np.array([1 - p, 1 + p]) / 2 - 0.5, 0, np.maximum(defined - 1, 0))
+    left, right = (np.take_along_axis(draws, f(rank).astype(int), 1) for f in (np.floor, np.ceil))
+    return left + (rank % 1) * (right - left)

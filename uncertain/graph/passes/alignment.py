@@ -28,11 +28,11 @@ class Aligned:
         self.size = model.values[model.outputs[0]].size
         self.sources = {slots[None]: source for source, slots in model.blocks}
 
-    def slabs(self, size: int) -> Iterator[Model]:
+    def slabs(self, size: int) -> Iterator[Node]:
         for start in range(0, self.size, size):
             yield self._slab(slice(start, start + size))
 
-    def _slab(self, rows: slice) -> Model:
+    def _slab(self, rows: slice) -> Node:
         model = self.model
         made: dict[tuple[int, int], Any] = {}
         for slot in sorted(self.reads):
@@ -50,7 +50,7 @@ class Aligned:
                     op, args = link[0], tuple(made[read] for read in link[1])
                     node = make(Node, op, args, value.flat[index[rows]]) if op else args[0]
                 made[slot, way] = node
-        return Model([made[model.outputs[0], 0]])
+        return made[model.outputs[0], 0]
 
 
 def aligned(model: Model) -> Aligned | None:

@@ -1,4 +1,4 @@
-"""Splitting a sum into parts that share no input, so that each is solved in few dimensions."""
+"""A sum as terms that share no input, so that each is solved in few dimensions."""
 
 from typing import Any, NamedTuple
 
@@ -11,26 +11,26 @@ from ..operations.arithmetic import ADD, MULTIPLY
 from ..operations.arrays import SUM, Gather
 
 
-class Split(NamedTuple):
-    """A constant + a combination of inputs + nonlinear `parts`, all independent of each other."""
+class Decomposition(NamedTuple):
+    """A constant + a combination of inputs + `nonlinear` terms, all independent of each other."""
 
     combination: Combination
-    parts: list[Node]
+    nonlinear: list[Node]
 
 
-def split(model: Model, root: Node) -> Split:
-    """Where nothing can be split off, the one part is `root` itself."""
+def decompose(model: Model, output: Node) -> Decomposition:
+    """Where nothing can be split off, the one term is `output` itself."""
     if (
         model.steps
         and model.steps[-1][0] == model.outputs[0]
         and not model.is_linear(model.steps[-1])
     ):
-        return Split([], [root])
+        return Decomposition([], [output])
     adjoints = model.adjoints(linear_only=True)
     combination = model.coefficients(adjoints)
     nonlinear = [slot for slot, _, _ in model.steps if _is_used(adjoints[slot])]
     if not nonlinear:
-        return Split(combination, [])
+        return Decomposition(combination, [])
     families = _families(model, nonlinear)
     members: dict[int, list[int]] = {}
     for slot in nonlinear:
@@ -44,16 +44,18 @@ def split(model: Model, root: Node) -> Split:
                     members[families[slot]].append(slot)
     free = [pair for pair in combination if pair[0].uid not in tied]
     if len(members) == 1 and not free and all(type(adjoints[slot]) is float for slot in nonlinear):
-        return Split([], [root])
-    return Split(free, [_weighted_sum(model, slots, adjoints) for slots in members.values()])
+        return Decomposition([], [output])
+    return Decomposition(
+        free, [_weighted_sum(model, slots, adjoints) for slots in members.values()]
+    )
 
 
 def _is_used(adjoint: Any) -> bool:
     return bool(adjoint.any() if type(adjoint) is np.ndarray else adjoint)
 
 
-def _families(model: Model, roots: list[int]) -> list[int]:
-    """A label per slot, equal for all that lies below roots which share a source."""
+def _families(model: Model, outputs: list[int]) -> list[int]:
+    """A label per slot, equal for all that lies below outputs which share a source."""
     parent = list(range(len(model.values)))
 
     def find(slot: int) -> int:
@@ -61,7 +63,7 @@ def _families(model: Model, roots: list[int]) -> list[int]:
             parent[slot] = slot = parent[parent[slot]]
         return slot
 
-    needed = set(roots)
+    needed = set(outputs)
     for slot, _, args in reversed(model.steps):
         if slot in needed:
             for arg in args:
@@ -90,11 +92,11 @@ def _weighted_sum(model: Model, slots: list[int], weights: list[Any]) -> Node:
     return total
 
 
-def independent_elements(part: Node) -> tuple[Node, Any, Any] | None:
-    """(array, positions, weights) if the part is a weighted sum of that array's elements."""
-    if part._op is not SUM or part._args[0]._op is not MULTIPLY:
+def independent_elements(term: Node) -> tuple[Node, Any, Any] | None:
+    """(array, positions, weights) if the term is a weighted sum of that array's elements."""
+    if term._op is not SUM or term._args[0]._op is not MULTIPLY:
         return None
-    picked, weights = part._args[0]._args
+    picked, weights = term._args[0]._args
     if not (isinstance(getattr(picked, "_op", None), Gather) and type(weights) is np.ndarray):
         return None
     (array, *others), positions = picked._args, picked._op.index

@@ -7,10 +7,9 @@ import numpy as np
 
 from ...base.caching import cached_property
 from ...base.types import Array
-from ...graph.sources import Term
 from ...mixture.components import Components, convolve
 from ...mixture.univariate import Mixture, convolve_all
-from ..base import Affine, Law
+from ..base import Affine, Law, Term
 from ..spliced import Segment, Spliced, UpperTail
 from ..tabulated import EXACT, Tabulated
 from ..unbounded import NORMAL, MixtureLaw
@@ -20,7 +19,7 @@ from .addends import Addends
 _MOST_EXACT_COMPONENTS = 4096
 
 
-def law_of_sum(terms: list[Term], value: float) -> Law:
+def law_of_sum(terms: list[Term], value: float) -> Affine:
     """The law of value + the terms."""
     if not terms:
         return Affine(EXACT, value, 1.0)

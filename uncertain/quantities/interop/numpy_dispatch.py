@@ -1,13 +1,13 @@
 """How NumPy's ufuncs and functions reach quantities and arrays. What is not listed raises."""
 
-import numbers
 import operator
 from typing import Any
 
 import numpy as np
 
-from ...graph.operations.base import UFUNCS
-from .. import array
+from ...graph.operations import UFUNCS
+from ..array import UncertainArray, result_of
+from ..coercion import UNCERTAIN, kind_of, operand
 from ..numpy_hooks import NumPyHooks
 from ..scalar import UncertainQuantity, Variable
 from . import numpy_functions
@@ -30,11 +30,11 @@ def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dic
         and function in UFUNCS
         and _SCALARS.issuperset(map(type, inputs))
     ):
-        return array.result_of(UFUNCS[function], *inputs)  # the common case, quickly
+        return result_of(UFUNCS[function], *inputs)  # the common case, quickly
     if any(map(_is_anothers, inputs)):
         return NotImplemented
     if (out := options.pop("out", None)) is not None:
-        if not (isinstance(out[0], array.UncertainArray) or out[0].dtype == object):
+        if not (isinstance(out[0], UncertainArray) or out[0].dtype == object):
             raise TypeError(
                 "a float array cannot hold uncertain numbers: write a = a + x, not a += x"
             )
@@ -47,7 +47,7 @@ def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dic
         return ufunc(function, "__call__", (first, inputs[1]), options)
     if method == "__call__" and not options:
         if function in UFUNCS:
-            return array.result_of(UFUNCS[function], *map(array.operand, inputs))
+            return result_of(UFUNCS[function], *map(operand, inputs))
         if function is np.matmul:
             return numpy_functions.matmul(*inputs)
         if function in _BY_ESTIMATE:
@@ -74,7 +74,7 @@ def _equal(a: Any, b: Any) -> Any:
 
 
 def function(called: Any, types: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    ours = (array.UncertainArray, UncertainQuantity, np.ndarray)
+    ours = (UncertainArray, UncertainQuantity, np.ndarray)
     if not all(issubclass(kind, ours) for kind in types):
         return NotImplemented
     if called not in numpy_functions.FUNCTIONS:
@@ -85,10 +85,10 @@ def function(called: Any, types: Any, args: tuple[Any, ...], options: dict[str, 
     return numpy_functions.FUNCTIONS[called](*args, **options)
 
 
-def _is_anothers(value: Any) -> bool:
+def _is_anothers(value: object) -> bool:
     """Whether pint, pandas or the like should take over, and call back with their insides."""
-    ours = array.UncertainArray | UncertainQuantity | np.ndarray | numbers.Number
-    return hasattr(value, "__array_ufunc__") and not isinstance(value, ours)
+    ours = isinstance(value, np.ndarray) or kind_of(value) in UNCERTAIN
+    return not ours and hasattr(value, "__array_ufunc__")
 
 
 def _unsupported(name: str) -> TypeError:

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
 from ...base import checks
-from ...graph.nodes import Node, value_of
-from ...graph.operations.arithmetic import POSITIVE
-from ...graph.operations.arrays import CUMULATIVE_SUM, SUM, Gather, Interpolate, MatrixFunction
-from ..array import UncertainArray, from_node, numbered, operand, result_of
+from ...base.numerics import numbered
+from ...graph import Node, value_of
+from ...graph.operations import CUMULATIVE_SUM, POSITIVE, SUM, Gather, Interpolate, MatrixFunction
+from ..array import UncertainArray, from_node, result_of
+from ..coercion import operand
 
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}
 _MOST_PRODUCTS = 2**27

@@ -10,9 +10,8 @@ import numpy as np
 from ...base import checks
 from ...base.pickling import pickled_as
 from ...base.types import Array
-from ...graph.nodes import Node
-from ..array import UncertainArray, operand
-from ..scalar import UncertainQuantity, refuse_foreign
+from ...graph import Node
+from ..coercion import UNCERTAIN, Kind, kind_of, operand
 
 
 @pickled_as("placeholder")
@@ -38,7 +37,7 @@ def real_leaves(result: Any) -> list[Array]:
     """The numbers in what a function returned; a complex one is undefined."""
     leaves: list[Any] = []
     mapped(leaves.append, result)
-    if any(isinstance(leaf, UncertainQuantity | UncertainArray) for leaf in leaves):
+    if any(kind_of(leaf) in UNCERTAIN for leaf in leaves):
         raise TypeError(
             "the function returned an uncertain number: pass each quantity it uses as an argument"
         )
@@ -57,18 +56,20 @@ class BoundFunction:
     def __init__(
         self, f: Callable[..., Any], args: Any, keywords: dict[str, Any], nodes: list[Node]
     ) -> None:
-        def punch(value: Any) -> Any:
-            refuse_foreign(value)
-            objects = isinstance(value, np.ndarray) and value.dtype == object
-            if isinstance(value, UncertainQuantity | UncertainArray) or (
-                objects and any(isinstance(item, Node) for item in value.flat)
-            ):
+        def replaced(value: Any) -> Any:
+            kind = kind_of(value)
+            objects = kind is Kind.NDARRAY and value.dtype == object
+            if kind in UNCERTAIN or (objects and any(isinstance(v, Node) for v in value.flat)):
                 nodes.append(operand(value))
                 return Placeholder(len(nodes) - 1)
             # The function runs again later, when the caller may have changed the array.
             return value.copy() if isinstance(value, np.ndarray) else value
 
-        self.f, self.args, self.keywords = f, mapped(punch, list(args)), mapped(punch, keywords)
+        self.f, self.args, self.keywords = (
+            f,
+            mapped(replaced, list(args)),
+            mapped(replaced, keywords),
+        )
         self.shape: tuple[int, ...] = ()
         self.partials: dict[int, Callable[..., Any]] = {}
         self._only_holes = not keywords and all(type(arg) is Placeholder for arg in self.args)

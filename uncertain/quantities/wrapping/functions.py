@@ -10,10 +10,8 @@ import numpy as np
 
 from ...base import checks
 from ...base.numerics import plain
-from ...graph.nodes import Node, make, value_of
-from ...graph.operations.arrays import Gather
-from ...graph.operations.calls import Call
-from ...graph.operations.implicit import Implicit
+from ...graph import Node, make, value_of
+from ...graph.operations import Call, Gather, Implicit
 from ..array import from_node, result_of
 from ..scalar import UncertainQuantity, exact
 from .binding import BoundFunction, Placeholder, mapped, real_leaves

@@ -12,7 +12,7 @@ from ...base.pickling import pickled_as
 from ...base.types import Array
 from ...base.warnings import warn
 from ...formats.reports import Grid, Report, Section
-from ...graph.sources import Independent
+from ...graph import Independent
 from ...laws.tabulated import Tabulated
 from ...quantities.scalar import UncertainQuantity, as_quantity, from_source
 

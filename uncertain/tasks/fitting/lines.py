@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base import checks
 from ...base.numerics import norm
-from ...graph.groups import Elliptical
+from ...graph import Elliptical
 from ...quantities.scalar import UncertainQuantity, members_of
 
 _FURTHEST = 1e4  # of x = 0 from the points, in their spread: beyond, the correlation rounds to 1

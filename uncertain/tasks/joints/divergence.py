@@ -6,11 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ...base import config
+from ...answers import (
+    Sampler,
+    distribution_of,
+    even_points,
+    mean_and_std,
+    replicated_mean,
+)
 from ...base.pickling import pickled_as
 from ...base.types import Array
 from ...formats.reports import Report
-from ...graph.points import REPLICATES, Sampler, replicate_error
 from ...quantities.scalar import UncertainQuantity
 from .joint import Joint
 
@@ -32,10 +37,8 @@ def kl_divergence(p: Any, q: Any) -> Divergence:
         ratios = _between_quantities(p, q)
     else:
         raise TypeError("p and q must be two joints or two quantities")
-    means = np.hstack([chunk.reshape(REPLICATES, -1) for chunk in ratios]).mean(axis=1)
-    if np.isinf(means).any():
-        return Divergence(math.inf, 0.0)
-    return Divergence(max(float(means.mean()), 0.0), float(replicate_error(means)))
+    value, error = replicated_mean(ratios)
+    return Divergence(max(value, 0.0), error)
 
 
 def _between_joints(p: Joint, q: Joint) -> list[Array]:
@@ -51,14 +54,14 @@ def _between_joints(p: Joint, q: Joint) -> list[Array]:
 
 
 def _between_quantities(p: UncertainQuantity, q: UncertainQuantity) -> list[Array]:
-    if p._mean_and_std()[1] == 0 or q._mean_and_std()[1] == 0:
-        return [np.full(REPLICATES, 0.0 if p == q else math.inf)]
-    first, second = (each._distribution.reported_law() for each in (p, q))
+    if mean_and_std(p)[1] == 0 or mean_and_std(q)[1] == 0:
+        return [np.full(Sampler.replicates, 0.0 if p == q else math.inf)]
+    first, second = (distribution_of(each).law() for each in (p, q))
     # A tail of p beyond q's limits makes it infinite, however rarely it is drawn.
     ends = first.ppf(np.array([1e-12]))[0], first.isf(np.array([1e-12]))[0]
     if ends[0] < second.support[0] or ends[1] > second.support[1]:
-        return [np.full(REPLICATES, math.inf)]
-    chunks = Sampler(config.current().seed, 1).chunks(config.current().draws or 2**16)
+        return [np.full(Sampler.replicates, math.inf)]
+    chunks = even_points(1, 2**16)
     ratios = []
     for x in (points.of_law(first, 0) for points in chunks):
         with np.errstate(invalid="ignore"):

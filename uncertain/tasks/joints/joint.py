@@ -6,18 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...answers.covariance import real_correlation
-from ...answers.sensitivity import distinct
+from ...answers import even_deviations, even_points, real_correlation
 from ...base import checks, config
 from ...base.storable import Storable
 from ...base.types import Array
 from ...base.warnings import warn
+from ...formats.names import distinct
 from ...formats.reports import Grid, Report, Section
-from ...graph.ancestry import lineage
-from ...graph.evaluation import Evaluator
-from ...graph.model import Model
-from ...graph.points import Sampler
-from ...graph.sources import Independent
+from ...graph import Independent, lineage
 from ...laws.base import Law
 from ...laws.unbounded import MixtureLaw
 from ...mixture.joint import JointMixture
@@ -72,14 +68,10 @@ class Joint(Report, Storable, stored_as="joint"):
                 [f"x{i}" if q.tag is None else str(q.tag) for i, q in enumerate(quantities, 1)]
             )
         stds, corr = real_correlation(quantities)
-        evaluator = Evaluator(Model(quantities))
-        chunks = evaluator.sampler().chunks(config.current().draws or 2**14)
-        rows = np.hstack([evaluator.run(points).deviations for points in chunks]).T
-        rows = rows[np.isfinite(rows).all(axis=1)]
+        rows, gaussian = even_deviations(quantities, 2**14)
         if not np.isfinite(stds).all():
             raise ValueError("qs must have finite variances to be fitted")
-        model = evaluator.model
-        if method == "mixture" and model.gaussian:
+        if method == "mixture" and gaussian:
             names = standardise(rows, names).names
             law: Any = JointMixture([1.0], np.zeros((1, len(stds))), corr[None])
         else:
@@ -165,7 +157,7 @@ class Joint(Report, Storable, stored_as="joint"):
     def _even_draws(self, total: int) -> list[Array]:
         """Standardised draws from Sobol points, chunk by chunk."""
         width = self._source.width
-        chunks = Sampler(config.current().seed, width).chunks(config.current().draws or total)
+        chunks = even_points(width, total)
         return [self._law.draw(points.normal(slice(width)).T) for points in chunks]
 
     def rosenblatt(self, x: Any, order: Any = None) -> Array:

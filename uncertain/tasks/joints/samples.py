@@ -10,6 +10,7 @@ import numpy as np
 from ...base.files import read_bytes
 from ...base.pickling import pickled_as
 from ...base.types import Array
+from ...formats.names import default_names
 from ...formats.reports import Grid, Report, Section
 from ...formats.tables.cells import Numbers, readings
 from ...formats.tables.layout import (
@@ -35,10 +36,6 @@ class Samples(Report):
 
     def _sections(self) -> list[Section]:
         return [f"{len(self.values):,} draws", Grid(self.values[:5].tolist(), self.names)]
-
-
-def default_names(count: int) -> list[str]:
-    return [f"x{number}" for number in range(1, count + 1)]
 
 
 def read_samples(path: Any, sheet: str | int | None = None) -> Samples:

@@ -5,8 +5,8 @@ from typing import Any
 from ...base import checks
 from ...base.numerics import norm
 from ...base.types import Array
-from ...graph.groups import Group
-from ...graph.sources import Term
+from ...graph import Group
+from ...laws.base import Term
 from ...laws.unbounded import NORMAL, MixtureLaw
 from ...mixture.joint import JointMixture
 from ...mixture.univariate import Mixture

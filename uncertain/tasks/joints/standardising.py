@@ -6,8 +6,9 @@ import numpy as np
 
 from ...base import checks
 from ...base.types import Array
-from ...graph.groups import describe_rows
-from .samples import Samples, default_names
+from ...formats.names import default_names
+from ...graph import describe_rows
+from .samples import Samples
 
 MAX_COLUMNS = 100
 

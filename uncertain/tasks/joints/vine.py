@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ...answers import Sampler
 from ...base import checks
 from ...base.caching import cached_property
 from ...base.numerics import ndtr, ndtri
 from ...base.storable import Storable
 from ...base.types import Array
-from ...graph.points import Sampler
 from ...laws.base import Law
 from ...laws.tabulated import Tabulated
 from ...mixture.joint import JointMixture

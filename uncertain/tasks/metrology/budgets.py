@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ...answers.sensitivity import Variables
+from ...answers import Variables, distribution_of, mean_and_std
 from ...base import checks
 from ...base.files import write_atomically
 from ...base.pickling import pickled_as
@@ -144,7 +144,7 @@ def budget(y: Any, p: float = 0.95) -> Budget:
 
 def _notes(y: Any, first_order: bool, p: float, expanded: float) -> tuple[str, ...]:
     """The real distribution, where it tells another story than the statement."""
-    mean, std = y._mean_and_std()
+    mean, std = mean_and_std(y)
     notes = []
     if first_order:
         why = (
@@ -153,7 +153,7 @@ def _notes(y: Any, first_order: bool, p: float, expanded: float) -> tuple[str, .
             else "is too costly to split"
         )
         notes.append(f"The shares are first order, as the real variance {why}.")
-    y._distribution.report_domain()
+    distribution_of(y).undefined_share()
     low, high = y.interval(p)
     if not max(abs(y.n - expanded - low), abs(y.n + expanded - high)) <= 0.03 * expanded:
         size = std if std < math.inf else (high - low) / 2

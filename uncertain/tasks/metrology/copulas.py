@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...answers import distribution_of, mean_and_std
 from ...base import checks
 from ...base.numerics import normal_density
 from ...base.types import Array
-from ...graph.ancestry import independent, lineage
-from ...graph.groups import Copula
-from ...graph.sources import Independent
-from ...laws.base import Affine
+from ...graph import Copula, Independent, independent, lineage
 from ...laws.tabulated import tabulate
 from ...quantities.scalar import UncertainQuantity, as_quantities, members_of
 
@@ -49,7 +47,7 @@ def correlate(inputs: Any, correlation: Any) -> list[UncertainQuantity]:
 
 
 def _as_member(q: UncertainQuantity, position: int) -> Independent:
-    if not 0 < q._mean_and_std()[1] < math.inf:
+    if not 0 < mean_and_std(q)[1] < math.inf:
         raise ValueError(
             f"inputs[{position}] has no Pearson correlation: its std is 0 or not finite"
         )
@@ -57,11 +55,11 @@ def _as_member(q: UncertainQuantity, position: int) -> Independent:
         own = q._args[0].member(q._args[1])
         member = Independent(own.law, own.loc, own.scale, own.dof, own.drawing)
     else:
-        law = q._distribution.reported_law()
-        if isinstance(law, Affine) and law.law.stored_as and law.scale > 0:
+        law = distribution_of(q).law()
+        if law.law.stored_as and law.scale > 0:
             member = Independent(law.law, law.shift, law.scale, q.gum.dof)
         else:
-            table = tabulate(law, q._distribution.estimate.moments)
+            table = tabulate(law, distribution_of(q).solved.moments)
             member = Independent(table, 0.0, 1.0, q.gum.dof)
     member.tags[None] = q.tag
     return member

@@ -1,14 +1,15 @@
 """Independent knowledge of one measurand, combined: the normalised product of densities."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from ...answers import distribution_of, mean_and_std
 from ...base import config
 from ...base.types import Array
 from ...base.warnings import warn
-from ...graph.ancestry import independent, lineage
-from ...graph.sources import Independent
+from ...graph import Independent, independent, lineage
 from ...laws.base import Affine, Law
 from ...laws.tabulated import Tabulated
 from ...laws.unbounded import NORMAL, MixtureLaw
@@ -33,8 +34,8 @@ def fuse(*sources: Any, name: str | None = None) -> UncertainQuantity:
         raise ValueError(
             "the sources share an input, so they are not independent: fusing would count it twice"
         )
-    laws = [q._distribution.reported_law() for q in quantities]
-    exact = [q.mean for q in quantities if q._mean_and_std()[1] == 0]
+    laws = [distribution_of(q).law() for q in quantities]
+    exact = [q.mean for q in quantities if mean_and_std(q)[1] == 0]
     if exact:
         if not all(law.support[0] <= value <= law.support[1] for law in laws for value in exact):
             raise ValueError(_DISJOINT)
@@ -51,7 +52,7 @@ def _is_gaussian(law: Law) -> bool:
     return inner is NORMAL or (isinstance(inner, MixtureLaw) and bool(inner.components.stds.all()))
 
 
-def _product(laws: list[Law]) -> Independent:
+def _product(laws: Sequence[Law]) -> Independent:
     if not all(map(_is_gaussian, laws)):
         return Independent(_on_grid(laws), 0.0, 1.0)
     cap, product = config.current().max_components, laws[0].components
@@ -63,7 +64,7 @@ def _product(laws: list[Law]) -> Independent:
     return source_of_mixture(Mixture(*reduce(product, cap)))
 
 
-def _on_grid(laws: list[Law]) -> Tabulated:
+def _on_grid(laws: Sequence[Law]) -> Tabulated:
     """A mixture leaks past a hard limit and cuts a t law's tail; their own densities do not."""
     low, high = max(law.support[0] for law in laws), min(law.support[1] for law in laws)
     if not low < high:
@@ -104,7 +105,9 @@ def _too_coarse(edges: Array, log_density: Array, masses: Array) -> Array:
     return coarse & (widths > 1e-14 * np.abs(edges[1:]))
 
 
-def _check_agreement(quantities: list[UncertainQuantity], laws: list[Law], has_exact: bool) -> None:
+def _check_agreement(
+    quantities: list[UncertainQuantity], laws: Sequence[Law], has_exact: bool
+) -> None:
     """Each source against what those before it say together."""
     for count in range(1, len(laws)):
         before = quantities[0] if count == 1 or has_exact else from_source(_product(laws[:count]))
@@ -119,9 +122,9 @@ def _check_agreement(quantities: list[UncertainQuantity], laws: list[Law], has_e
 
 def _surprise(difference: UncertainQuantity) -> float:
     """The probability of a difference no more likely than 0; 1 where 0 is not unlikely at all."""
-    if difference._mean_and_std()[1] == 0:
+    if mean_and_std(difference)[1] == 0:
         return 1.0
-    law = difference._distribution.law
+    law = distribution_of(difference).unchecked_law
     densities = law.pdf(law.ppf((np.arange(4000) + 0.5) / 4000))
     at_zero = law.pdf(np.zeros(1))[0]
     return float(np.mean(densities <= at_zero)) if at_zero < 0.05 * np.median(densities) else 1.0

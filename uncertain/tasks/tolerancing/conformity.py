@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...answers import distribution_of
 from ...base import checks
 from ...base.pickling import pickled_as
 from ...base.types import Array
 from ...formats.reports import Report
-from ...graph.ancestry import independent
+from ...graph import independent
 from ...quantities.scalar import UncertainQuantity, as_quantity
 
 Limits = tuple[float, float]
@@ -36,7 +37,7 @@ class _Inspection:
         if self.tolerance == (-math.inf, math.inf):
             raise ValueError("tolerance needs at least one limit")
         self.dependent = not independent([self.process], [self.error])
-        self.laws = [q._distribution.reported_law() for q in (self.process, self.error)]
+        self.laws = [distribution_of(q).law() for q in (self.process, self.error)]
         self.spots = [law.from_normal(_SCORES) for law in self.laws]
 
     def risks(self, acceptance: Limits) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from ...base import checks
-from ...graph.sources import Drawing, Independent
+from ...graph import Drawing, Independent
 from ...laws.base import Law
 from ...laws.bounded import UNIFORM, TruncatedNormal
 from ...laws.unbounded import NORMAL

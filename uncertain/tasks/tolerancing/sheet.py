@@ -4,13 +4,13 @@ import math
 import re
 from typing import Any, NamedTuple
 
-from ...answers.sensitivity import distinct
 from ...base.files import read_bytes
 from ...base.warnings import warn
+from ...formats.names import distinct
 from ...formats.reports import Grid, Section
 from ...formats.tables.cells import readings
 from ...formats.tables.reader import Row, Table, read_table
-from ...graph.nodes import cache_of
+from ...graph import cache_of
 from ...quantities.scalar import UncertainQuantity, exact
 from .columns import Columns
 from .dimensions import law_named, tolerance

@@ -6,17 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...answers import questions
-from ...answers.distribution import NOTICEABLE_SHARE
-from ...answers.extremes import worst_case
-from ...answers.sensitivity import Variables
+from ...answers import NOTICEABLE_SHARE, Variables, distribution_of, worst_case
 from ...base import checks
 from ...base.numerics import norm
 from ...base.pickling import pickled_as
 from ...formats.reports import Grid, Report, Section
 from ...formats.rounding import beside
-from ...graph.nodes import cache_of
-from ...graph.sources import Drawing
+from ...graph import Drawing, cache_of
 from ...laws.base import Tail
 from ...laws.tabulated import Empirical
 from ...quantities.scalar import UncertainQuantity, as_quantity
@@ -108,9 +104,9 @@ def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> S
     """How the closing dimension `y` varies, and how often it leaves its limits."""
     y = as_quantity("y", y)
     low, high = checks.ordered(lower, upper, ("lower", "upper"))
-    mean, std, distribution = y.mean, y.std, y._distribution
+    mean, std, distribution = y.mean, y.std, distribution_of(y)
     below, above = (
-        questions.tail(distribution, limit, is_upper) if math.isfinite(limit) else Tail(0.0)
+        distribution.tail(limit, is_upper) if math.isfinite(limit) else Tail(0.0)
         for limit, is_upper in ((low, False), (high, True))
     )
     variables = Variables(y, keep_exact=True)
@@ -140,7 +136,7 @@ def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> S
         variables,
         np.isinf(highs - lows),
         extremes.undefined_within,
-        distribution.estimate.undefined,
+        distribution.solved.undefined,
     )
     centre = y.n
     if not math.isfinite(rss):

@@ -1,0 +1,132 @@
+"""The joint law of some nodes, given a measurement of another."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..base import config
+from ..base.numerics import norm
+from ..base.types import Array
+from ..graph.ancestry import related
+from ..graph.evaluation import Evaluator
+from ..graph.groups import Elliptical, Group, Rows
+from ..graph.model import Model
+from ..graph.nodes import Node
+from ..graph.passes.enclosure import enclose
+from ..graph.points import Points
+from ..laws.base import Law
+from . import caveats, targets
+from .distribution import distribution_of
+from .effort import Attempt, affordable, refine
+from .first_order.propagation import gradient, linear_correlation
+from .rare import subset
+from .rare.fitted_proposal import FittedProposal
+from .rare.limit_state import limit_state_of
+from .sampling.sampler import sampler_for
+from .scalar_moments import mean_and_std, moment
+
+_KEPT_ROWS = 2**16
+
+
+def posterior_group(wanted: Sequence[Node], predicted: Node, observed: Node) -> tuple[Group, float]:
+    """Also the prior's chance of an indication as far out."""
+    gaussian = Model([predicted, observed, *wanted]).gaussian
+    return (_closed_form if gaussian else _by_sampling)(wanted, predicted, observed)
+
+
+def _closed_form(wanted: Sequence[Node], predicted: Node, observed: Node) -> tuple[Group, float]:
+    measured, noise = mean_and_std(observed)
+    stds, corr = linear_correlation([gradient(q) for q in [predicted, *wanted]], real=True)
+    total = math.hypot(stds[0], noise)
+    score, links = (measured - moment(predicted, 0)) / total, corr[0, 1:]
+    means = np.array([moment(q, 0) for q in wanted]) + stds[1:] * links * (stds[0] / total) * score
+    # What the indication cannot tell, and what its noise leaves: two terms that do not cancel.
+    values, vectors = np.linalg.eigh(corr[1:, 1:] - np.outer(links, links))
+    untold = vectors * np.sqrt(np.where(values > 1e-14, values, 0))
+    factor = np.column_stack([untold, links * noise / total])
+    lengths = np.array([norm(row) for row in factor])
+    unit = factor / np.where(lengths > 0, lengths, 1)[:, None]
+    new_corr = unit @ unit.T
+    np.fill_diagonal(new_corr, 1.0)
+    return Elliptical(means, stds[1:] * lengths, new_corr), math.erfc(abs(score) / math.sqrt(2)) / 2
+
+
+def _by_sampling(wanted: Sequence[Node], predicted: Node, observed: Node) -> tuple[Group, float]:
+    likelihood = distribution_of(observed).law()
+    evaluator = Evaluator(Model([predicted, *wanted]))
+    guided = not evaluator.rationed and 0 < evaluator.rows <= 100
+    proposal = FittedProposal(_level_samples(evaluator, likelihood)) if guided else None
+    sampler = sampler_for(evaluator, extra_rows=guided)
+    rows, logs, chances = [], [], list[float]()
+
+    @np.errstate(all="ignore")
+    def attempt(total: int) -> Attempt[float]:
+        for points in sampler.chunks(total):
+            log_weights = np.zeros(points.count)  # of the prior's density over the proposal's
+            if proposal is not None:
+                z = proposal.draw(points.normal(slice(evaluator.rows + 1)))
+                points, log_weights = Points(z=z), np.log(proposal.weights(z))
+            values = np.array(evaluator.values(points))
+            defined = np.isfinite(values).all(axis=0)
+            values, log_weights = values[:, defined], log_weights[defined]
+            if not chances:
+                chances.append(_chance(likelihood, values[0], np.exp(log_weights)))
+            log_weights = log_weights + likelihood.logpdf(values[0])
+            kept = log_weights > log_weights.max(initial=-np.inf) - 30
+            rows.append(values[1:, kept])
+            logs.append(log_weights[kept])
+        effective = _effective(np.concatenate(logs))
+        return Attempt(effective, effective >= targets.POSTERIOR_ENOUGH, growth=2)
+
+    most = config.current().draws or affordable(evaluator, targets.POSTERIOR)
+    if (effective := refine(attempt, evaluator.chunk, most)) < targets.POSTERIOR_TOO_FEW:
+        raise ValueError(
+            f"the posterior cannot be resolved: only {effective:.0f} draws effectively fit the "
+            "observation, which is too sharp for the prior or lies outside it"
+        )
+    caveats.disclose(related(evaluator.model), caveats.rough_posterior(effective))
+    limits = np.transpose([enclose(Model([q])) for q in wanted])
+    return Rows(_resampled(np.hstack(rows), np.concatenate(logs)), limits), chances[0]
+
+
+def _chance(likelihood: Law, predictions: Array, weights: Array) -> float:
+    below = float(weights @ likelihood.cdf(predictions)) / (weights.sum() or 1.0)
+    return min(below, 1 - below)
+
+
+def _effective(log_weights: Array) -> float:
+    weights = np.exp(log_weights - log_weights.max(initial=-np.inf))
+    return float(weights.sum() ** 2 / (weights @ weights)) if len(weights) else 0.0
+
+
+def _resampled(values: Array, log_weights: Array) -> Array:
+    """Equally likely rows, picked at even steps of the weights in order of the first target."""
+    order = np.argsort(values[0])
+    reached = np.cumsum(np.exp(log_weights[order] - log_weights.max()))
+    steps = (np.arange(_KEPT_ROWS) + 0.5) / _KEPT_ROWS * reached[-1]
+    return values[:, order[np.searchsorted(reached, steps)]].T
+
+
+def _level_samples(evaluator: Evaluator, likelihood: Law) -> list[Array]:
+    """By nested sampling towards the observation: the posterior's levels, and the prior."""
+    low, centre, high = likelihood.ppf(np.array([0.3, 0.5, 0.7]))
+    limit_state = limit_state_of(
+        evaluator, lambda points: -np.abs(evaluator.values(points)[0] - centre)
+    )
+    predict = evaluator.at_scores(lambda points: evaluator.values(points)[0])
+    samples, evidence = [], []
+    levels = subset.levels(limit_state, affordable(evaluator, targets.POSTERIOR_LEVEL))
+    for level in itertools.islice(levels, 60):
+        with np.errstate(all="ignore"):
+            fits = np.nan_to_num(likelihood.logpdf(predict(level.z)), nan=-np.inf, neginf=-np.inf)
+        samples.append(level.z)
+        log_mass = math.log(level.piece.p[0] or 1e-300)
+        evidence.append(log_mass + np.quantile(fits, 0.75, method="lower"))
+        arrived = -level.y.min() < (high - low) / 2
+        stalled = -np.median(level.y) > 100 * np.ptp(level.y)  # at a limit of the prior
+        if arrived or (stalled and evidence[-1] < max(evidence) - 12):
+            break
+    best = np.argsort(evidence, kind="stable")[::-1][:4]
+    return [samples[i] for i in best] + [samples[0]] * (0 not in best)

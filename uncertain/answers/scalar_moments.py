@@ -1,0 +1,31 @@
+"""The moments of a scalar: of a plain sum by its shortcut, and otherwise by the routes."""
+
+import math
+
+from ..graph.nodes import Node
+from .distribution import distribution_of
+from .first_order.running_sums import running_sum
+
+
+def mean_and_std(node: Node) -> tuple[float, float]:
+    """With no word on the moments themselves. The std is infinite where it does not settle."""
+    if (totals := running_sum(node)) is not None:
+        return node._value + totals.bias, totals.std
+    solved = (distribution := distribution_of(node)).solved
+    distribution.disclose()
+    return solved.moments.mean, math.inf if solved.unstable else solved.moments.std
+
+
+def moment(node: Node, which: int) -> float:
+    """Mean, std, skewness or excess kurtosis, by its number from 0."""
+    totals = running_sum(node) if which < 2 else None
+    if totals is not None and totals.std != math.inf:
+        return totals.std if which else node._value + totals.bias
+    return float(distribution_of(node).moments()[which])
+
+
+def noise_in_mean(node: Node) -> float | None:
+    """The standard error of the mean, or None if the moments are exact."""
+    if running_sum(node) is not None or (solved := distribution_of(node).solved).route == "exact":
+        return None
+    return solved.mean_error

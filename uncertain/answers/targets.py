@@ -1,0 +1,67 @@
+"""How accurate each answer must be, what it may cost, and when a caveat is due.
+
+Errors are standard errors, as a share of the std, or for a tail of its own size.
+"""
+
+from typing import NamedTuple
+
+
+class Allowance(NamedTuple):
+    """As many draws as `work` NumPy operations on one number pay for, between two limits."""
+
+    work: int
+    least: int
+    most: int
+
+
+# Moments
+MOMENTS = 3e-4
+SMALL_ARRAY = 64  # up to this many elements get the accuracy of scalars
+MOMENTS_OF_A_SMALL_ARRAY, MOMENTS_OF_A_LARGE_ARRAY = 2.5e-4, 3e-3
+MOMENTS_OF_SUMMED_ELEMENTS = 1e-6
+MOMENTS_FOR_A_VERDICT = 0.02  # on whether first order misleads
+QUADRATURE_MARGIN = 5  # two orders must agree this much better, for a scalar
+MOMENTS_AT_FIRST, MOMENTS_AT_MOST = Allowance(2**24, 256, 2**22), Allowance(2**30, 256, 2**22)
+# A step far out shows in no error estimate until a draw lands on it. By (scalar, kinked):
+FIRST_DRAWS = {
+    (True, False): 2**14,
+    (True, True): 2**17,
+    (False, False): 2**8,
+    (False, True): 2**11,
+}
+DRAWS_FOR_A_SMALL_SHARE = 2**18  # of undefined draws; also to meet a pole without stretching
+DRAWS_TO_GIVE_UP = 2**20  # on moments that do not settle
+CALLS_FOR_A_VERDICT = 256
+
+# Quantiles
+INTERVAL_ENDS = 2.1e-3
+QUANTILE_DRAWS, SHORTEST_INTERVAL_DRAWS = 2**17, 2**19
+QUANTILES_AT_MOST = Allowance(2**30, 2**10, 2**22)
+VALIDATION_DRAWS = 2**24
+KEPT_ELEMENT_DRAWS = 2**25
+
+# Tails
+RARE = 0.008  # smaller tails are not read from plain draws
+DEEPEST_TAIL = 1e-16
+FULL_ACCURACY_TAIL = 2e-7
+TAILS = ((FULL_ACCURACY_TAIL, 0.015), (1e-10, 0.05), (0.0, 0.3))  # above this size, this error
+IMPORTANCE_AT_FIRST = Allowance(2**22, 2**12, 2**14)
+IMPORTANCE_AT_MOST = Allowance(2**27, 2**14, 2**18)
+DESIGN_POINTS, DESIGN_POINT_SEARCH = Allowance(2**26, 2, 384), Allowance(2**23, 256, 8192)
+SUBSET_PILOT = Allowance(2**23, 2**11, 2**14)
+SUBSET_LEVEL, DEEP_SUBSET_LEVEL = Allowance(2**27, 2**12, 2**20), Allowance(2**27, 2**12, 2**15)
+
+# Other questions
+MIXTURE_CDF = 1.5e-3
+CORRELATIONS = Allowance(2**28, 2**10, 2**18)
+VARIANCE_SHARES = Allowance(2**28, 64, 2**16)
+WORST_CASE_STARTS = Allowance(2**23, 64, 2**12)
+POSTERIOR, POSTERIOR_LEVEL = Allowance(2**29, 2**12, 2**23), Allowance(2**22, 2**11, 2**13)
+POSTERIOR_ENOUGH, POSTERIOR_ROUGH, POSTERIOR_TOO_FEW = 60_000, 5000, 200  # effective draws
+
+# Caveats
+NOTICEABLE_SHARE = 1e-6  # of undefined draws
+ROUGH_MOMENTS, ROUGH_MOMENTS_OF_AN_ARRAY = 0.01, 0.02
+ROUGH_TAIL, SMALLEST_CHECKED_TAIL = 0.04, 3e-7
+HARMLESS_BOUND = 1e-12
+FEWEST_DRAWS_OUTSIDE_AN_INTERVAL = 40

@@ -1,0 +1,105 @@
+"""What counts as a number, a quantity or a container. Every entry point asks `kind_of`."""
+
+import enum
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..base import checks
+from ..base.numerics import numbered, plain
+from ..base.types import Array, Value
+from ..graph import Node, apply
+from ..graph.operations import Gather
+
+
+class Kind(enum.Enum):
+    NUMBER = "a real number"
+    QUANTITY = "an UncertainQuantity"
+    ARRAY = "an UncertainArray"
+    COLUMN = "a pandas column of the uncertain dtype"
+    WITH_UNITS = "a number or an array with units"
+    NDARRAY = "a NumPy array or boolean"
+    ARRAY_LIKE = "a sequence, or another library's array"
+    OTHER = "anything else"
+
+
+UNCERTAIN = (Kind.QUANTITY, Kind.ARRAY)
+
+
+class HoldsArray:
+    """The base of `UncertainArray`, which is defined above this module."""
+
+    __slots__ = ()
+
+    @property
+    def _node(self) -> Node:
+        raise NotImplementedError
+
+
+def kind_of(value: object) -> Kind:
+    """Raises for a number of the `uncertainties` package, whatever it was meant for."""
+    if isinstance(value, Node):
+        return Kind.QUANTITY
+    if isinstance(value, HoldsArray):
+        return Kind.ARRAY
+    if isinstance(value, float | int | numbers.Real):
+        return Kind.NUMBER
+    cls = type(value)
+    if cls.__module__.startswith("uncertainties."):
+        raise TypeError(
+            "this number is from the uncertainties package: convert it with "
+            "uncertain.from_uncertainties first"
+        )
+    if hasattr(cls, "__array__"):
+        # Asked of the class: pint words an AttributeError by printing the quantity.
+        inner = value.array if hasattr(cls, "array") else value  # type: ignore[attr-defined]
+        if "_uncertain" in getattr(inner, "__dict__", ()):
+            return Kind.COLUMN
+        if hasattr(value, "units"):
+            return Kind.WITH_UNITS
+        return Kind.NDARRAY if isinstance(value, np.ndarray | np.bool_) else Kind.ARRAY_LIKE
+    indexed = hasattr(cls, "__len__") and hasattr(cls, "__getitem__")
+    return (
+        Kind.ARRAY_LIKE if indexed and not isinstance(value, str | bytes | Mapping) else Kind.OTHER
+    )
+
+
+def operand(value: Any) -> Any:
+    """Anything numeric as a node, a float, or a float array of our own."""
+    match kind_of(value):
+        case Kind.QUANTITY:
+            return value
+        case Kind.NUMBER:
+            return float(value)
+        case Kind.ARRAY:
+            return value._node
+        case Kind.COLUMN:
+            return getattr(value, "array", value)._uncertain._node
+        case Kind.WITH_UNITS:
+            raise TypeError(
+                "an operand has units; put the uncertain number inside the pint quantity"
+            )
+        case Kind.OTHER:
+            kind = type(value).__name__
+            raise TypeError(f"an operand must be a real number, a quantity or an array, not {kind}")
+    if isinstance(value, list | tuple) and value and all(isinstance(v, HoldsArray) for v in value):
+        return operand(np.stack(value))
+    if (array := np.asarray(value)).dtype == object:
+        return _packed(array)
+    return plain(checks.floats("an operand", value))
+
+
+def _packed(objects: Array) -> Node | Value:
+    items = objects.ravel().tolist()
+    for position, item in enumerate(items):
+        if (kind := kind_of(item)) is Kind.NUMBER:
+            items[position] = float(item)
+        elif kind is not Kind.QUANTITY:
+            raise TypeError(f"an array holds a {type(item).__name__}, which is not a number")
+    if not objects.ndim:
+        return items[0]
+    return (
+        apply(Node, Gather(numbered(objects.shape)), *items) if items else np.zeros(objects.shape)
+    )
