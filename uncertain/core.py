@@ -17,16 +17,7 @@ from .quantities.wrapping.functions import wrap
 AffineScalarFunc = UFloat
 
 __all__ = [
-    "AffineScalarFunc",
-    "UFloat",
-    "Variable",
-    "correlated_values",
-    "correlated_values_norm",
-    "correlation_matrix",
-    "covariance_matrix",
-    "nominal_value",
-    "std_dev",
-    "ufloat",
-    "ufloat_fromstr",
-    "wrap",
-]
+    "AffineScalarFunc", "UFloat", "Variable", "correlated_values", "correlated_values_norm",
+    "correlation_matrix", "covariance_matrix", "nominal_value", "std_dev", "ufloat",
+    "ufloat_fromstr", "wrap",
+]  # fmt: skip

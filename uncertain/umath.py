@@ -5,7 +5,8 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .base.warnings import NonlinearityWarning, warn
+from .base import warn
+from .base.warnings import NonlinearityWarning
 from .graph import make
 from .graph.operations import ELEMENTWISE
 from .quantities.array import result_of

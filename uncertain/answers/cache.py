@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from ..base import config
-from ..graph.nodes import Node, cache_of, recast
+from ..graph import Node, cache_of, recast
 
 T = TypeVar("T")
 _KEPT_SETTINGS = 4

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base import config
-from ..base.types import Value
-from ..base.warnings import DomainWarning, UncertaintyWarning, UnstableMomentsWarning, warn
-from ..laws.base import Tail
+from ..base import Value, config, warn
+from ..base.warnings import DomainWarning, UncertaintyWarning, UnstableMomentsWarning
+from ..laws import Tail
 from . import targets
 from .routes.base import Problem
 

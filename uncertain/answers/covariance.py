@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base import config
-from ..base.types import Array
+from ..base import Array, config
+from ..graph import Node
 from ..graph.ancestry import related
 from ..graph.evaluation import Evaluator
 from ..graph.model import Model
-from ..graph.nodes import Node
 from . import caveats, targets
 from .distribution import distribution_of
 from .effort import affordable

@@ -6,17 +6,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..base import config
-from ..base.caching import cached_property
-from ..base.types import Array
+from ..base import Array, cached_property, config
+from ..graph import Node
 from ..graph.ancestry import related
-from ..graph.nodes import Node
 from ..graph.passes.enclosure import enclose
-from ..laws.base import Affine, Moments, Tail
+from ..laws import Affine, Moments, Tail
 from ..laws.shortest import shortest_interval
 from ..laws.spliced import Spliced
 from ..laws.sums.convolved import needs_draws
-from ..mixture.univariate import Mixture
+from ..mixture import Mixture
 from . import caveats, targets
 from .cache import cached
 from .caveats import Caveat

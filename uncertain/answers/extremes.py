@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base import Array
 from ..base.numerics import in_blocks
-from ..base.types import Array
 from ..graph.passes.enclosure import enclose
 from . import targets
 from .effort import affordable

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..graph import linear
+from ..graph import Node, apply, cache_of, linear
 from ..graph.evaluation import Evaluator
 from ..graph.model import Model
-from ..graph.nodes import Node, apply, cache_of
-from ..graph.operations.arithmetic import SUBTRACT
+from ..graph.operations import SUBTRACT
 from ..graph.points import probe
 
 _ROUNDING = 1e-12

@@ -4,13 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base import config
-from ..base.types import Array
+from ..base import Array, config
+from ..graph import Node, Points
 from ..graph.ancestry import related
 from ..graph.evaluation import Evaluator
 from ..graph.model import Model
-from ..graph.nodes import Node
-from ..graph.points import Points
 from . import caveats
 from .distribution import distribution_of
 from .sampling.sampler import sampler_for

@@ -6,12 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..base import config
-from ..laws.base import Law
+from ..laws import Law
 from ..laws.sums.convolved import law_of_sum
-from ..mixture.components import Components
-from ..mixture.fitting import refit
-from ..mixture.reduction import reduce
-from ..mixture.univariate import Mixture, convolve_all
+from ..mixture import Components, Mixture, convolve_all, reduce, refit
 from . import targets
 from .routes.base import Problem
 

@@ -6,17 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base import config
+from ..base import Array, config
 from ..base.numerics import norm
-from ..base.types import Array
+from ..graph import Elliptical, Group, Node, Points
 from ..graph.ancestry import related
 from ..graph.evaluation import Evaluator
-from ..graph.groups import Elliptical, Group, Rows
+from ..graph.groups import Rows
 from ..graph.model import Model
-from ..graph.nodes import Node
 from ..graph.passes.enclosure import enclose
-from ..graph.points import Points
-from ..laws.base import Law
+from ..laws import Law
 from . import caveats, targets
 from .distribution import distribution_of
 from .effort import Attempt, affordable, refine

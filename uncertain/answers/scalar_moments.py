@@ -2,7 +2,7 @@
 
 import math
 
-from ..graph.nodes import Node
+from ..graph import Node
 from .distribution import distribution_of
 from .first_order.running_sums import running_sum
 

@@ -5,14 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base import config
-from ..base.caching import cached_property
-from ..base.types import Array
-from ..formats.names import distinct
+from ..base import Array, cached_property, config
+from ..formats import distinct
+from ..graph import Independent, Node
 from ..graph.evaluation import Evaluator, column
 from ..graph.model import Model
-from ..graph.nodes import Node
-from ..graph.sources import Independent
 from . import targets
 from .distribution import distribution_of
 from .effort import affordable

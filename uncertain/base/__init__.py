@@ -1,1 +1,8 @@
-"""Checks, settings, warnings and types, for every floor."""
+"""Checks, settings, warnings and types, for every floor. What most files need is named here."""
+
+from .caching import cached_property
+from .checks import EPS
+from .pickling import Reduced, pickled_as, restore, restores
+from .storable import Storable
+from .types import Array, FilePath, Floats, Real, Reals, Seed, Value
+from .warnings import warn

@@ -6,10 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import config
-from ..base.caching import cached_property
-from ..base.checks import EPS
-from ..base.types import Array
+from ..base import EPS, Array, cached_property, config
 from .groups import whitened
 from .model import Block, Model, Step
 from .operations.arrays import end_to_end

@@ -5,13 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks
+from ..base import Array, checks
 from ..base.numerics import matrix_sqrt, norm
-from ..base.types import Array
-from ..laws.base import Term
-from ..laws.scipy_laws import chi_squared
-from ..laws.tabulated import Empirical
-from ..laws.unbounded import NORMAL, student
+from ..laws import NORMAL, Empirical, Term, chi_squared, student
 from .sources import Independent, Source
 
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..base.numerics import norm
-from ..laws.base import Moments, Term
-from ..laws.unbounded import NORMAL
+from ..laws import NORMAL, Moments, Term
 from .groups import whitened
 from .sources import Source
 

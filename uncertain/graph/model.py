@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.checks import EPS
-from ..laws.unbounded import NORMAL
+from ..base import EPS
+from ..laws import NORMAL
 from .nodes import Node, in_order
-from .operations.arithmetic import POSITIVE
+from .operations import POSITIVE
 from .sources import Independent, Source
 
 Step = tuple[int, Any, tuple[int, ...]]

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from ..base.pickling import MAKERS, restore, restores
+from ..base import restore, restores
+from ..base.pickling import MAKERS
 
 N = TypeVar("N", bound="Node")
 

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..base import Array
 from ..base.numerics import ndtr, ndtri
-from ..base.types import Array
-from ..laws.base import Law
-from ..laws.bounded import UNIFORM
-from ..laws.unbounded import NORMAL
+from ..laws import NORMAL, UNIFORM, Law
 
 
 class Points:

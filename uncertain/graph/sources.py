@@ -7,12 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import checks
-from ..base.pickling import pickled_as
-from ..base.storable import Storable
-from ..base.types import Array
-from ..laws.base import Law, Term
-from ..laws.unbounded import NORMAL
+from ..base import Array, Storable, checks, pickled_as
+from ..laws import NORMAL, Law, Term
 
 
 def _restart_identities() -> None:

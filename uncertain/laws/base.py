@@ -5,14 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.caching import cached_property
-from ..base.checks import EPS
+from ..base import EPS, Array, Storable, cached_property, pickled_as
 from ..base.numerics import ndtr, ndtri
-from ..base.pickling import pickled_as
-from ..base.storable import Storable
-from ..base.types import Array
-from ..mixture.components import Components
-from ..mixture.fitting import refit
+from ..mixture import Components, refit
 
 
 class Moments(NamedTuple):

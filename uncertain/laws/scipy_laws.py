@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.caching import cached_property
-from ..base.types import Array
+from ..base import Array, cached_property
 from .base import Law, Moments
 from .bounded import UNIFORM
 from .score_table import SlowQuantiles

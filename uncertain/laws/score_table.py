@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..base.caching import cached_property
-from ..base.types import Array
+from ..base import Array, cached_property
 from .base import Law
 
 _REACH = 12.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.types import Array
+from ..base import Array
 from .base import Law
 
 _STEPS = 512

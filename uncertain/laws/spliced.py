@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.types import Array
+from ..base import Array
 from .base import Law, Tail
 from .tabulated import Tabulated, interpolate
 

@@ -4,12 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks
-from ..base.caching import cached_property
+from ..base import Array, cached_property, checks
 from ..base.numerics import ndtr
-from ..base.types import Array
-from ..mixture.components import Components
-from ..mixture.fitting import refit
+from ..mixture import Components, refit
 from .base import Law, Moments, weighted_moments
 
 

@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks
-from ..base.caching import cached_property
+from ..base import Array, cached_property, checks
 from ..base.numerics import ROOT_2PI, in_blocks, ndtr, ndtri, normal_density, normal_score
-from ..base.types import Array
-from ..mixture.components import Components, pool
-from ..mixture.univariate import Mixture
+from ..mixture import Components, Mixture
+from ..mixture.components import pool
 from .base import Law, Moments, weighted_moments
 from .score_table import SlowQuantiles
 

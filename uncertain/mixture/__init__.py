@@ -1,1 +1,6 @@
 """Gaussian mixtures: algebra, reduction and fitting. Nothing here knows of quantities."""
+
+from .components import Components
+from .fitting import refit
+from .reduction import reduce
+from .univariate import Mixture, convolve_all

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base import Array
 from ..base.numerics import in_blocks, ndtr, norm, normal_density, solve_scores
-from ..base.types import Array
 
 
 class Components(NamedTuple):

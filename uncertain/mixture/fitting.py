@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..base import Array
 from ..base.numerics import ndtr, ndtri
-from ..base.types import Array
 from .components import Components, join, pool
 
 _POINTS = 2048

@@ -5,11 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks
-from ..base.caching import cached_property
+from ..base import Array, Storable, cached_property, checks
 from ..base.numerics import ROOT_2PI, in_blocks, ndtr, normal_score, solve_scores
-from ..base.storable import Storable
-from ..base.types import Array
 from .components import Components
 
 

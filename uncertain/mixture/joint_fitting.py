@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.types import Array
+from ..base import Array
 from .fitting import run_em
 from .joint import JointMixture
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..base import Array
 from ..base.numerics import ndtr, ndtri
-from ..base.types import Array
 from .components import Components, inner_product, join, l2_distance, overlap, pool
 
 _CHECKED_SCORES = np.array([-4.9, -4.3, -3.7, -3.1, -2.3, *np.linspace(-1.8, -0.1, 8)])
@@ -54,8 +54,7 @@ def _bulk(parts: Components, std: float) -> tuple[float, float]:
 def _candidates(original: Components, fine: Components, count: int) -> Iterator[Components]:
     yield _pool_on_grid(original, count)
     rarity = np.minimum(
-        fine.tail(fine.means - 1.5 * fine.stds),
-        fine.tail(fine.means + 1.5 * fine.stds, upper=True),
+        fine.tail(fine.means - 1.5 * fine.stds), fine.tail(fine.means + 1.5 * fine.stds, upper=True)
     )
     rarity = np.maximum(rarity, fine.weights / 16) + 1e-9
     for power in (

@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks, config
+from ..base import Array, Storable, checks, config
 from ..base.numerics import ndtri, plain
-from ..base.storable import Storable
-from ..base.types import Array
 from . import components
 from .components import Components
 from .reduction import reduce

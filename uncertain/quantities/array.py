@@ -8,11 +8,8 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ..answers import checked_uncertainties, distribution_of
-from ..base import checks
-from ..base.caching import cached_property
+from ..base import Array, cached_property, checks, restore, restores
 from ..base.numerics import numbered
-from ..base.pickling import restore, restores
-from ..base.types import Array
 from ..graph import Node, apply, element, make, value_of
 from ..graph.operations import Gather
 from .coercion import HoldsArray, operand

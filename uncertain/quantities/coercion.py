@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks
+from ..base import Array, Value, checks
 from ..base.numerics import numbered, plain
-from ..base.types import Array, Value
 from ..graph import Node, apply
 from ..graph.operations import Gather
 

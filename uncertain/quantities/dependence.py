@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..answers import draw_rows, real_correlation
-from ..base import checks, config
-from ..base.types import Array
+from ..base import Array, checks, config
 from .scalar import as_quantities
 
 

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..answers import first_order_correlation
-from ..base import checks
-from ..base.types import Array
+from ..base import Array, checks
 from ..formats.parsing import parse
 from ..graph import Elliptical, Independent, cache_of
-from ..laws.unbounded import NORMAL
+from ..laws import NORMAL
 from .array import UncertainArray
 from .coercion import UNCERTAIN, kind_of
 from .dependence import scaled

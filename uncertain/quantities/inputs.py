@@ -6,15 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks
-from ..base.types import Array
+from ..base import Array, checks
 from ..graph import Elliptical, Independent, Node, describe_rows, input_node
-from ..laws.base import Law
-from ..laws.bounded import ARCSINE, UNIFORM, CurvilinearTrapezoid, Trapezoid
-from ..laws.scipy_laws import adopt
-from ..laws.tabulated import Empirical
-from ..laws.unbounded import NORMAL, SplitNormal, student
-from ..mixture.univariate import Mixture
+from ..laws import (
+    ARCSINE,
+    NORMAL,
+    UNIFORM,
+    CurvilinearTrapezoid,
+    Empirical,
+    Law,
+    SplitNormal,
+    Trapezoid,
+    adopt,
+    student,
+)
+from ..mixture import Mixture
 from .array import from_node
 from .scalar import UncertainQuantity, from_source, members_of, source_of_mixture
 

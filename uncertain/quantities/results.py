@@ -6,12 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..answers import effective_dof
-from ..base import checks
-from ..base.caching import cached_property
-from ..base.pickling import pickled_as
-from ..formats.reports import Grid, Report, Section
+from ..base import cached_property, checks, pickled_as
+from ..formats import Grid, Report, Section
 from ..graph import Node
-from ..laws.unbounded import student
+from ..laws import student
 
 
 @pickled_as("gum")

@@ -21,10 +21,8 @@ from ..answers import (
     same,
     standard_uncertainty,
 )
-from ..base import checks, config
+from ..base import Array, Reduced, checks, config, restore, restores
 from ..base.numerics import ndtr, plain
-from ..base.pickling import Reduced, restore, restores
-from ..base.types import Array
 from ..formats.formatting import format_median, format_pair
 from ..graph import Independent, Node, Source, apply, make, recast, value_of
 from ..graph.operations import (
@@ -40,8 +38,8 @@ from ..graph.operations import (
     SUBTRACT,
     Elementwise,
 )
-from ..laws.unbounded import NORMAL, MixtureLaw
-from ..mixture.univariate import Mixture
+from ..laws import NORMAL, MixtureLaw
+from ..mixture import Mixture
 from .coercion import Kind, kind_of
 from .numpy_hooks import NumPyHooks, UfuncMethods
 from .results import Diagnostics, Gum

@@ -19,23 +19,7 @@ from .tolerancing.sheet import read_stackup
 from .tolerancing.stackups import stackup
 
 __all__ = [
-    "Joint",
-    "budget",
-    "correlate",
-    "decision_risk",
-    "fit_lambda",
-    "fit_line",
-    "fuse",
-    "guard_band",
-    "kl_divergence",
-    "load",
-    "normality_test",
-    "plot",
-    "posterior",
-    "read_samples",
-    "read_stackup",
-    "save",
-    "stackup",
-    "tolerance",
-    "validate_gum",
-]
+    "Joint", "budget", "correlate", "decision_risk", "fit_lambda", "fit_line", "fuse", "guard_band",
+    "kl_divergence", "load", "normality_test", "plot", "posterior", "read_samples", "read_stackup",
+    "save", "stackup", "tolerance", "validate_gum",
+]  # fmt: skip

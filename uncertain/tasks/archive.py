@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..base import Storable, Value
 from ..base.files import read_bytes, write_atomically
-from ..base.storable import Storable
-from ..base.types import Value
 from ..graph import Node, Source, apply, flatten, input_node, value_of
 from ..graph.operations import ELEMENTWISE, Elementwise, Gather, Operation
 from ..quantities.array import from_node

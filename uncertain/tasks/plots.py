@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks
+from ..base import Array, checks
 from ..base.numerics import normal_density
-from ..base.types import Array
-from ..mixture.univariate import Mixture
+from ..mixture import Mixture
 from ..quantities.scalar import UncertainQuantity, as_quantities
 from .joints.joint import Joint
 from .metrology.budgets import Budget

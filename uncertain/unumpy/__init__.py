@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from .. import umath
-from ..base import checks
-from ..base.types import Array
+from ..base import Array, checks
 from ..graph import Independent, Node, input_node, value_of
 from ..graph.operations import ELEMENTWISE
-from ..laws.unbounded import NORMAL
+from ..laws import NORMAL
 from ..quantities.array import from_node, result_of
 from ..quantities.coercion import operand
 from ..quantities.inputs import together

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ...graph import Node, Source, input_node
 from ...graph.ancestry import related
 from ...graph.groups import whitened
 from ...graph.model import Model
-from ...graph.nodes import Node, input_node
-from ...graph.sources import Source
 from .. import caveats
 
 

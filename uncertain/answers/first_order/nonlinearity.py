@@ -6,17 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...base import config
-from ...base.types import Array, Value
+from ...base import Array, Value, config
 from ...base.warnings import NonlinearityWarning
-from ...graph import linear
+from ...graph import Node, Points, cache_of, linear
 from ...graph.ancestry import related
 from ...graph.evaluation import Evaluator, column
 from ...graph.model import Model
-from ...graph.nodes import Node, cache_of
 from ...graph.passes.alignment import aligned
 from ...graph.passes.jacobian import linear_moments
-from ...graph.points import Points, probe
+from ...graph.points import probe
 from .. import caveats, targets
 from ..caveats import Caveat
 from ..distribution import distribution_of

@@ -5,15 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...base import Array
 from ...base.numerics import norm
-from ...base.types import Array
-from ...graph import linear
+from ...graph import Group, Independent, Node, cache_of, linear
 from ...graph.ancestry import related
-from ...graph.groups import Group, whitened
+from ...graph.groups import whitened
 from ...graph.linear import Combination
 from ...graph.model import Model
-from ...graph.nodes import Node, cache_of
-from ...graph.sources import Independent
 from .. import caveats
 from .running_sums import running_sum
 

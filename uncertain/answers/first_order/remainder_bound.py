@@ -9,10 +9,10 @@ import itertools
 import math
 from typing import Any
 
-from ...graph.nodes import Node, cache_of, in_order
+from ...graph import Independent, Node, cache_of
+from ...graph.nodes import in_order
 from ...graph.operations.arithmetic import RMS_OF_A_SQUARE
 from ...graph.operations.ranges import always
-from ...graph.sources import Independent
 
 _MOST_NODES = 300
 # The remainder is nearly all quadratic, and so adds to the variance without correlating with the

@@ -7,10 +7,8 @@ at every step of a loop costs linear time, not quadratic.
 import math
 from typing import Any, NamedTuple
 
-from ...graph import linear
-from ...graph.nodes import Node, cache_of
-from ...graph.sources import Independent
-from ...laws.unbounded import NORMAL
+from ...graph import Independent, Node, cache_of, linear
+from ...laws import NORMAL
 
 
 class Totals(NamedTuple):

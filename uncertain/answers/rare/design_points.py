@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ...base import Array
 from ...base.numerics import in_blocks, ndtr, ndtri
-from ...base.types import Array
 from .. import targets
 from ..sampling.sampler import turned
 from .limit_state import LimitState

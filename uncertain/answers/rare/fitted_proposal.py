@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...base import Array
 from ...base.numerics import ndtr
-from ...base.types import Array
 
 
 class FittedProposal:

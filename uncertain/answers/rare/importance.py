@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...base.types import Array
+from ...base import Array
 from ...laws.spliced import Segment
 from .. import targets
 from ..effort import Attempt, refine

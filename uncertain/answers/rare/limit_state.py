@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base import config
-from ...base.types import Array
+from ...base import Array, config
+from ...graph import Points
 from ...graph.evaluation import Evaluator
-from ...graph.points import Points
 from ..effort import affordable
 from ..sampling.sampler import Sampler, sampler_for
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.types import Array
+from ...base import Array
 from ...laws.spliced import Segment
 from .limit_state import LimitState, group_sums, knots
 

@@ -4,14 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from ...base.caching import cached_property
-from ...base.types import Array, Value
-from ...graph import linear
+from ...base import Array, Value, cached_property
+from ...graph import Node, linear
 from ...graph.evaluation import Evaluator, is_rationed
 from ...graph.model import Model
-from ...graph.nodes import Node
 from ...graph.passes.decomposition import Decomposition, decompose
-from ...laws.base import Affine, Moments, Term
+from ...laws import Affine, Moments, Term
 from .. import targets
 
 T = TypeVar("T")

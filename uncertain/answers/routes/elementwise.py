@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from ...graph.nodes import Node
-from ...graph.passes.lowering import element
+from ...graph import Node, element
 from .. import targets
 from .base import Intervals, Problem, Route
 

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from ...base.numerics import norm
-from ...graph import linear
-from ...graph.nodes import Node
+from ...graph import Node, linear
 from ...graph.passes.decomposition import independent_elements
-from ...laws.base import Moments
+from ...laws import Moments
 from .. import targets
 from .base import Problem, Route, SolvedMoments
 from .linear_sums import moments_of_sum

@@ -5,7 +5,7 @@ import math
 from ...base.numerics import ndtri
 from ...graph import linear
 from ...graph.passes.jacobian import linear_moments
-from ...laws.base import Affine, Moments
+from ...laws import Affine, Moments
 from ...laws.sums.convolved import law_of_sum, needs_draws
 from .base import Intervals, Problem, Route, SolvedMoments
 

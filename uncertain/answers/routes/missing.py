@@ -2,7 +2,7 @@
 
 import math
 
-from ...laws.base import Moments
+from ...laws import Moments
 from .base import Problem, Route, SolvedMoments
 
 

@@ -5,8 +5,7 @@ import math
 from ...base import config
 from ...graph.evaluation import Evaluator
 from ...graph.passes.jacobian import linear_moments
-from ...laws.base import Affine
-from ...laws.tabulated import EXACT
+from ...laws import EXACT, Affine
 from .. import targets
 from ..sampling.law import Sampled
 from ..sampling.moments import Control, sample_moments, scalar_control

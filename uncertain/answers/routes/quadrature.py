@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...base import config
-from ...base.checks import EPS
-from ...base.types import Array
+from ...base import EPS, Array, config
+from ...graph import Points
 from ...graph.evaluation import UNRESOLVED, Evaluator, column
-from ...graph.points import Points
-from ...laws.base import Law, Moments
+from ...laws import Law, Moments
 from .. import targets
 from .base import Problem, Route, SolvedMoments
 

@@ -5,13 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...base import config
-from ...base.types import Array, Value
+from ...base import Array, Value, config
+from ...graph import Points
 from ...graph.evaluation import Evaluator
 from ...graph.model import Model
 from ...graph.passes.alignment import aligned
-from ...graph.points import Points
-from ...laws.base import Moments
+from ...laws import Moments
 from ..sampling.quantiles import draws_for_intervals, interval_ends
 from ..sampling.sampler import sampler_for
 from .base import Intervals, Problem, Route, SolvedMoments

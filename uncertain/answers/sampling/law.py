@@ -7,17 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from ...base import config
-from ...base.caching import cached_property
-from ...base.types import Array
+from ...base import Array, cached_property, config
+from ...graph import Node
 from ...graph.evaluation import Evaluator
 from ...graph.model import Model
-from ...graph.nodes import Node
 from ...graph.passes.enclosure import enclose
-from ...laws.base import Tail
+from ...laws import Tail
 from ...laws.spliced import Segment, Spliced, UpperTail, dead_end
-from ...mixture.components import Components
-from ...mixture.fitting import refit
+from ...mixture import Components, refit
 from ..rare import strategy
 from ..rare.limit_state import limit_state_of
 from ..targets import RARE

@@ -6,13 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import config
-from ...base.types import Array
-from ...graph import linear
+from ...base import Array, config
+from ...graph import Points, linear
 from ...graph.evaluation import Evaluator
-from ...graph.points import Points
-from ...laws.base import Moments
-from ...laws.unbounded import NORMAL
+from ...laws import NORMAL, Moments
 from .. import targets
 from ..effort import Attempt, affordable, refine
 from ..routes.base import SolvedMoments

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base import Array
 from ...base.numerics import ndtr, ndtri
-from ...base.types import Array
+from ...graph import Points
 from ...graph.evaluation import Evaluator
-from ...graph.points import Points
-from ...laws.tabulated import Tabulated
+from ...laws import Tabulated
 from .. import targets
 from ..effort import Attempt, affordable, refine
 from ..targets import Allowance

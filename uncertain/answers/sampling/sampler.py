@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...base import config
+from ...base import Array, config
 from ...base.numerics import ndtr, ndtri, norm
-from ...base.types import Array
+from ...graph import Points
 from ...graph.evaluation import FULL_CHUNK, Evaluator
-from ...graph.points import Points
 
 REPLICATES = 8
 BLOCK = FULL_CHUNK // REPLICATES  # points of one replicate in a full chunk

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from ...base.warnings import warn
+from ...base import warn
 from .cells import readings
 from .reader import MAX_COLUMNS, Row, Table
 

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...base import checks
+from ...base import Array, Value, checks
 from ...base.numerics import plain
-from ...base.types import Array, Value
 from .base import Elementwise, Operation
 from .ranges import within
 

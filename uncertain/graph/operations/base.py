@@ -6,9 +6,7 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from ...base.pickling import Reduced, restore, restores
-from ...base.storable import Storable
-from ...base.types import Array, Value
+from ...base import Array, Reduced, Storable, Value, restore, restores
 
 Range: TypeAlias = tuple[Any, Any]  # low and high: floats, or arrays of them
 Bounds: TypeAlias = Callable[[Callable[..., Array], Sequence[Array], bool], Array]

@@ -8,9 +8,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ...base import config
+from ...base import Array, config
 from ...base.numerics import plain
-from ...base.types import Array
 from .arrays import ArrayOperation
 
 _FEWEST_VECTORISED = 4097  # fewer fixed draws mean a costly function: spend no call on trials

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.types import Value
+from ...base import Value
 from .base import Elementwise, Range
 from .ranges import MONOTONE, OFF_ZERO, PIECEWISE, always, clear_of, spans, turning_every, within
 

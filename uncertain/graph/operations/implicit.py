@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.types import Array
+from ...base import Array
 from .arrays import ArrayOperation
 from .calls import Call, Function, differences
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...base.types import Array
+from ...base import Array
 from ..model import Model
 from ..nodes import Node, input_node, make
-from ..operations.arrays import Gather
+from ..operations import Gather
 from ..sources import Independent
 
 _MOST_READS = 8  # of one array at different positions, as a[1:] - a[:-1] makes two

@@ -7,8 +7,7 @@ import numpy as np
 from ..linear import Combination
 from ..model import Model
 from ..nodes import Node, apply
-from ..operations.arithmetic import ADD, MULTIPLY
-from ..operations.arrays import SUM, Gather
+from ..operations import ADD, MULTIPLY, SUM, Gather
 
 
 class Decomposition(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.types import Array
+from ...base import Array
 from ..model import Model
 from ..operations.arrays import MAX_DENSE, CumulativeSum, Sum
 

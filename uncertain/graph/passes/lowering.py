@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..nodes import Node, cache_of, input_node, make
-from ..operations.arrays import Gather
+from ..operations import Gather
 
 
 def element(output: Node, index: int) -> Any:

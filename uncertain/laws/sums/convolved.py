@@ -5,10 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ...base.caching import cached_property
-from ...base.types import Array
-from ...mixture.components import Components, convolve
-from ...mixture.univariate import Mixture, convolve_all
+from ...base import Array, cached_property
+from ...mixture import Components, Mixture, convolve_all
+from ...mixture.components import convolve
 from ..base import Affine, Law, Term
 from ..spliced import Segment, Spliced, UpperTail
 from ..tabulated import EXACT, Tabulated

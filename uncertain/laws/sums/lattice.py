@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base import Array
 from ...base.numerics import norm
-from ...base.types import Array
 from ..base import Law
 from ..bounded import Uniform
 from ..unbounded import NORMAL

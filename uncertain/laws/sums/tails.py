@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...base.types import Array
+from ...base import Array
 from ..spliced import Segment, dead_end
 from .addends import Addends, cell_masses
 from .lattice import CELLS, EDGE_CELLS, NOISE, windowed

@@ -75,31 +75,12 @@ def _of_estimates(function: Any) -> Callable[..., Any]:
     return lambda array, *args, **options: function(estimates(array), *args, **options)
 
 
-for _name in [
-    "reshape",
-    "ravel",
-    "transpose",
-    "swapaxes",
-    "moveaxis",
-    "squeeze",
-    "expand_dims",
-    "broadcast_to",
-    "flip",
-    "fliplr",
-    "flipud",
-    "roll",
-    "tile",
-    "repeat",
-    "take",
-    "delete",
-    "diagonal",
-    "atleast_1d",
-    "atleast_2d",
-    "copy",
-    "split",
-    "array_split",
-    "take_along_axis",
-]:
+_MOVING = (
+    "reshape ravel transpose swapaxes moveaxis squeeze expand_dims broadcast_to flip fliplr "
+    "flipud roll tile repeat take delete diagonal atleast_1d atleast_2d copy split array_split "
+    "take_along_axis "
+)
+for _name in _MOVING.split():
     FUNCTIONS[getattr(np, _name)] = _moving(getattr(np, _name))
 for _function in (np.concatenate, np.stack, np.vstack, np.hstack, np.column_stack, np.dstack):
     FUNCTIONS[_function] = _joining(_function)

@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray, ExtensionDtype, register_extension_dtype, take
 from pandas.api.indexers import check_array_indexer
 
-from ...base.pickling import pickled_as
+from ...base import pickled_as
 from ..array import UncertainArray
 from ..dropin import ufloat_fromstr
 from ..scalar import UncertainQuantity

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base import checks
-from ...base.pickling import pickled_as
-from ...base.types import Array
+from ...base import Array, checks, pickled_as
 from ...graph import Node
 from ..coercion import UNCERTAIN, Kind, kind_of, operand
 

@@ -6,14 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import checks
+from ...base import Array, checks, pickled_as, warn
 from ...base.numerics import ndtr, plain
-from ...base.pickling import pickled_as
-from ...base.types import Array
-from ...base.warnings import warn
-from ...formats.reports import Grid, Report, Section
+from ...formats import Grid, Report, Section
 from ...graph import Independent
-from ...laws.tabulated import Tabulated
+from ...laws import Tabulated
 from ...quantities.scalar import UncertainQuantity, as_quantity, from_source
 
 _POOR_FIT = 0.015

@@ -6,16 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...answers import (
-    Sampler,
-    distribution_of,
-    even_points,
-    mean_and_std,
-    replicated_mean,
-)
-from ...base.pickling import pickled_as
-from ...base.types import Array
-from ...formats.reports import Report
+from ...answers import Sampler, distribution_of, even_points, mean_and_std, replicated_mean
+from ...base import Array, pickled_as
+from ...formats import Report
 from ...quantities.scalar import UncertainQuantity
 from .joint import Joint
 

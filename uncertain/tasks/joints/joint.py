@@ -7,18 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...answers import even_deviations, even_points, real_correlation
-from ...base import checks, config
-from ...base.storable import Storable
-from ...base.types import Array
-from ...base.warnings import warn
-from ...formats.names import distinct
-from ...formats.reports import Grid, Report, Section
+from ...base import Array, Storable, checks, config, warn
+from ...formats import Grid, Report, Section, distinct
 from ...graph import Independent, lineage
-from ...laws.base import Law
-from ...laws.unbounded import MixtureLaw
+from ...laws import Law, MixtureLaw
+from ...mixture import Mixture
 from ...mixture.joint import JointMixture
 from ...mixture.joint_fitting import fit, kernels
-from ...mixture.univariate import Mixture
 from ...quantities.dependence import scaled
 from ...quantities.scalar import UncertainQuantity, as_quantities, from_source, members_of
 from . import regions

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...base import pickled_as
 from ...base.numerics import ndtr
-from ...base.pickling import pickled_as
-from ...formats.reports import Grid, Report, Section
+from ...formats import Grid, Report, Section
 from .standardising import standardise
 
 _LEVEL = 0.05

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...base.pickling import pickled_as
-from ...base.types import Array
-from ...formats.reports import Report
+from ...base import Array, pickled_as
+from ...formats import Report
 
 SHAPES = ("ellipse", "rectangle", "smallest")
 

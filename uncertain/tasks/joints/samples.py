@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...base import Array, pickled_as
 from ...base.files import read_bytes
-from ...base.pickling import pickled_as
-from ...base.types import Array
-from ...formats.names import default_names
-from ...formats.reports import Grid, Report, Section
+from ...formats import Grid, Report, Section, default_names
 from ...formats.tables.cells import Numbers, readings
 from ...formats.tables.layout import (
     MISSING,

@@ -2,14 +2,12 @@
 
 from typing import Any
 
-from ...base import checks
+from ...base import Array, checks
 from ...base.numerics import norm
-from ...base.types import Array
 from ...graph import Group
-from ...laws.base import Term
-from ...laws.unbounded import NORMAL, MixtureLaw
+from ...laws import NORMAL, MixtureLaw, Term
+from ...mixture import Mixture
 from ...mixture.joint import JointMixture
-from ...mixture.univariate import Mixture
 from .vine import Vine
 
 

@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import checks
-from ...base.types import Array
-from ...formats.names import default_names
+from ...base import Array, checks
+from ...formats import default_names
 from ...graph import describe_rows
 from .samples import Samples
 

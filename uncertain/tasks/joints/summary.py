@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...formats.reports import Grid, Report, Section
-from ...formats.rounding import beside
+from ...formats import Grid, Report, Section, beside
 from .normality import Normality, normality_test
 from .samples import Samples
 from .standardising import standardise

@@ -6,13 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...answers import Sampler
-from ...base import checks
-from ...base.caching import cached_property
+from ...base import Array, Storable, cached_property, checks
 from ...base.numerics import ndtr, ndtri
-from ...base.storable import Storable
-from ...base.types import Array
-from ...laws.base import Law
-from ...laws.tabulated import Tabulated
+from ...laws import Law, Tabulated
 from ...mixture.joint import JointMixture
 from ...mixture.joint_fitting import fit
 

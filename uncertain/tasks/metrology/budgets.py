@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...answers import Variables, distribution_of, mean_and_std
-from ...base import checks
+from ...base import checks, pickled_as
 from ...base.files import write_atomically
-from ...base.pickling import pickled_as
-from ...formats.reports import Grid, Report, Section, as_csv, as_latex, as_markdown
-from ...formats.rounding import beside
+from ...formats import Grid, Report, Section, beside
+from ...formats.reports import as_csv, as_latex, as_markdown
 from ...quantities.scalar import as_quantity
 
 _CORRELATION = "correlation between inputs"

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...answers import distribution_of, mean_and_std
-from ...base import checks
+from ...base import Array, checks
 from ...base.numerics import normal_density
-from ...base.types import Array
 from ...graph import Copula, Independent, independent, lineage
-from ...laws.tabulated import tabulate
+from ...laws import tabulate
 from ...quantities.scalar import UncertainQuantity, as_quantities, members_of
 
 _SCORES = np.linspace(-11, 11, 8801)

@@ -6,16 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...answers import distribution_of, mean_and_std
-from ...base import config
-from ...base.types import Array
-from ...base.warnings import warn
+from ...base import Array, config, warn
 from ...graph import Independent, independent, lineage
-from ...laws.base import Affine, Law
-from ...laws.tabulated import Tabulated
-from ...laws.unbounded import NORMAL, MixtureLaw
+from ...laws import NORMAL, Affine, Law, MixtureLaw, Tabulated
+from ...mixture import Mixture, reduce
 from ...mixture.components import multiply
-from ...mixture.reduction import reduce
-from ...mixture.univariate import Mixture
 from ...quantities.scalar import UncertainQuantity, as_quantities, from_source, source_of_mixture
 
 _SCORES = np.linspace(-7.5, 7.5, 301)

@@ -2,15 +2,9 @@
 
 from typing import Any
 
-from ...answers import (
-    mean_and_std,
-    posterior_group,
-)
-from ...base.warnings import warn
-from ...graph import (
-    independent,
-    lineage,
-)
+from ...answers import mean_and_std, posterior_group
+from ...base import warn
+from ...graph import independent, lineage
 from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity, members_of
 
 

@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...answers import VALIDATION_DRAWS, Attempt, distribution_of, refine
-from ...base import checks
-from ...base.pickling import pickled_as
-from ...base.warnings import warn
-from ...formats.reports import Report
-from ...formats.rounding import last_place
+from ...base import checks, pickled_as, warn
+from ...formats import Report, last_place
 from ...quantities.scalar import as_quantity
 
 

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...answers import distribution_of
-from ...base import checks
-from ...base.pickling import pickled_as
-from ...base.types import Array
-from ...formats.reports import Report
+from ...base import Array, checks, pickled_as
+from ...formats import Report
 from ...graph import independent
 from ...quantities.scalar import UncertainQuantity, as_quantity
 

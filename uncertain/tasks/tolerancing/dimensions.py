@@ -5,9 +5,7 @@ from typing import Any
 
 from ...base import checks
 from ...graph import Drawing, Independent
-from ...laws.base import Law
-from ...laws.bounded import UNIFORM, TruncatedNormal
-from ...laws.unbounded import NORMAL
+from ...laws import NORMAL, UNIFORM, Law, TruncatedNormal
 from ...quantities.inputs import trapezoid_law
 from ...quantities.scalar import UncertainQuantity, from_source
 

@@ -4,10 +4,9 @@ import math
 import re
 from typing import Any, NamedTuple
 
+from ...base import warn
 from ...base.files import read_bytes
-from ...base.warnings import warn
-from ...formats.names import distinct
-from ...formats.reports import Grid, Section
+from ...formats import Grid, Section, distinct
 from ...formats.tables.cells import readings
 from ...formats.tables.reader import Row, Table, read_table
 from ...graph import cache_of

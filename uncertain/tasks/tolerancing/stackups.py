@@ -7,14 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...answers import NOTICEABLE_SHARE, Variables, distribution_of, worst_case
-from ...base import checks
+from ...base import checks, pickled_as
 from ...base.numerics import norm
-from ...base.pickling import pickled_as
-from ...formats.reports import Grid, Report, Section
-from ...formats.rounding import beside
+from ...formats import Grid, Report, Section, beside
 from ...graph import Drawing, cache_of
-from ...laws.base import Tail
-from ...laws.tabulated import Empirical
+from ...laws import Empirical, Tail
 from ...quantities.scalar import UncertainQuantity, as_quantity
 
 _PPM = 1e6
@@ -133,10 +130,7 @@ def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> S
         for i in order
     ]
     notes = _notes(
-        variables,
-        np.isinf(highs - lows),
-        extremes.undefined_within,
-        distribution.solved.undefined,
+        variables, np.isinf(highs - lows), extremes.undefined_within, distribution.solved.undefined
     )
     centre = y.n
     if not math.isfinite(rss):
