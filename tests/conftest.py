@@ -2,6 +2,8 @@ import os
 
 import pytest
 
+from uncertain.graph.operations import ELEMENTWISE, UFUNCS
+
 os.environ["MPLBACKEND"] = "agg"
 
 
@@ -15,3 +17,13 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def declarations():
+    """Forget the functions that a test declares."""
+    before = dict(ELEMENTWISE), dict(UFUNCS)
+    yield
+    for table, content in zip((ELEMENTWISE, UFUNCS), before):
+        table.clear()
+        table.update(content)

@@ -24,7 +24,7 @@ def scratch_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page(page, capsys):
+def test_a_page(page, capsys, declarations):
     text, names, printed = page.read_text(encoding="utf-8"), {}, ""
     for link in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / link).exists()

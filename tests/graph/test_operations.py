@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import special, stats
 
 import uncertain as un
-from uncertain.graph.operations import ELEMENTWISE, UFUNCS, Elementwise
+from uncertain.graph.operations import ELEMENTWISE, Elementwise
 from uncertain.graph.operations.ranges import MONOTONE, OFF_ZERO, always
 
 
@@ -34,16 +34,7 @@ def test_every_range_holds_the_values_in_its_box(name):
     assert not ((values < ends[..., :1]) | (values > ends[..., 1:])).any()
 
 
-@pytest.fixture
-def tables():
-    before = dict(ELEMENTWISE), dict(UFUNCS)
-    yield
-    for table, content in zip((ELEMENTWISE, UFUNCS), before):
-        table.clear()
-        table.update(content)
-
-
-def test_a_new_stepped_function(tables, tmp_path):
+def test_a_new_stepped_function(declarations, tmp_path):
     Elementwise("round", special._ufuncs.round, None, bounds=MONOTONE).declare()
     y = special._ufuncs.round(un.uniform(0, 1.25))
     un.save(tmp_path / "y.json", {"y": y})
@@ -52,7 +43,7 @@ def test_a_new_stepped_function(tables, tmp_path):
     assert (y.gum.u, y.sf(1), un.stackup(y).worst_case) == (0, 0, (0, 1))
 
 
-def test_a_new_function_with_a_pole(tables):
+def test_a_new_function_with_a_pole(declarations):
     def slope(v, x):
         return (-np.exp(-x) / x,)
 

@@ -3,12 +3,14 @@
 import itertools
 import math
 import os
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..base import Array, Storable, checks, pickled_as
 from ..laws import NORMAL, Law, Term
+
+Identity: TypeAlias = int | tuple[int, int]  # of a source; or of an array's, and an index in it
 
 
 def _restart_identities() -> None:

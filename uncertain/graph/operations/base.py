@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base import Array, Reduced, Storable, Value, restore, restores
 
+Flags: TypeAlias = bool | np.bool_ | Array  # one, or one per element
 Range: TypeAlias = tuple[Any, Any]  # low and high: floats, or arrays of them
 Bounds: TypeAlias = Callable[[Callable[..., Array], Sequence[Array], bool], Array]
 

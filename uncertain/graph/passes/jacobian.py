@@ -1,13 +1,16 @@
 """First-order propagation to every element of an array, without an n × n matrix."""
 
 import heapq
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...base import Array
 from ..model import Model
 from ..operations.arrays import MAX_DENSE, CumulativeSum, Sum
+
+if TYPE_CHECKING:
+    pass
 
 
 @np.errstate(all="ignore")
