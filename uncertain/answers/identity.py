@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from typing import Any
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -11,12 +11,13 @@ from ..graph.evaluation import Evaluator
 from ..graph.model import Model
 from ..graph.operations import SUBTRACT
 from ..graph.points import probe
+from ..graph.sources import Identity
 
 _ROUNDING = 1e-12
 _STEPS = math.pi * 1e5  # irrational, so that round numbers do not sit on a rounding edge
 
 
-def fingerprint(node: Node) -> Any:
+def fingerprint(node: Node) -> Hashable:
     """The estimate, u and the direction of the gradient, rounded. Without u, the estimate."""
     cache = cache_of(node)
     if "fingerprint" not in cache:
@@ -38,7 +39,7 @@ def _gradient(node: Node) -> tuple[linear.Combination, float]:
     return ([] if linear.spread(slopes, real=False) <= noise else slopes), noise
 
 
-def _rounded(value: float, slopes: linear.Combination) -> Any:
+def _rounded(value: float, slopes: linear.Combination) -> Hashable:
     u = linear.spread(slopes, real=False)
     if not 0 < u < math.inf or not math.isfinite(value / u):
         return value
@@ -74,5 +75,5 @@ def same(a: Node, b: Node) -> bool:
     return bool((gap <= 1e-9 * own.max() + 64 * noise).all())
 
 
-def _input_of(node: Node) -> tuple[Any, Any]:
+def _input_of(node: Node) -> tuple[Identity, int | None]:
     return node._args[0].uid, node._args[1]

@@ -1,21 +1,21 @@
 """Which sources a result rests on, including those behind derived inputs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from .model import Model
 from .nodes import Node
+from .sources import Identity
 
 
-def _lines(model: Model) -> list[Any]:
+def _lines(model: Model) -> list[Identity]:
     return [uid for source, _ in model.blocks for uid in (source.uid, *source.ancestors)]
 
 
-def lineage(nodes: Sequence[Node]) -> tuple[Any, ...]:
+def lineage(nodes: Sequence[Node]) -> tuple[Identity, ...]:
     return tuple(dict.fromkeys(_lines(Model(nodes))))
 
 
-def _repeats(uids: list[Any]) -> bool:
+def _repeats(uids: list[Identity]) -> bool:
     """An element of an array has the identity (array's, index), and is part of that array."""
     distinct = set(uids)
     return len(distinct) < len(uids) or any(type(u) is tuple and u[0] in distinct for u in uids)

@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import EPS, Array, cached_property, config
+from ..base import EPS, Array, Value, cached_property, config
+from ..laws import Law
 from .groups import whitened
+from .linear import Combination
 from .model import Block, Model, Step
 from .operations.arrays import end_to_end
+from .operations.base import Flags
 from .points import Points, probe
-from .sources import Independent, Source
+from .sources import Identity, Independent
 
 FULL_CHUNK = 2**14  # draws
 _CHUNK_CELLS = 2**23
@@ -44,7 +47,7 @@ class Evaluator:
     def __init__(self, model: Model, shared: bool = False, copies: int = 1) -> None:
         self.model, self.shared, self.copies = model, shared, copies
         self.blocks = _feeding_calls_first(model) if model.calls_user else model.blocks
-        self.first_row: dict[Any, int] = {}  # by the source's identity
+        self.first_row: dict[Identity, int] = {}  # by the source's identity
         self.rows = 0
         for source, _ in self.blocks:
             self.first_row[source.uid] = self.rows
@@ -135,7 +138,9 @@ class Evaluator:
                 slots[arg] = deviations[arg] = None
         return Outcome(self._outputs(slots, points.count), self._outputs(deviations, points.count))
 
-    def _fine_step(self, position: int, slots: list[Any], deviations: list[Any]) -> tuple[Any, Any]:
+    def _fine_step(
+        self, position: int, slots: list[Any], deviations: list[Any]
+    ) -> tuple[Array, Array]:
         """Where slope × deviation agrees with the plain result to rounding, it has more digits."""
         step = slot, op, args = self.model.steps[position]
         estimate, at = column(self.model.values[slot]), [slots[arg] for arg in args]
@@ -175,10 +180,10 @@ class Evaluator:
         return self._outputs(deviations, points.count)
 
     @cached_property
-    def spreads(self) -> list[Any]:
+    def spreads(self) -> list[Value]:
         """The range of each slot over a few draws."""
         if self.rationed:  # no calls to spare: look at the inputs alone
-            spreads: list[Any] = [math.inf] * len(self.model.values)
+            spreads: list[Value] = [math.inf] * len(self.model.values)
             for source, members in self.blocks:
                 for index, slot in members.items():
                     spreads[slot] = source.u if index is None else source.u.flat[index]
@@ -209,7 +214,7 @@ class Evaluator:
             ]
         return float(sum(size for size in sizes if size < math.inf))
 
-    def unbounded_rows(self, but: Any = None) -> list[int]:
+    def unbounded_rows(self, but: Law | None = None) -> list[int]:
         return [
             self.first_row[source.uid] + offset
             for source, _ in self.blocks
@@ -218,7 +223,7 @@ class Evaluator:
             for offset in range(1 if self.shared else source.width)
         ]
 
-    def direction(self, gradient: list[tuple[Source, Any]]) -> Array:
+    def direction(self, gradient: Combination) -> Array:
         """Roughly where, among the random numbers, a function with this gradient rises."""
         direction = np.zeros(self.rows)
         for source, coefficients in gradient:
@@ -245,7 +250,7 @@ def _range(draws: Array) -> Any:
     return np.ptp(draws, axis=-1) if draws.ndim > 1 else max(few := draws.tolist()) - min(few)
 
 
-def _any(flags: Any) -> bool:
+def _any(flags: Flags) -> bool:
     return bool(flags.any() if type(flags) is np.ndarray else flags)
 
 

@@ -1,13 +1,16 @@
 """Sources whose members depend on each other."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..base import Array, checks
+from ..base import Array, Value, checks
 from ..base.numerics import matrix_sqrt, norm
 from ..laws import NORMAL, Empirical, Term, chi_squared, student
+from .points import Points
 from .sources import Independent, Source
 
 
@@ -19,7 +22,7 @@ class Group(Source):
     std: Any = None
     dof = math.inf
 
-    def __init__(self, estimate: Any, u: Any, corr: Any) -> None:
+    def __init__(self, estimate: ArrayLike, u: ArrayLike, corr: ArrayLike) -> None:
         super().__init__(checks.finite_floats("means", estimate, 1), {})
         self.u = self.std = checks.finite_floats("stds", u, 1)
         if self.u.shape != self.estimate.shape or (self.u < 0).any():
@@ -27,7 +30,7 @@ class Group(Source):
         self.corr = checks.correlation_matrix("correlation", corr, len(self.u))
         self.corr_sqrt = matrix_sqrt(self.corr)
 
-    def named(self, names: list[Any]) -> "Group":
+    def named(self, names: Sequence[object]) -> "Group":
         self.tags = {index: name for index, name in enumerate(names) if name is not None}
         return self
 
@@ -35,10 +38,10 @@ class Group(Source):
     def width(self) -> int:
         return len(self.u)
 
-    def deviations(self, points: Any, row: int) -> Array:
+    def deviations(self, points: Points, row: int) -> Array:
         raise NotImplementedError
 
-    def draw(self, points: Any, row: int, centred: bool = False, shared: bool = False) -> Array:
+    def draw(self, points: Points, row: int, centred: bool = False, shared: bool = False) -> Array:
         deviations = self.deviations(points, row)
         return deviations if centred else deviations + self.estimate[:, None]
 
@@ -61,9 +64,9 @@ class Elliptical(Group, stored_as="elliptical"):
 
     def __init__(
         self,
-        estimate: Any,
-        u: Any,
-        corr: Any,
+        estimate: ArrayLike,
+        u: ArrayLike,
+        corr: ArrayLike,
         dof: float = math.inf,
         t_dof: float = math.inf,
         stretch: float = 1.0,
@@ -73,46 +76,46 @@ class Elliptical(Group, stored_as="elliptical"):
         self.stretch, self.law = checks.positive("stretch", stretch), student(self.t_dof)
         self.std = np.where(self.u == 0, 0.0, stretch * self.law.moments.std) * self.u
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.estimate, self.u, self.corr, self.dof, self.t_dof, self.stretch
 
     @property
     def width(self) -> int:
         return len(self.u) + (self.law is not NORMAL)
 
-    def deviations(self, points: Any, row: int) -> Array:
+    def deviations(self, points: Points, row: int) -> Array:
         end = row + len(self.u)
         x = (self.stretch * self.u[:, None] * self.corr_sqrt) @ points.normal(slice(row, end))
         if self.law is not NORMAL:
             x /= np.sqrt(points.of_law(chi_squared(self.t_dof), end) / self.t_dof)
         return x
 
-    def terms(self, coefficients: Any) -> list[Term]:
+    def terms(self, coefficients: Array) -> list[Term]:
         return [Term(self.law, self.stretch * norm(whitened(self, coefficients, self.u)))]
 
 
 class Copula(Group, stored_as="copula"):
     """Members of any laws, tied by normal scores with the correlations `latent`."""
 
-    def __init__(self, members: list[Independent], corr: Any, latent: Any) -> None:
+    def __init__(self, members: list[Independent], corr: ArrayLike, latent: ArrayLike) -> None:
         super().__init__([m.estimate for m in members], [m.u for m in members], corr)
         self.members, self.std = members, np.array([m.std for m in members])
         self.latent = checks.correlation_matrix("latent", latent, len(members))
         self.latent_sqrt = matrix_sqrt(self.latent)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.members, self.corr, self.latent
 
     @property
     def bias(self) -> Array:
         return np.array([member.bias for member in self.members])
 
-    def deviations(self, points: Any, row: int) -> Array:
+    def deviations(self, points: Points, row: int) -> Array:
         scores = self.latent_sqrt @ points.normal(slice(row, row + self.width))
         pairs = zip(self.members, scores)
         return np.array([m.scale * (m.law.from_normal(z) - m.law.estimate) for m, z in pairs])
 
-    def terms(self, coefficients: Any) -> list[Term] | None:
+    def terms(self, coefficients: Array) -> list[Term] | None:
         used = np.flatnonzero(coefficients)
         if len(used) == 1:
             return self.members[used[0]].terms(coefficients[used[0]])
@@ -127,7 +130,7 @@ class Copula(Group, stored_as="copula"):
         """Welch–Satterthwaite does not cover correlated inputs; the fewest is the safe side."""
         return min((self.members[i].dof for i in np.flatnonzero(coefficients)), default=math.inf)
 
-    def support(self) -> tuple[Any, Any]:
+    def support(self) -> tuple[Array, Array]:
         low, high = np.array([member.support() for member in self.members]).T
         return low, high
 
@@ -135,7 +138,7 @@ class Copula(Group, stored_as="copula"):
 class Rows(Group, stored_as="rows"):
     """Each of the given joint draws, with equal probability. `limits` holds lows and highs."""
 
-    def __init__(self, rows: Any, limits: Any) -> None:
+    def __init__(self, rows: ArrayLike, limits: ArrayLike) -> None:
         self.rows, self.limits = (
             checks.finite_floats("rows", rows, 2),
             checks.floats("limits", limits),
@@ -143,21 +146,21 @@ class Rows(Group, stored_as="rows"):
         super().__init__(*describe_rows(self.rows))
         self.resolution, self.limits = 3 / len(self.rows), self.limits.reshape(2, len(self.u))
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.rows, self.limits
 
     @property
     def width(self) -> int:
         return 1
 
-    def deviations(self, points: Any, row: int) -> Array:
+    def deviations(self, points: Points, row: int) -> Array:
         picked = (points.uniform(row) * len(self.rows)).astype(np.intp)
         return (self.rows[np.minimum(picked, len(self.rows) - 1)] - self.estimate).T
 
-    def terms(self, coefficients: Any) -> list[Term]:
+    def terms(self, coefficients: Array) -> list[Term]:
         return [Term(Empirical((self.rows - self.estimate) @ coefficients), 1.0)]
 
-    def support(self) -> tuple[Any, Any]:
+    def support(self) -> tuple[Array, Array]:
         return self.limits[0], self.limits[1]
 
 
@@ -171,7 +174,7 @@ def describe_rows(rows: Array, ddof: int = 0) -> tuple[Array, Array, Array]:
     return mean, lengths / math.sqrt(len(rows) - ddof), corr
 
 
-def whitened(source: Source, coefficients: Any, spread: Any) -> Array:
+def whitened(source: Source, coefficients: Value, spread: Value) -> Array:
     """Uncorrelated contributions of the members; their root sum of squares is the total."""
     with np.errstate(invalid="ignore"):
         each = np.where((coefficients == 0) | (spread == 0), 0.0, coefficients * spread).ravel()

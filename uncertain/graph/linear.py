@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..base import Value
 from ..base.numerics import norm
-from ..laws import NORMAL, Moments, Term
+from ..laws import NORMAL, Law, Moments, Term
 from .groups import whitened
 from .sources import Source
 
@@ -36,7 +37,7 @@ def bias(combination: Combination) -> float:
 
 def terms(combination: Combination) -> list[Term] | None:
     """The combination as independent terms, one per law, or None if a group has no closed form."""
-    scales: dict[Any, list[Any]] = {}
+    scales: dict[Law, list[Value]] = {}
     for source, coefficients in combination:
         own = source.terms(coefficients)
         if own is None:

@@ -1,16 +1,16 @@
 """An expression graph compiled to a list of steps, and its derivatives."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import EPS
+from ..base import EPS, Value
 from ..laws import NORMAL
 from .nodes import Node, in_order
-from .operations import POSITIVE
-from .sources import Independent, Source
+from .operations import POSITIVE, Operation
+from .sources import Identity, Independent, Source
 
 Step = tuple[int, Any, tuple[int, ...]]
 
@@ -19,7 +19,7 @@ class Block(NamedTuple):
     """A source, and the slot of each member that the model reads (None: the whole source)."""
 
     source: Source
-    slots: dict[Any, int]
+    slots: dict[int | None, int]
 
 
 class Model:
@@ -35,14 +35,14 @@ class Model:
         self.varying: list[bool] = []
         self.steps: list[Step] = []
         nodes, values, varying, steps = self.nodes, self.values, self.varying, self.steps
-        blocks: dict[Any, Block] = {}
-        slots: dict[Any, int] = {}  # by a node's id, by a step's content, and by (constant,)
+        blocks: dict[Identity, Block] = {}
+        slots: dict[Hashable, int] = {}  # by a node's id, by a step's content, and by (constant,)
         scalar, calls = True, False
         for node in in_order(outputs):
             op, value = node._op, node._value
             if op is None:
                 source, index = node._args
-                key: Any = (None, source.uid, index)
+                key: Hashable = (None, source.uid, index)
             else:
                 arguments, varies = [], False
                 for arg in node._args:
@@ -231,7 +231,7 @@ def _is_exact(source: Source, index: int | None) -> bool:
     return not np.any(spread if index is None else spread.flat[index])
 
 
-def _split_members(blocks: dict[Any, Block]) -> list[Block]:
+def _split_members(blocks: dict[Identity, Block]) -> list[Block]:
     """Single elements of a big array are sources of their own, so the rest is never drawn."""
     split = []
     for block in blocks.values():
@@ -259,11 +259,11 @@ def _unbroadcast(adjoint: Any, shape: tuple[int, ...]) -> Any:
     return adjoint.sum(axis=axes).reshape(shape)
 
 
-def _largest(values: Any) -> float:
+def _largest(values: Value) -> float:
     return float(np.abs(values).max(initial=0, where=np.isfinite(values)))
 
 
-def _rough_spread(op: Any, local: Any, spreads: list[float]) -> float:
+def _rough_spread(op: Operation, local: Any, spreads: list[float]) -> float:
     """The size of a step's uncertainty, good enough to choose a step for differences."""
     if op.elementwise:
         return max(_largest(partial) * spread for partial, spread in zip(local, spreads))

@@ -1,10 +1,12 @@
 """The nodes of an expression, and flat records of them. Nothing here recurses."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, TypeVar
 
-from ..base import restore, restores
+from ..base import Reduced, Value, restore, restores
 from ..base.pickling import MAKERS
+from .operations import Operation
+from .sources import Source
 
 N = TypeVar("N", bound="Node")
 
@@ -22,20 +24,20 @@ class Node:
     _op: Any
     _args: tuple[Any, ...]
     _value: Any
-    _cache: dict[Any, Any] | None
+    _cache: dict[Hashable, Any] | None
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> Reduced:
         kind = vars(type(self)).get("_pickled_as", type(self))
         return restore, ("graph", kind, flatten([self])[0])
 
     def __copy__(self: N) -> N:
         return self
 
-    def __deepcopy__(self: N, memo: Any) -> N:
+    def __deepcopy__(self: N, memo: object) -> N:
         return self
 
 
-def make(cls: type[N], op: Any, args: tuple[Any, ...], value: Any) -> N:
+def make(cls: type[N], op: Operation | None, args: tuple[Any, ...], value: Value) -> N:
     node = object.__new__(cls)
     node._op, node._args, node._value, node._cache = op, args, value, None
     return node
@@ -46,21 +48,21 @@ def recast(cls: type[N], node: Node) -> N:
     return make(cls, node._op, node._args, node._value)
 
 
-def input_node(cls: type[N], source: Any, index: int | None = None) -> N:
+def input_node(cls: type[N], source: "Source", index: int | None = None) -> N:
     value = source.estimate if index is None else float(source.estimate.flat[index])
     return make(cls, None, (source, index), value)
 
 
-def apply(cls: type[N], op: Any, *args: Any) -> N:
+def apply(cls: type[N], op: Operation, *args: Node | Value) -> N:
     """A new node. Its estimate is worked out now, so an undefined one raises at the call."""
     return make(cls, op, args, op.value(*[value_of(arg) for arg in args]))
 
 
-def value_of(arg: Any) -> Any:
+def value_of(arg: object) -> Any:
     return arg._value if isinstance(arg, Node) else arg
 
 
-def cache_of(node: Node) -> dict[Any, Any]:
+def cache_of(node: Node) -> dict[Hashable, Any]:
     cache = node._cache
     if cache is None:
         cache = node._cache = {}

@@ -1,5 +1,6 @@
 """The random numbers that a model is run on."""
 
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..laws import NORMAL, UNIFORM, Law
 class Points:
     """Independent random numbers, a row per dimension, as uniform or as standard normal ones."""
 
-    _rows: dict[Any, Array] | None = None
+    _rows: dict[Hashable, Array] | None = None
 
     def __init__(self, u: Any = None, z: Any = None, weights: Array | None = None) -> None:
         self._u, self._z, self.weights = u, z, weights
@@ -24,13 +25,15 @@ class Points:
         self._rows = {}
         return self
 
-    def uniform(self, rows: Any) -> Array:
+    def uniform(self, rows: int | slice) -> Array:
         return self._converted(ndtr, self._z, rows) if self._u is None else self._u[rows]
 
-    def normal(self, rows: Any) -> Array:
+    def normal(self, rows: int | slice) -> Array:
         return self._converted(ndtri, self._u, rows) if self._z is None else self._z[rows]
 
-    def _converted(self, convert: Any, known: Array, rows: Any) -> Array:
+    def _converted(
+        self, convert: Callable[[Array], Array], known: Array, rows: int | slice
+    ) -> Array:
         if self._rows is None:
             return convert(known[rows])
         if isinstance(rows, slice):
@@ -39,7 +42,7 @@ class Points:
             self._rows[rows] = convert(known[rows])
         return self._rows[rows]
 
-    def of_law(self, law: Law, rows: Any) -> Array:
+    def of_law(self, law: Law, rows: int | slice) -> Array:
         if law is NORMAL:
             return self.normal(rows)
         if law is UNIFORM and self._rows is not None and type(rows) is int:

@@ -3,12 +3,14 @@
 import itertools
 import math
 import os
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..base import Array, Storable, checks, pickled_as
+from ..base import Array, Reduced, Storable, Value, checks, pickled_as
 from ..laws import NORMAL, Law, Term
+from .points import Points
 
 Identity: TypeAlias = int | tuple[int, int]  # of a source; or of an array's, and an index in it
 
@@ -45,15 +47,15 @@ class Source(Storable):
     __slots__ = ("uid", "estimate", "ancestors", "tags")
     uid: Any
     estimate: Any
-    ancestors: tuple[Any, ...]
-    tags: dict[int | None, Any]
+    ancestors: tuple[Identity, ...]
+    tags: dict[int | None, object]
     corr_sqrt: Array | None = None
     resolution = 0.0  # for a source made of draws: the smallest tail that they can show
 
-    def __init__(self, estimate: Any, tags: dict[int | None, Any]) -> None:
+    def __init__(self, estimate: Any, tags: dict[int | None, object]) -> None:
         self.uid, self.estimate, self.ancestors, self.tags = next(_identities), estimate, (), tags
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> Reduced:
         return *super().__reduce__(), (self.uid, self.ancestors, self.tags)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
@@ -62,7 +64,7 @@ class Source(Storable):
     def check(self) -> None:
         """For a source read from a file, where the constructor has no time for checks."""
 
-    def tag(self, index: int | None) -> Any:
+    def tag(self, index: int | None) -> object:
         if index in self.tags or self.tags.get(None) is None:
             return self.tags.get(index)
         position = np.unravel_index(index or 0, self.estimate.shape)
@@ -85,7 +87,7 @@ class Source(Storable):
         """How many random numbers one draw takes."""
         raise NotImplementedError
 
-    def draw(self, points: Any, row: int, centred: bool = False, shared: bool = False) -> Array:
+    def draw(self, points: Points, row: int, centred: bool = False, shared: bool = False) -> Array:
         """Values, or their deviations from the estimates, from `points`' rows from `row` on."""
         raise NotImplementedError
 
@@ -97,7 +99,7 @@ class Source(Storable):
         """One member by itself."""
         raise NotImplementedError
 
-    def support(self) -> tuple[Any, Any]:
+    def support(self) -> tuple[Value, Value]:
         return -math.inf, math.inf
 
 
@@ -107,14 +109,19 @@ class Independent(Source, stored_as="independent"):
     __slots__ = ("law", "loc", "scale", "dof", "drawing")
 
     def __init__(
-        self, law: Law, loc: Any, scale: Any, dof: float = math.inf, drawing: Any = None
+        self,
+        law: Law,
+        loc: Any,
+        scale: Any,
+        dof: float = math.inf,
+        drawing: Sequence[float] | None = None,
     ) -> None:
         self.uid, self.ancestors, self.tags = next(_identities), (), {}
         self.law, self.loc, self.scale, self.dof = law, loc, scale, dof
         self.drawing = drawing and Drawing(*map(float, drawing))
         self.estimate = loc if law is NORMAL else loc + scale * law.estimate
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.law, self.loc, self.scale, self.dof, self.drawing
 
     def check(self) -> None:
@@ -147,7 +154,7 @@ class Independent(Source, stored_as="independent"):
     def width(self) -> int:
         return 1 if type(self.loc) is float else self.loc.size
 
-    def draw(self, points: Any, row: int, centred: bool = False, shared: bool = False) -> Array:
+    def draw(self, points: Points, row: int, centred: bool = False, shared: bool = False) -> Array:
         """With `shared`, all elements follow one row: right for each alone, but not jointly."""
         loc, scale = self.loc, self.scale
         if type(loc) is float:
@@ -177,7 +184,7 @@ class Independent(Source, stored_as="independent"):
         member.uid, member.tags = (self.uid, index), {None: self.tag(index)}
         return member
 
-    def support(self) -> tuple[Any, Any]:
+    def support(self) -> tuple[Value, Value]:
         low, high = (
             self.loc + np.where(self.scale == 0, 0.0, end) * self.scale for end in self.law.support
         )

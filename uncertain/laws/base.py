@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import EPS, Array, Storable, cached_property, pickled_as
+from ..base import EPS, Array, Storable, Value, cached_property, pickled_as
 from ..base.numerics import ndtr, ndtri
 from ..mixture import Components, refit
 
@@ -19,7 +19,7 @@ class Moments(NamedTuple):
     excess_kurtosis: Any = 0.0
 
 
-def weighted_moments(x: Array, weights: Array, stds: Any = 0.0) -> Moments:
+def weighted_moments(x: Array, weights: Array, stds: Value = 0.0) -> Moments:
     """The moments of point masses at `x`, or of normal components there."""
     mean, std = Components(weights, x, stds + np.zeros(len(x))).moments()
     if std == 0:

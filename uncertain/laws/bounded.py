@@ -2,7 +2,6 @@
 
 import math
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -90,7 +89,7 @@ class Trapezoid(Bounded, stored_as="trapezoid"):
         moments = weighted_moments(x, (widths * weights).ravel() * self.pdf(x))
         self.moments = moments._replace(mean=0.0, skewness=0.0) if self.symmetric else moments
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.left, self.right
 
     def _mass(self, x: Array, left: float, right: float) -> Array:
@@ -138,7 +137,7 @@ class CurvilinearTrapezoid(Bounded, SlowQuantiles, stored_as="curvilinear trapez
         fourth = sum(inner**k for k in range(5)) / 25
         self.moments = Moments(0.0, math.sqrt(second), 0.0, fourth / second**2 - 3)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return (self.inner,)
 
     def pdf(self, x: Array) -> Array:
@@ -176,7 +175,7 @@ class TruncatedNormal(Bounded, stored_as="truncated normal"):
         masses = weights * self.pdf(x)
         self.moments = weighted_moments(x, masses / masses.sum())._replace(mean=0.0, skewness=0.0)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return (self.k,)
 
     def cdf(self, x: Array) -> Array:

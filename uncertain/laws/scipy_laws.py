@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base import Array, cached_property
+from ..base import Array, Reduced, cached_property
 from .base import Law, Moments
 from .bounded import UNIFORM
 from .score_table import SlowQuantiles
@@ -31,10 +31,10 @@ class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
         bases = {base.__name__ for base in type(family).__mro__}
         self.discrete = bool(bases & {"rv_discrete", "DiscreteDistribution"})
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return (self.distribution,)
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> Reduced:
         try:
             pickle.dumps(self.distribution)
         except (pickle.PicklingError, AttributeError):  # SciPy's transformed laws hold lambdas
@@ -106,7 +106,7 @@ class NamedSciPyLaw(SciPyLaw, stored_as="scipy"):
             raise ValueError(f"SciPy has no distribution named {name!r}")
         super().__init__(family(*args, **{key: value for key, value in keywords}))  # noqa: C416
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.recipe
 
 

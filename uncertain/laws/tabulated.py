@@ -1,8 +1,10 @@
 """Laws given by numbers: a table of probabilities, or a set of draws."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..base import Array, cached_property, checks
 from ..base.numerics import ndtr
@@ -16,7 +18,13 @@ class Tabulated(Law, stored_as="table"):
     A knot given twice is a point mass.
     """
 
-    def __init__(self, x: Any, below: Any, above: Any, moments: Any = None) -> None:
+    def __init__(
+        self,
+        x: ArrayLike,
+        below: ArrayLike,
+        above: ArrayLike,
+        moments: Iterable[float] | None = None,
+    ) -> None:
         self.x = checks.finite_floats("x", x, 1)
         self.below = checks.probabilities("below", below)
         self.above = checks.probabilities("above", above)
@@ -36,7 +44,7 @@ class Tabulated(Law, stored_as="table"):
         above = np.append(np.cumsum(masses[::-1])[::-1], 0)
         return cls(edges, below / below[-1], above / above[0])
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.x, self.below, self.above, list(self.moments)
 
     @cached_property
@@ -71,7 +79,9 @@ class Tabulated(Law, stored_as="table"):
         return self.quantiles(np.clip(z, -12, 12))
 
 
-def interpolate(x: Array, knots: Array, values: Array, side: Any = "right") -> Array:
+def interpolate(
+    x: Array, knots: Array, values: Array, side: Literal["left", "right"] = "right"
+) -> Array:
     """As `np.interp`, but with a stated side at repeated knots, and no slope to overflow."""
     right = np.searchsorted(knots, x, side=side)
     left, right = np.maximum(right - 1, 0), np.minimum(right, len(knots) - 1)
@@ -99,7 +109,7 @@ class Empirical(Law, stored_as="samples"):
     discrete = True
     draws_from_uniform = True
 
-    def __init__(self, draws: Any) -> None:
+    def __init__(self, draws: ArrayLike) -> None:
         self.draws = np.sort(checks.finite_floats("draws", draws, 1))
         self.count = len(self.draws)
         if not self.count:
@@ -107,7 +117,7 @@ class Empirical(Law, stored_as="samples"):
         self.support = (float(self.draws[0]), float(self.draws[-1]))
         self.moments = weighted_moments(self.draws, np.full(self.count, 1 / self.count))
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return (self.draws,)
 
     def cdf(self, x: Array) -> Array:

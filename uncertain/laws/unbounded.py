@@ -2,7 +2,6 @@
 
 import math
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -64,7 +63,7 @@ class StudentT(SlowQuantiles, stored_as="student t"):
         kurtosis = 6 / (dof - 4) if dof > 4 else math.inf if dof > 2 else math.nan
         self.moments = Moments(0.0, std, 0.0 if dof > 3 else math.nan, kurtosis)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return (self.dof,)
 
     def cdf(self, x: Array) -> Array:
@@ -132,7 +131,7 @@ class SplitNormal(Law, stored_as="split normal"):
         kurtosis = (fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4) / variance**2
         self.moments = Moments(mean, math.sqrt(variance), skewness, kurtosis - 3)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.minus, self.plus
 
     def _widths(self, x: Array) -> Array:
@@ -183,7 +182,7 @@ class MixtureLaw(Law, stored_as="mixture law"):
         if self.discrete:
             self.support = (float(parts.means.min()), float(parts.means.max()))
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return (self.mixture,)
 
     def cdf(self, x: Array) -> Array:

@@ -1,10 +1,10 @@
 """First-order results input by input, keyed by the inputs' own nodes."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
+from ...base import Value
 from ...graph import Node, Source, input_node
 from ...graph.ancestry import related
 from ...graph.groups import whitened
@@ -12,7 +12,7 @@ from ...graph.model import Model
 from .. import caveats
 
 
-def _by_source(node: Node) -> Iterator[tuple[Source, Any, dict[Any, Node]]]:
+def _by_source(node: Node) -> Iterator[tuple[Source, Value, dict[int | None, Node]]]:
     """Every source below the node, exact ones too: its slopes, and its members' nodes."""
     model = Model([node], keep_exact=True)
     caveats.disclose(related(model))

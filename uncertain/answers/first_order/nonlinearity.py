@@ -92,7 +92,7 @@ def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> 
     )
 
 
-def _off(shift: Any, real: Any, first_order: Any, noise: Any) -> Any:
+def _off(shift: Value, real: Value, first_order: Value, noise: Value) -> Any:
     gap = np.abs(real - first_order)
     close = (gap <= 0.2 * np.maximum(real, 0)) & (np.abs(shift) <= real / 2)
     return ~(close | (gap + np.abs(shift) <= 4 * noise) & (real == 0))

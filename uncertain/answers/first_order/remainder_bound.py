@@ -13,13 +13,14 @@ from ...graph import Independent, Node, cache_of
 from ...graph.nodes import in_order
 from ...graph.operations.arithmetic import RMS_OF_A_SQUARE
 from ...graph.operations.ranges import always
+from ...graph.sources import Identity
 
 _MOST_NODES = 300
 # The remainder is nearly all quadratic, and so adds to the variance without correlating with the
 # linear part: at 0.4 u it raises the std by 8 %. Cubic terms are counted three times.
 _HARMLESS = 0.4
 _RMS_OF_A_CUBE = math.sqrt(15)
-_CONSTANT: tuple[dict[Any, float], float, float] = ({}, 0.0, 0.0)
+_CONSTANT: tuple[dict[Identity, float], float, float] = ({}, 0.0, 0.0)
 
 
 def u_if_nearly_linear(output: Node) -> float | None:
@@ -27,7 +28,9 @@ def u_if_nearly_linear(output: Node) -> float | None:
     order = in_order([output], stop="remainder")
     if len(order) > _MOST_NODES:
         return None
-    known: dict[int, tuple[dict[Any, float], float, float]] = {}  # contributions, reach, remainder
+    known: dict[
+        int, tuple[dict[Identity, float], float, float]
+    ] = {}  # contributions, reach, remainder
     try:
         for node in order:
             if node._cache and (state := node._cache.get("remainder")):
@@ -51,7 +54,7 @@ def u_if_nearly_linear(output: Node) -> float | None:
             at = [arg if type(arg) is float else arg._value for arg in args]
             pieces = [_CONSTANT if type(arg) is float else known[id(arg)] for arg in args]
             slopes = op.partials(value, *at)
-            parts: dict[Any, float] = {}
+            parts: dict[Identity, float] = {}
             remainder = 0.0
             for slope, (own, _, left_out) in zip(slopes, pieces):
                 for uid, part in own.items():

@@ -5,9 +5,12 @@ at every step of a loop costs linear time, not quadratic.
 """
 
 import math
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from ...graph import Independent, Node, cache_of, linear
+from ...graph.linear import Combination
+from ...graph.sources import Identity
 from ...laws import NORMAL
 
 
@@ -20,15 +23,15 @@ class Totals(NamedTuple):
 class _Sum(NamedTuple):
     """By the sources' identities. No tuple per term: 10^5 of them keep the collector busy."""
 
-    sources: dict[Any, Independent]
-    factors: dict[Any, float]
+    sources: dict[Identity, Independent]
+    factors: dict[Identity, float]
 
-    def totals(self, uids: Any) -> Totals:
+    def totals(self, uids: Collection[Identity]) -> Totals:
         sources, factors = self
         if all(sources[uid].law is NORMAL for uid in uids):
             u = math.hypot(*[factors[uid] * sources[uid].scale for uid in uids if factors[uid]])
             return Totals(u, u, 0.0)
-        terms: Any = [(sources[uid], factors[uid]) for uid in uids if factors[uid]]
+        terms: Combination = [(sources[uid], factors[uid]) for uid in uids if factors[uid]]
         return Totals(linear.spread(terms, False), linear.spread(terms, True), linear.bias(terms))
 
 
@@ -46,7 +49,7 @@ def running_sum(output: Node) -> Totals | None:
     return cache["totals"]
 
 
-def _walk(output: Node) -> tuple[_Sum, Any] | None:
+def _walk(output: Node) -> tuple[_Sum, tuple[_Sum, Totals] | None] | None:
     """The terms down to the inputs, or to one earlier total, whose sum is taken over."""
     nodes: list[Any] = [output]
     scales, seen, earlier = [1.0], set(), None

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...base import EPS, Array, config
+from ...base import EPS, Array, Value, config
 from ...graph import Points
 from ...graph.evaluation import UNRESOLVED, Evaluator, column
+from ...graph.operations.base import Flags, Range
 from ...laws import Law, Moments
 from .. import targets
 from .base import Problem, Route, SolvedMoments
@@ -31,10 +32,10 @@ class _Grid(Points):
     def __init__(self, nodes: Array, rules: Array) -> None:
         self.nodes, self.rules, self.count = nodes, rules, len(rules)
 
-    def of_law(self, law: Law, rows: Any) -> Array:
+    def of_law(self, law: Law, rows: int | slice) -> Array:
         return self.nodes[rows]
 
-    def normal(self, rows: Any) -> Array:
+    def normal(self, rows: int | slice) -> Array:
         return self.nodes[rows]
 
 
@@ -81,12 +82,12 @@ def _on_grid(evaluator: Evaluator, grid: _Grid, tolerance: float) -> SolvedMomen
         return None
     slots = evaluator.finish(evaluator.inputs(grid), keep=True)
     ranges = _ranges(slots, model.values, model.varying)
-    smooth: Any = True
+    smooth: Flags = True
     for _, op, args in model.steps:
         smooth = smooth & op.smooth(*[ranges[arg] for arg in args])
     if not _all(smooth | (estimate != estimate)):
         return None
-    coarse: Any = False
+    coarse: Flags = False
     for (low, high), value, varies in zip(ranges, model.values, model.varying):
         if varies:
             coarse = coarse | (high - low < 10 * UNRESOLVED * abs(value))
@@ -98,11 +99,11 @@ def _on_grid(evaluator: Evaluator, grid: _Grid, tolerance: float) -> SolvedMomen
     return _moments(deviations, grid.rules, estimate, tolerance)
 
 
-def _all(flags: Any) -> bool:
+def _all(flags: Flags) -> bool:
     return bool(flags.all() if type(flags) is np.ndarray else flags)
 
 
-def _ranges(slots: list[Any], values: list[Any], varying: list[bool]) -> list[tuple[Any, Any]]:
+def _ranges(slots: list[Any], values: list[Value], varying: list[bool]) -> list[Range]:
     draws = [x for x, varies in zip(slots, varying) if varies]
     if all(x.ndim == 1 for x in draws):
         table = np.array(draws)
@@ -113,7 +114,7 @@ def _ranges(slots: list[Any], values: list[Any], varying: list[bool]) -> list[tu
 
 
 def _moments(
-    deviations: Array, rules: Array, estimate: Any, tolerance: float
+    deviations: Array, rules: Array, estimate: Value, tolerance: float
 ) -> SolvedMoments | None:
     unit = np.abs(deviations).max(axis=-1) + 5e-324
     x = deviations / unit[..., None]

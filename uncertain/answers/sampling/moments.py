@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import Array, config
+from ...base import Array, Value, config
 from ...graph import Points, linear
 from ...graph.evaluation import Evaluator
 from ...laws import NORMAL, Moments
@@ -23,8 +23,8 @@ class Control(NamedTuple):
     """The linearised model, whose exact moments cancel most of the sampling error."""
 
     draws: Callable[[Points], Array]
-    mean: Any
-    std: Any
+    mean: Value
+    std: Value
     direction: Array | None = None  # of its rise among the random numbers, if they are many
 
 
@@ -50,7 +50,7 @@ def scalar_control(evaluator: Evaluator, gradient: linear.Combination) -> Contro
 class _Sums:
     """Weighted sums of powers, per element and replicate."""
 
-    def __init__(self, first: Array, powers: int, fallback_unit: Any) -> None:
+    def __init__(self, first: Array, powers: int, fallback_unit: Value) -> None:
         known = np.where(np.isfinite(first), first, np.nan)
         self.centre = np.nan_to_num(np.sort(known[..., :64])[..., min(64, first.shape[-1]) // 3])
         unit = np.nan_to_num(np.abs(known - self.centre[..., None])).mean(axis=-1)
@@ -83,7 +83,7 @@ class _Sums:
         means = (self.centre / unit)[..., None] + ratio * (first + mean * (1 - share))
         return means, ratio**2 * (squares + variance * (1 - share))
 
-    def higher_moments(self) -> tuple[Any, Any]:
+    def higher_moments(self) -> tuple[Array, Array]:
         m1, m2, m3, m4 = self.sums[1:].sum(axis=-1) / self.sums[0].sum(axis=-1)
         variance = m2 - m1**2
         skewness = (m3 - 3 * m1 * m2 + 2 * m1**3) / variance**1.5
@@ -164,7 +164,7 @@ def _sample(
 
 
 def _conclude(
-    own: _Sums, controls: _Sums | None, control: Control, estimate: Any, draws: int, stepped: bool
+    own: _Sums, controls: _Sums | None, control: Control, estimate: Value, draws: int, stepped: bool
 ) -> SolvedMoments:
     unit = own.unit
     means, variances = own.mean_and_variance(unit)

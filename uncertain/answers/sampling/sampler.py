@@ -35,12 +35,12 @@ class Stretched(Points):
             self.weights *= base.weights
         self.moved = dict(zip(rows, moved))
 
-    def normal(self, rows: Any) -> Array:
+    def normal(self, rows: int | slice) -> Array:
         if isinstance(rows, slice):
             return np.array([self.normal(row) for row in range(rows.start, rows.stop)])
         return self.moved[rows] if rows in self.moved else self.base.normal(rows)
 
-    def uniform(self, rows: Any) -> Array:
+    def uniform(self, rows: int | slice) -> Array:
         if isinstance(rows, slice):
             return np.array([self.uniform(row) for row in range(rows.start, rows.stop)])
         return ndtr(self.moved[rows]) if rows in self.moved else self.base.uniform(rows)
@@ -114,7 +114,7 @@ class Sampler:
         return Points(z=z)
 
 
-def replicate_error(estimates: Array) -> Any:
+def replicate_error(estimates: Array) -> Array:
     """The standard error of the mean of the replicates, which lie along the last axis."""
     return _STUDENT * estimates.std(axis=-1, ddof=1) / math.sqrt(REPLICATES)
 

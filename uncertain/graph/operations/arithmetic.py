@@ -3,11 +3,11 @@
 import math
 import operator
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from .base import Elementwise, Range
+from ...base import Value
+from .base import Elementwise, Flags, Range
 from .ranges import MONOTONE, OFF_ZERO, PIECEWISE, always
 
 RMS_OF_A_SQUARE = math.sqrt(3)  # of a standard normal number
@@ -20,14 +20,14 @@ def _power(x: float, y: float) -> float:
     return result
 
 
-def _power_partials(v: Any, x: Any, y: Any) -> tuple[Any, Any]:
+def _power_partials(v: Value, x: Value, y: Value) -> tuple[Value, Value]:
     if type(v) is float and x > 0 and v != 0:
         return y * v / x, v * math.log(x)
     by_base = np.where(np.equal(y, 0), 0.0, y * np.power(x, y - 1.0))
     return by_base[()], np.where(np.equal(x, 0) & (y > 0), 0.0, v * np.log(x))[()]
 
 
-def _power_is_smooth(base: Range, exponent: Range) -> Any:
+def _power_is_smooth(base: Range, exponent: Range) -> Flags:
     low, high = exponent
     polynomial = (low == high) & (low >= 0) & (low % 1 == 0)
     return polynomial | (OFF_ZERO(base) & (high - low <= 4))

@@ -18,7 +18,7 @@ from .ranges import within
 MAX_DENSE = 2**26  # entries of one derivative matrix
 
 
-def end_to_end(draws: Sequence[Any]) -> Array:
+def end_to_end(draws: Sequence[Value]) -> Array:
     """The elements of several arrays as the rows of one, with the draws along each row."""
     rows = [np.reshape(a, (-1, np.shape(a)[-1] if np.ndim(a) else 1)) for a in draws]
     if len(rows) == 1:
@@ -36,7 +36,7 @@ def ones_at(columns: Array, width: int) -> Any:
 
 
 class ArrayOperation(Operation):
-    def value(self, *values: Any) -> Any:
+    def value(self, *values: Value) -> Any:
         return plain(self.evaluate(*[np.asarray(value)[..., None] for value in values])[..., 0])
 
     def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Any:
@@ -58,21 +58,21 @@ class Gather(Monotone, stored_as="gather"):
 
     name, arity = "gather", None
 
-    def __init__(self, index: Any) -> None:
+    def __init__(self, index: Value) -> None:
         self.index = np.array(index).astype(np.intp, casting="same_kind", copy=False)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return (self.index,)
 
     def shape(self, *shapes: tuple[int, ...]) -> tuple[int, ...]:
         return self.index.shape
 
-    def value(self, *values: Any) -> Any:
+    def value(self, *values: Value) -> Any:
         if all(type(value) is float for value in values):
             return plain(np.array(values)[self.index])
         return super().value(*values)
 
-    def evaluate(self, *draws: Any) -> Array:
+    def evaluate(self, *draws: Value) -> Array:
         return end_to_end(draws)[self.index]
 
     def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Any:
@@ -124,7 +124,7 @@ class MatrixFunction(ArrayOperation, stored_as="matrix function"):
         checks.one_of("name", name, ("inv", "pinv", "det"))
         self.name, self.rcond = name, checks.non_negative("rcond", rcond)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.name, self.rcond
 
     def shape(self, *shapes: tuple[int, ...]) -> tuple[int, ...]:
@@ -187,11 +187,11 @@ class Interpolate(Elementwise, stored_as="interp"):
             "interp", lambda x: np.interp(x, self.xp, self.fp), self._slope, bounds=bounds
         )
 
-    def _slope(self, result: Any, x: Any) -> tuple[Any]:
+    def _slope(self, result: Value, x: Value) -> tuple[Value]:
         slopes = np.concatenate([[0], np.diff(self.fp) / np.diff(self.xp), [0]])
         return (slopes[np.searchsorted(self.xp[:-1], x, side="right") + (x > self.xp[-1])],)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.xp, self.fp
 
 

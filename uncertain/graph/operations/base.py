@@ -26,15 +26,15 @@ class Operation(Storable):
     commutes = False
     kinked = False  # whether it has a kink or a step
     cost = 1  # per element and draw, in NumPy operations
-    smooth: Callable[..., Any] | None = None
+    smooth: Callable[..., Flags] | None = None
     is_identity: Callable[[Value], bool] | None = None
     weights: Callable[..., tuple[float, ...] | None] | None = None
 
-    def value(self, *values: Any) -> Any:
+    def value(self, *values: Value) -> Any:
         """The result for plain values. Raises where a float would."""
         raise NotImplementedError
 
-    def evaluate(self, *draws: Any) -> Any:
+    def evaluate(self, *draws: Value) -> Any:
         raise NotImplementedError
 
     def shape(self, *shapes: tuple[int, ...]) -> tuple[int, ...]:
@@ -78,13 +78,13 @@ class Elementwise(Operation):
         name: str,
         evaluate: Callable[..., Any],
         partials: Callable[..., tuple[Any, ...]] | None,
-        scalar: Callable[..., Any] | None = None,
-        smooth: Callable[..., Any] | None = None,
+        scalar: Callable[..., float] | None = None,
+        smooth: Callable[..., Flags] | None = None,
         bounds: Bounds | None = None,
         *,
         kinked: bool = False,
         linear: Callable[..., bool] | None = None,
-        pole: Callable[..., Any] | None = None,
+        pole: Callable[..., Flags] | None = None,
         commutes: bool = False,
         is_identity: Callable[[Value], bool] | None = None,
         weights: Callable[..., tuple[float, ...] | None] | None = None,
@@ -119,7 +119,7 @@ class Elementwise(Operation):
             return super().enclose(ranges, same)
         return self.bounds(self.evaluate, ranges, same)
 
-    def value(self, *values: Any) -> Any:
+    def value(self, *values: Value) -> Any:
         if type(values[0]) is float and type(values[-1]) is float:
             try:
                 return float(self.scalar(*values))

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ...base import Array, config
+from ...base import Array, Value, config
 from ...base.numerics import plain
 from .arrays import ArrayOperation
 
@@ -19,15 +19,15 @@ _REMEMBERED_VALUES = 2**21
 class Function(Protocol):
     shape: tuple[int, ...]
 
-    def __call__(self, *values: Any) -> Array:
+    def __call__(self, *values: Value) -> Array:
         """The outputs for one set of values; or for arrays of draws, along the last axis."""
 
-    def describe(self, values: Sequence[Any]) -> str: ...
+    def describe(self, values: Sequence[Value]) -> str: ...
 
     def check_unchanged(self) -> None:
         """Raises if the function no longer does what it did when the node was made."""
 
-    def known_partial(self, position: int, values: Sequence[Any]) -> Any:
+    def known_partial(self, position: int, values: Sequence[Value]) -> Any:
         """A derivative that the user gave, or None."""
 
 
@@ -41,14 +41,14 @@ class Call(ArrayOperation, pickled_as="call"):
         self._remembered: dict[bytes, tuple[Array, Array]] = {}
         self._derivative: Array | None = None
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return (self.function,)
 
     @property
     def cost(self) -> int:  # type: ignore[override]
         return 30 if self.vectorised else 1000
 
-    def evaluate(self, *draws: Any) -> Array:
+    def evaluate(self, *draws: Value) -> Array:
         count = max(np.shape(x)[-1] if np.ndim(x) else 1 for x in draws)
         args = [np.broadcast_to(x, (*np.shape(x)[:-1], count)) for x in draws]
         fixed = config.current().draws
@@ -94,14 +94,14 @@ class Call(ArrayOperation, pickled_as="call"):
             self._remembered.pop(kept.pop(0)[0], None)
         return room
 
-    def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Array:
+    def derivative(self, result: Value, values: Sequence[Value], spreads: Sequence[float]) -> Array:
         if self._derivative is None:
             self._derivative = differences(self.function, result, values, spreads)
         return self._derivative
 
 
 def differences(
-    function: Function, result: Any, values: Sequence[Any], spreads: Sequence[float]
+    function: Function, result: Value, values: Sequence[Value], spreads: Sequence[float]
 ) -> Array:
     """Central differences, a column per element; one-sided at the edge of the domain."""
     function.check_unchanged()
@@ -127,7 +127,7 @@ def differences(
     return np.array(columns).T
 
 
-def _once(function: Function, values: Sequence[Any]) -> Any:
+def _once(function: Function, values: Sequence[Value]) -> Any:
     """One call. Arithmetic errors make an undefined draw; others surface with their inputs."""
     try:
         return function(*values)

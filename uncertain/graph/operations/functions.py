@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from ...base import Value
-from .base import Elementwise, Range
+from .base import Elementwise, Flags, Range
 from .ranges import MONOTONE, OFF_ZERO, PIECEWISE, always, clear_of, spans, turning_every, within
 
 
-def _tan_is_smooth(x: Range) -> Any:
+def _tan_is_smooth(x: Range) -> Flags:
     shift = math.pi * np.round(x[0] / math.pi)
     return clear_of(-math.pi / 2, math.pi / 2)((x[0] - shift, x[1] - shift))
 
 
-def _either_off_zero(a: Range, b: Range) -> Any:
+def _either_off_zero(a: Range, b: Range) -> Flags:
     return OFF_ZERO(a) | OFF_ZERO(b)
 
 
-def _apart(a: Range, b: Range) -> Any:
+def _apart(a: Range, b: Range) -> Flags:
     return OFF_ZERO((a[0] - b[1], a[1] - b[0]))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base import Array
+from ...base import Array, Value
 from .arrays import ArrayOperation
 from .calls import Call, Function, differences
 
@@ -21,7 +21,7 @@ class Implicit(ArrayOperation, pickled_as="implicit"):
     def __init__(self, function: Function, root: float) -> None:
         self.function, self.root, self.call = function, root, Call(function)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.function, self.root
 
     @property
@@ -29,7 +29,7 @@ class Implicit(ArrayOperation, pickled_as="implicit"):
         return 8 * self.call.cost
 
     @np.errstate(all="ignore")
-    def evaluate(self, *draws: Any) -> Array:
+    def evaluate(self, *draws: Value) -> Array:
         count = max((np.shape(x)[-1] for x in draws if np.ndim(x)), default=1)
         args = [np.broadcast_to(x, (*np.shape(x)[:-1], count)) for x in draws]
 

@@ -1,22 +1,21 @@
 """The words in which a declaration says where a function is smooth, and what bounds it."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from ...base import Array
-from .base import Bounds, Range
+from .base import Bounds, Flags, Range
 
 
 def always(*_: object) -> bool:
     return True
 
 
-def clear_of(*singularities: complex) -> Callable[..., Any]:
+def clear_of(*singularities: complex) -> Callable[..., Flags]:
     """Smooth while the last argument keeps a tenth of its range away from every such point."""
 
-    def smooth(*ranges: Range) -> Any:
+    def smooth(*ranges: Range) -> Flags:
         low, high = ranges[-1]
         margin, clear = (high - low) / 10, True
         for point in singularities:
@@ -27,7 +26,7 @@ def clear_of(*singularities: complex) -> Callable[..., Any]:
     return smooth
 
 
-def spans(most: float) -> Callable[..., Any]:
+def spans(most: float) -> Callable[..., Flags]:
     """Smooth over a range no longer than this."""
     return lambda x: x[1] - x[0] <= most
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...base import Array, Value
 from ..linear import Combination
 from ..model import Model
 from ..nodes import Node, apply
@@ -49,7 +50,7 @@ def decompose(model: Model, output: Node) -> Decomposition:
     )
 
 
-def _is_used(adjoint: Any) -> bool:
+def _is_used(adjoint: Value | None) -> bool:
     return bool(adjoint.any() if type(adjoint) is np.ndarray else adjoint)
 
 
@@ -91,7 +92,7 @@ def _weighted_sum(model: Model, slots: list[int], weights: list[Any]) -> Node:
     return total
 
 
-def independent_elements(term: Node) -> tuple[Node, Any, Any] | None:
+def independent_elements(term: Node) -> tuple[Node, Array, Array] | None:
     """(array, positions, weights) if the term is a weighted sum of that array's elements."""
     if term._op is not SUM or term._args[0]._op is not MULTIPLY:
         return None

@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...base import Array
-from ..model import Model
+from ..model import Model, Step
 from ..operations.arrays import MAX_DENSE, CumulativeSum, Sum
 
 if TYPE_CHECKING:
     pass
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @np.errstate(all="ignore")
@@ -56,16 +59,18 @@ class _Jacobian:
         shared = {a for _, _, args in arrays for a in args if type(model.values[a]) is float}
         sums = sum(model.values[slot].size for slot, op, _ in arrays if isinstance(op, Sum))
         self.width = self.members + len(shared) + sums
-        self.hubs: list[Any] = []
+        self.hubs: list[csr_array] = []
         self.hub_count = 0
-        self.rows: dict[int, Any] = {}
+        self.rows: dict[int, csr_array] = {}
         self.scalar_rows: dict[int, tuple[Array, Array]] = {}
         self.scalar_steps = {
             slot: (args, local)
             for (slot, op, args), local in zip(model.steps, model.local_derivatives)
             if op.elementwise
         }
-        self.running: Any = None  # the terms of a cumulative sum that is too long to spell out
+        self.running: csr_array | None = (
+            None  # the terms of a cumulative sum that is too long to spell out
+        )
         needed = {model.outputs[0]}
         for slot, _, args in reversed(arrays):
             if slot in needed:
@@ -74,26 +79,26 @@ class _Jacobian:
             if step[0] in needed and type(model.values[step[0]]) is not float:
                 self.rows[step[0]] = self._through(step, local)
 
-    def _picking(self, columns: Array) -> Any:
+    def _picking(self, columns: Array) -> "csr_array":
         starts = np.arange(len(columns) + 1)
         return self.sparse.csr_array(
             (np.ones(len(columns)), columns, starts), (len(columns), self.width)
         )
 
-    def _hub(self, by_members: Any) -> Array:
+    def _hub(self, by_members: "csr_array") -> Array:
         self.hubs.append(by_members)
         self.hub_count += by_members.shape[0]
         return self.members + np.arange(self.hub_count - by_members.shape[0], self.hub_count)
 
-    def _spelled_out(self, rows: Any) -> Any:
+    def _spelled_out(self, rows: "csr_array") -> "csr_array":
         """The same rows with the hubs multiplied out."""
         direct, through = self._apart(rows)
         return direct + through @ self._all_hubs() if through.nnz else direct
 
-    def _apart(self, rows: Any) -> tuple[Any, Any]:
+    def _apart(self, rows: "csr_array") -> tuple["csr_array", "csr_array"]:
         return rows[:, : self.members], rows[:, self.members : self.members + self.hub_count]
 
-    def _all_hubs(self) -> Any:
+    def _all_hubs(self) -> "csr_array":
         if len(self.hubs) > 1:
             self.hubs = [self.sparse.vstack(self.hubs, format="csr")]
         return self.hubs[0]
@@ -146,14 +151,14 @@ class _Jacobian:
             self.scalar_rows[slot] = np.concatenate(columns), np.concatenate(slopes)
         return self.scalar_rows[slot]
 
-    def _of(self, slot: int) -> Any:
+    def _of(self, slot: int) -> "csr_array":
         if slot in self.rows:
             return self.rows[slot]
         if slot in self.leaves:
             return self._picking(self.leaves[slot])
         return self.sparse.csr_array((np.size(self.model.values[slot]), self.width))
 
-    def _through(self, step: Any, local: Any) -> Any:
+    def _through(self, step: Step, local: Any) -> "csr_array":
         (slot, op, args), values = step, self.model.values
         self._columns_of_scalars([arg for arg in args if type(values[arg]) is float])
         if op.elementwise:
@@ -182,7 +187,7 @@ class _Jacobian:
             return self._picking(self._hub(rows[:, : self.members]))
         return rows
 
-    def _accumulate(self, slot: int, rows: Any) -> Any:
+    def _accumulate(self, slot: int, rows: "csr_array") -> "csr_array":
         length = self.model.values[slot].shape[-1]
         if rows.nnz * length <= MAX_DENSE // 2:
             triangle = self.sparse.csr_array(np.tri(length))
@@ -202,7 +207,7 @@ class _Jacobian:
             "cumsum is the last step; scale before summing, or ask for single elements"
         )
 
-    def _size_spelled_out(self, rows: Any) -> int:
+    def _size_spelled_out(self, rows: "csr_array") -> int:
         through = self._apart(rows)[1]
         return int(np.diff(self._all_hubs().indptr)[through.indices].sum()) if through.nnz else 0
 
@@ -239,19 +244,19 @@ class _Jacobian:
         return bias, _norms_with_hubs(direct @ factor, through, hubs @ factor)
 
 
-def _row_norms(rows: Any) -> Array:
+def _row_norms(rows: "csr_array") -> Array:
     norms, filled = np.zeros(rows.shape[0]), np.diff(rows.indptr) > 0
     if rows.nnz:
         norms[filled] = np.hypot.reduceat(np.abs(rows.data), rows.indptr[:-1][filled])
     return norms
 
 
-def _unit(*matrices: Any) -> float:
+def _unit(*matrices: "csr_array") -> float:
     sizes = [np.abs(m.data).max(initial=0, where=np.isfinite(m.data)) for m in matrices]
     return float(max(sizes)) or 1.0
 
 
-def _norms_with_hubs(direct: Any, through: Any, hubs: Any) -> Array:
+def _norms_with_hubs(direct: "csr_array", through: "csr_array", hubs: "csr_array") -> Array:
     """Row norms of D + T·H, as ‖D‖² + 2 D·Hᵀ·T + T·(H·Hᵀ)·T."""
     lengths = _row_norms(hubs)
     through = through.multiply(lengths).tocsr()
@@ -262,7 +267,7 @@ def _norms_with_hubs(direct: Any, through: Any, hubs: Any) -> Array:
     return unit * np.sqrt(np.maximum(_row_norms(direct) ** 2 + cross, 0))
 
 
-def _running_norms(terms: Any) -> Array:
+def _running_norms(terms: "csr_array") -> Array:
     """Row norms of the cumulative sum of the rows: each entry changes one running square."""
     unit = _unit(terms)
     terms = (terms / unit).tocsc()

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...base import Value
 from ..nodes import Node, cache_of, input_node, make
 from ..operations import Gather
 
@@ -17,7 +18,7 @@ def element(output: Node, index: int) -> Any:
             return arg if type(arg) is float else float(arg.flat[at])
         return arg if type(arg._value) is float else done.get((id(arg), at))
 
-    stack = [(output, index)]
+    stack: list[tuple[Any, int]] = [(output, index)]
     while stack:
         node, at = stack[-1]
         op = node._op
@@ -41,11 +42,11 @@ def element(output: Node, index: int) -> Any:
     return done[id(output), index]
 
 
-def _shape(arg: Any) -> tuple[int, ...]:
+def _shape(arg: Node | Value) -> tuple[int, ...]:
     return np.shape(arg._value if isinstance(arg, Node) else arg)
 
 
-def _broadcast_reads(node: Node, at: int) -> list[tuple[Any, int]]:
+def _broadcast_reads(node: Node, at: int) -> list[tuple[Node | Value, int]]:
     shape, reads = node._value.shape, []
     for arg in node._args:
         own, place = _shape(arg), at
@@ -56,7 +57,7 @@ def _broadcast_reads(node: Node, at: int) -> list[tuple[Any, int]]:
     return reads
 
 
-def _gathered_read(node: Node, at: int) -> tuple[Any, int]:
+def _gathered_read(node: Node, at: int) -> tuple[Node | Value, int]:
     cache = cache_of(node)
     if "starts" not in cache:
         cache["starts"] = np.cumsum([0, *[np.prod(_shape(arg), dtype=int) for arg in node._args]])
