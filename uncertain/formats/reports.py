@@ -5,12 +5,13 @@ import dataclasses
 import html
 import io
 import re
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from ..base import pickled_as
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*(e[-+]?\d+)?|inf|nan)( ?%)?")
+_MARKDOWN = re.compile(r"[\\`*\[\]|$~#!]|(?<!\w)_|_(?![^\W_])")
 _LATEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
@@ -23,7 +24,7 @@ _LATEX = {
 class Grid(NamedTuple):
     """A table. Without a `header`, rows of a label and its value."""
 
-    rows: Sequence[Sequence[Any]]
+    rows: Sequence[Sequence[object]]
     header: Sequence[str] = ()
 
     def cells(self) -> list[list[str]]:
@@ -33,7 +34,7 @@ class Grid(NamedTuple):
 Section = Grid | str
 
 
-def cell(value: Any) -> str:
+def cell(value: object) -> str:
     """One line of text; control characters in a user's names cannot break the layout."""
     if value is None:
         return ""
@@ -54,16 +55,18 @@ class Report:
         return [Grid([(name, getattr(self, name)) for name in names])]
 
     def __repr__(self) -> str:
-        parts = [cell(s) if isinstance(s, str) else _as_text(s) for s in self._sections()]
-        return "\n\n".join(parts)
+        return "\n\n".join(_rendered(self._sections(), str, _as_text))
 
     def _repr_html_(self) -> str:
-        parts = [
-            f"<p>{html.escape(cell(s))}</p>" if isinstance(s, str) else _as_html(s)
-            for s in self._sections()
-        ]
+        parts = _rendered(self._sections(), lambda text: f"<p>{html.escape(text)}</p>", _as_html)
         # The classes keep a notebook from reading $...$ in a name as mathematics.
         return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"
+
+
+def _rendered(
+    sections: list[Section], note: Callable[[str], str], table: Callable[[Grid], str]
+) -> list[str]:
+    return [note(cell(s)) if isinstance(s, str) else table(s) for s in sections]
 
 
 def _as_text(grid: Grid) -> str:
@@ -85,17 +88,13 @@ def _as_html(grid: Grid) -> str:
 
 def as_markdown(sections: list[Section]) -> str:
     def escaped(text: str) -> str:
-        return re.sub(
-            r"[\\`*\[\]|$~#!]|(?<!\w)_|_(?![^\W_])", r"\\\g<0>", html.escape(text, quote=False)
-        )
+        return _MARKDOWN.sub(r"\\\g<0>", html.escape(text, quote=False))
 
     def table(grid: Grid) -> str:
         lines = ["| " + " | ".join(map(escaped, row)) + " |" for row in grid.cells()]
         return "\n".join([lines[0], "|" + "---|" * len(grid.header), *lines[1:]])
 
-    return (
-        "\n\n".join(escaped(cell(s)) if isinstance(s, str) else table(s) for s in sections) + "\n"
-    )
+    return "\n\n".join(_rendered(sections, escaped, table)) + "\n"
 
 
 def as_latex(sections: list[Section]) -> str:
@@ -107,20 +106,17 @@ def as_latex(sections: list[Section]) -> str:
         start = r"\begin{tabular}{l" + "r" * (len(grid.header) - 1) + "}"
         return "\n".join([start, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"])
 
-    return (
-        "\n\n".join(escaped(cell(s)) if isinstance(s, str) else table(s) for s in sections) + "\n"
-    )
+    return "\n\n".join(_rendered(sections, escaped, table)) + "\n"
 
 
 def as_csv(grid: Grid) -> str:
     """Numbers in full. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
-    def field(value: Any) -> Any:
+    def field(value: object) -> object:
         if not isinstance(value, str):
             return value
-        return (
-            "'" + cell(value) if cell(value).lstrip()[:1] in ("=", "+", "-", "@") else cell(value)
-        )
+        text = cell(value)
+        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
     out = io.StringIO()
     rows = [grid.header, *grid.rows]

@@ -2,20 +2,23 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..base import Array
+from ..base import Array, Value
 from ..base.numerics import ndtr, ndtri
 from .components import Components, join, pool
+
+if TYPE_CHECKING:
+    from sklearn.mixture import GaussianMixture
 
 _POINTS = 2048
 _BODY_COMPONENTS = 42
 _TAIL_EDGES = 10.0 ** -np.array([3.3, 3.6, 3.9, 4.25, 4.6, 5.0, 5.5])
 
 
-def run_em(rows: Array, **options: Any) -> Any:
+def run_em(rows: Array, **options: object) -> "GaussianMixture":
     """A fitted `GaussianMixture`. Stopping at the iteration limit is expected."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.mixture import GaussianMixture
@@ -77,20 +80,21 @@ def _bodies(x: Array, few: bool) -> Iterator[Components]:
     yield join(atoms, start._replace(stds=0.6 * start.stds))  # at a pole, sharp slices are best
 
 
-def _reweigh(fit: Components, spots: Array, reached: Array, moments: Any) -> Components:
+def _reweigh(
+    fit: Components, spots: Array, reached: Array, moments: tuple[float, float] | None
+) -> Components:
     """New weights that follow the CDF and meet the moments: a shift would move a pole."""
     from scipy.optimize import nnls
 
     rows = [ndtr(fit.scores(spots)), 1e3 * np.ones(len(fit.weights))]
-    targets: list[Any] = [reached, 1e3]
+    targets: list[Value] = [reached, 1e3]
     if moments:
         _, means, stds = fit.standardised(*moments)
         rows, targets = [*rows, 1e3 * means, 1e3 * (means**2 + stds**2)], [*targets, 0.0, 1e3]
     # Solve for factors on the old weights, drawn towards 1, so that the rare components stay.
     matrix = np.vstack([np.vstack(rows) * fit.weights, 1e-3 * np.eye(len(fit.weights))])
-    factors = nnls(matrix, np.hstack([*targets, np.full(len(fit.weights), 1e-3)]), maxiter=10_000)[
-        0
-    ]
+    wanted = np.hstack([*targets, np.full(len(fit.weights), 1e-3)])
+    factors, _ = nnls(matrix, wanted, maxiter=10_000)
     return fit._replace(weights=fit.weights * factors / (fit.weights @ factors))
 
 
@@ -103,7 +107,7 @@ def _split_atoms(x: Array) -> tuple[Components, Array]:
 
 
 def _slices(x: Array, count: int) -> Components:
-    """They narrow towards both ends, and none straddles one of the widest gaps."""
+    """A component per slice of x. Slices narrow towards both ends, and break at the widest gaps."""
     scores = ndtri((np.arange(len(x)) + 16) / (len(x) + 31))
     position = 0.35 * (1 + scores / scores[-1]) + np.linspace(0, 0.3, len(x))
     slices = np.minimum(position * count, count - 1).astype(int)

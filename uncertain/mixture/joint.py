@@ -1,11 +1,12 @@
 """Gaussian mixtures in several dimensions. In a kernel estimate the components share a shape."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
 
-from ..base import Array, Storable, cached_property, checks
+from ..base import Array, Storable, Value, cached_property, checks
 from ..base.numerics import ROOT_2PI, in_blocks, ndtr, normal_score, solve_scores
 from .components import Components
 
@@ -13,21 +14,18 @@ from .components import Components
 class JointMixture(Storable, stored_as="joint mixture"):
     """`covs` holds a covariance matrix for each component, or one for all."""
 
-    def __init__(self, weights: Any, means: Any, covs: Any) -> None:
+    def __init__(self, weights: ArrayLike, means: ArrayLike, covs: ArrayLike) -> None:
         self.weights = checks.finite_floats("weights", weights, 1)
         self.means = checks.finite_floats("means", means, 2)
         self.covs = checks.finite_floats("covs", covs, 3)
         count, self.dimension = self.means.shape
         shapes = [(n, self.dimension, self.dimension) for n in (1, count)]
-        if (
-            len(self.weights) != count
-            or self.covs.shape not in shapes
-            or not (self.weights > 0).all()
-        ):
+        matching = len(self.weights) == count and self.covs.shape in shapes
+        if not (matching and (self.weights > 0).all()):
             raise ValueError("the weights, means and covariances of a mixture do not fit together")
         self.factors = np.linalg.cholesky(self.covs)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.weights, self.means, self.covs
 
     @cached_property
@@ -36,10 +34,9 @@ class JointMixture(Storable, stored_as="joint mixture"):
         own = self.covs[0] if len(self.covs) == 1 else np.tensordot(self.weights, self.covs, 1)
         return mean, own + (self.weights * (self.means - mean).T) @ (self.means - mean)
 
-    def transformed(self, matrix: Array, shift: Any = 0.0) -> "JointMixture":
-        return JointMixture(
-            self.weights, self.means @ matrix.T + shift, matrix @ self.covs @ matrix.T
-        )
+    def transformed(self, matrix: Array, shift: Value = 0.0) -> "JointMixture":
+        means, covs = self.means @ matrix.T + shift, matrix @ self.covs @ matrix.T
+        return JointMixture(self.weights, means, covs)
 
     def along(self, direction: Array) -> Components:
         """The law of direction·X."""
@@ -129,16 +126,14 @@ class _StandIns:
     Kernels of one shape keep their spacing whatever the row, so one set of cells serves all rows.
     """
 
-    NODES = np.polynomial.chebyshev.chebpts1(14)
+    NODES = chebyshev.chebpts1(14)
 
     def __init__(self, means: Array, std: float) -> None:
         self.order = np.argsort(means)
         cells, within = np.divmod((means[self.order] - means[0]) / (std / 2), 1)
         cells, self.starts = np.unique(cells, return_index=True)
         self.offsets = ((cells[:, None] + (self.NODES + 1) / 2) * (std / 2)).ravel()
-        at, nodes = (
-            np.polynomial.chebyshev.chebvander(t, 13) for t in (2 * within - 1, self.NODES)
-        )
+        at, nodes = chebyshev.chebvander(2 * within - 1, 13), chebyshev.chebvander(self.NODES, 13)
         self.shares = np.split(at @ np.linalg.inv(nodes), self.starts[1:])
 
     def replace(self, weights: Array, means: Array) -> tuple[Array, Array]:
@@ -152,13 +147,12 @@ def _normalised(logs: Array) -> Array:
 
 
 def _tails(weights: Array, z: Array, side: Array) -> tuple[Array, Array]:
-    """Below and above. The `side` expected to be small is summed; the other too if it is small."""
+    """The CDF and the survival function. `side` picks one to sum; the other is 1 − it if large."""
     own = np.vecdot(weights, ndtr(z * side[:, None]))
     other = 1 - own
     if (lost := other < 1e-3).any():
-        other[lost] = np.vecdot(
-            np.broadcast_to(weights, z.shape)[lost], ndtr(-z[lost] * side[lost, None])
-        )
+        own_weights = np.broadcast_to(weights, z.shape)[lost]
+        other[lost] = np.vecdot(own_weights, ndtr(-z[lost] * side[lost, None]))
     return np.where(side > 0, own, other), np.where(side > 0, other, own)
 
 

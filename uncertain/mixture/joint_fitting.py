@@ -1,12 +1,15 @@
 """Joint mixtures for whitened rows of draws: by EM, or with one kernel per row."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..base import Array
 from .fitting import run_em
 from .joint import JointMixture
+
+if TYPE_CHECKING:
+    from sklearn.mixture import GaussianMixture
 
 _COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32)
 _MOST_FITTED_ROWS = 30_000
@@ -20,10 +23,9 @@ def fit(rows: Array) -> JointMixture:
     if len(rows) > _MOST_FITTED_ROWS:
         rows = rows[np.random.default_rng(0).permutation(len(rows))[:_MOST_FITTED_ROWS]]
     size = (rows.shape[1] + 1) * (rows.shape[1] + 2) // 2  # parameters per component
-
     penalty = _PENALTY if len(rows) > 1000 else max(_PENALTY, np.log(len(rows)))
 
-    def loss(model: Any) -> float:
+    def loss(model: "GaussianMixture") -> float:
         fit = _without_spikes(model, len(rows)).logpdf(rows).sum()
         return penalty * size * model.n_components - 2 * fit
 
@@ -40,7 +42,7 @@ def fit(rows: Array) -> JointMixture:
     return _standardised(_without_spikes(best, len(rows)))
 
 
-def _without_spikes(model: Any, count: int) -> JointMixture:
+def _without_spikes(model: "GaussianMixture", count: int) -> JointMixture:
     """The likelihood rewards a spike on a handful of rows; such a component is made broad."""
     dimension = model.means_.shape[1]
     few = model.weights_ * count < 4 * (dimension + 1)
@@ -48,7 +50,7 @@ def _without_spikes(model: Any, count: int) -> JointMixture:
     return JointMixture(model.weights_, model.means_, covs)
 
 
-def _split(model: Any, rows: Array, count: int) -> dict[str, Any]:
+def _split(model: "GaussianMixture", rows: Array, count: int) -> dict[str, object]:
     """A starting point with `count` components and the same moments."""
     shares = model.predict_proba(rows)
     parts = list(zip(model.weights_, model.means_, model.covariances_))

@@ -3,14 +3,8 @@
 import re
 from collections.abc import Iterable
 
-_DASHES = str.maketrans(
-    {
-        **dict.fromkeys("−–—‐‑‒﹣", "-"),
-        **dict.fromkeys("\xa0\u202f\u2009", " "),
-        "\u200b": "",
-        "’": "'",
-    }
-)
+_LOOKALIKES = dict.fromkeys("−–—‐‑‒﹣", "-") | dict.fromkeys("\xa0\u202f\u2009", " ")
+_TO_ASCII = str.maketrans(_LOOKALIKES | {"\u200b": "", "’": "'"})
 _NUMBER = re.compile(r"([-+]?) ?([0-9.,][0-9.,' ]*)(?:[eEdD]([-+]?[0-9]{1,4}))?")
 _PLAIN = re.compile(r"-?[0-9]{1,30}(\.[0-9]{0,30})?(e[-+]?[0-9]{1,3})?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in ".,' "}
@@ -18,7 +12,7 @@ _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") fo
 
 def tidy(text: str) -> str:
     if not text.isascii():
-        text = text.translate(_DASHES)
+        text = text.translate(_TO_ASCII)
         text = "".join(chr(ord(c) - 0xFEE0) if "！" <= c <= "～" else c for c in text)  # full width
     return " ".join(text.split())
 

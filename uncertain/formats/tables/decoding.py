@@ -1,7 +1,8 @@
 """The text of a file, in whichever encoding people saved it."""
 
 import codecs
-from typing import Any
+
+from ...base import FilePath
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -11,7 +12,7 @@ _MARKS = [
 ]
 
 
-def decode(data: bytes, path: Any) -> str:
+def decode(data: bytes, path: FilePath) -> str:
     """With "\\n" for every line end. A wrong code page would garble names, not numbers."""
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     start = data[:2000]
@@ -23,10 +24,6 @@ def decode(data: bytes, path: Any) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return (
-                text.replace("\ufeff", "")
-                .replace("\r\r\n", "\n")
-                .replace("\r\n", "\n")
-                .replace("\r", "\n")
-            )
+            text = text.replace("\ufeff", "")
+            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     raise ValueError(f"{path} is not readable text or XLSX: save it as CSV (UTF-8) or XLSX")

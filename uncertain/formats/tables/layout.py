@@ -70,7 +70,7 @@ def find_layout(table: Table) -> Layout:
     above = [row for row in head if row.number < body[0].number]
     names, labelled = _header(table, above, body, start, end)
     if table.delimiter == "," and len(names) != 2:
-        lines = [",".join(row.cells) for row in body]
+        lines = [",".join(row.texts()) for row in body]
         if all(map(_DECIMAL_COMMA.fullmatch, lines)):
             cause = "this could be two columns, or one with decimal commas"
             raise table.fault(body[0], None, f"{cause}; use decimal points, or name two columns")
@@ -115,9 +115,8 @@ def _header(
     """The columns' names, if any, and whether the first column holds the rows' labels."""
     width = end - start
     firsts = [row.texts()[start] for row in body if len(row.cells) > start] if width > 1 else [""]
-    counts = len(firsts) > 9 and firsts in (
-        [str(n + i) for i in range(len(firsts))] for n in (0, 1)
-    )
+    row_numbers = [[str(n + i) for i in range(len(firsts))] for n in (0, 1)]
+    counts = len(firsts) > 9 and firsts in row_numbers
     certain = counts or all(map(_is_word, firsts))
     possible = certain or (all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts))
     plain = [row for row in above if not is_comment(row)]
@@ -144,9 +143,8 @@ def _names_in(row: Row, delimiter: str | None, start: int) -> list[str]:
     names = row.texts()
     if is_comment(row):  # as numpy.savetxt writes a header
         line = (delimiter or ",").join(names).lstrip("#%/ \t")
-        names = list(
-            map(str.strip, re.split("[,;\t]" if re.search("[,;\t]", line) else " +", line))
-        )
+        separator = "[,;\t]" if re.search("[,;\t]", line) else " +"
+        names = [name.strip() for name in re.split(separator, line)]
     elif not any(names[:start]):
         names = names[start:]
     while names and not names[-1]:

@@ -8,25 +8,31 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
-from ...base import checks
+from ...base import FilePath, checks
 from .cells import readings, tidy
 from .decoding import decode
+
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet as Sheet
 
 _DELIMITERS = "\t;,| "
 _LOOKED_AT = 300  # rows, to find the dialect and the header
 MAX_COLUMNS = 1000
+HeaderTest = Callable[[list[str]], bool]
 
 
 class Row(NamedTuple):
     """`number` is the one an editor or a spreadsheet shows. A sheet's numbers are floats."""
 
     number: int
-    cells: list[Any]
+    cells: list[str | float]
 
     def texts(self) -> list[str]:
-        return [f"{cell:.15g}" if type(cell) is float else cell for cell in self.cells]
+        return [f"{cell:.15g}" if isinstance(cell, float) else cell for cell in self.cells]
 
 
 class Table(NamedTuple):
@@ -40,7 +46,7 @@ class Table(NamedTuple):
     def head(self) -> list[Row]:
         return list(itertools.islice(self.rows(), _LOOKED_AT))
 
-    def header(self, is_header: Callable[[list[str]], bool]) -> Row | None:
+    def header(self, is_header: HeaderTest) -> Row | None:
         return next((row for row in self.head() if is_header(row.texts())), None)
 
     def fault(self, row: Row, column: str | None, cause: str) -> ValueError:
@@ -50,10 +56,10 @@ class Table(NamedTuple):
 
 def read_table(
     data: bytes,
-    path: Any,
+    path: FilePath,
     sheet: str | int | None,
     most_rows: int,
-    is_header: Callable[[list[str]], bool] | None = None,
+    is_header: HeaderTest | None = None,
     is_filled: Callable[[Table], bool] = lambda table: any(map(_numeric_characters, table.head())),
 ) -> Table:
     """The table in a file's bytes. Of several sheets, the one that `is_filled`."""
@@ -79,29 +85,27 @@ def _numeric_characters(row: Row) -> int:
     return sum(len(text) for text in row.texts()[:200] if readings(text))
 
 
-def _text_table(text: str, where: str, most_rows: int, is_header: Any) -> Table:
+def _text_table(text: str, where: str, most_rows: int, is_header: HeaderTest | None) -> Table:
     if text.count("\n") > most_rows + _LOOKED_AT:
         raise ValueError(f"{where} is over the limit of {most_rows:,} rows")
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
 
     def table(delimiter: str) -> Table:
-        return Table(
-            where, lambda: _text_rows(text, delimiter, where, bool(declared)), text, delimiter
-        )
+        rows = partial(_text_rows, text, delimiter, where, bool(declared))
+        return Table(where, rows, text, delimiter)
 
     def fit(table: Table) -> tuple[bool, bool, bool, int]:
         """First a header, then that the rows of numbers are split, then how much is numbers."""
         rows: list[Row] = []
         with contextlib.suppress(ValueError):  # the reader reports it, if this dialect is chosen
             rows.extend(itertools.islice(table.rows(), _LOOKED_AT))
-        headed = bool(is_header) and any(is_header(row.cells) for row in rows)
+        headed = is_header is not None and any(is_header(row.texts()) for row in rows)
         sizes = [(len(row.cells), size) for row in rows if (size := _numeric_characters(row))]
         split = sum(size for cells, size in sizes if cells > 1) > sum(s for _, s in sizes) / 2
         return headed, headed and table.delimiter != " ", split, sum(size for _, size in sizes)
 
-    return max(
-        map(table, declared[1] if declared and declared[1] in _DELIMITERS else _DELIMITERS), key=fit
-    )
+    delimiters = declared[1] if declared and declared[1] in _DELIMITERS else _DELIMITERS
+    return max(map(table, delimiters), key=fit)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -116,15 +120,12 @@ def _text_rows(text: str, delimiter: str, where: str, skip_first: bool) -> Itera
     number = 1
     try:
         for cells in reader:
-            if (
-                reader.line_num > number
-                and len(cells[-1].split(delimiter)) > 1
-                and cells[-1].endswith("\n")
-            ):
+            multiline = reader.line_num > number
+            if multiline and delimiter in cells[-1] and cells[-1].endswith("\n"):
                 raise csv.Error("a quote is never closed")
-            cells = [tidy(cell) for cell in cells]
-            if any(cells) and not (skip_first and number == 1):
-                yield Row(number, cells)
+            tidied: list[str | float] = [tidy(cell) for cell in cells]
+            if any(tidied) and not (skip_first and number == 1):
+                yield Row(number, tidied)
             number = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"{where}, row {number}: {error}; check its quotes") from None
@@ -165,20 +166,18 @@ def _chosen(names: list[str], wanted: str | int | None, where: str) -> list[str]
         return names
     if type(wanted) is int and 0 <= wanted < len(names):
         return [names[wanted]]
-    if matches := [
-        name for name in names if name.strip().casefold() == str(wanted).strip().casefold()
-    ]:
+    title = str(wanted).strip().casefold()
+    if matches := [name for name in names if name.strip().casefold() == title]:
         return matches[:1]
     raise _Refused(f"{where} has no sheet {wanted!r}; its sheets are {', '.join(map(repr, names))}")
 
 
-def _sheet_rows(values: Any, formulas: Any, where: str, most_rows: int) -> list[Row]:
+def _sheet_rows(values: "Sheet", formulas: "Sheet", where: str, most_rows: int) -> list[Row]:
     values.reset_dimensions()  # the stated size is often wrong
     formulas.reset_dimensions()
     rows = []
-    for number, (cells, sources) in enumerate(
-        zip(values.iter_rows(), formulas.iter_rows(values_only=True)), 1
-    ):
+    both = zip(values.iter_rows(), formulas.iter_rows(values_only=True))
+    for number, (cells, sources) in enumerate(both, 1):
         row = [_sheet_cell(*pair) for pair in zip(cells[: MAX_COLUMNS + 1], sources)]
         if any(cell != "" for cell in row):
             rows.append(Row(number, row))
@@ -187,7 +186,7 @@ def _sheet_rows(values: Any, formulas: Any, where: str, most_rows: int) -> list[
     return rows
 
 
-def _sheet_cell(cell: Any, source: Any) -> Any:
+def _sheet_cell(cell: "ReadOnlyCell", source: object) -> str | float:
     """A formula that was never calculated shows as its text, and a percentage with its sign."""
     value = cell.value
     if value is None:
