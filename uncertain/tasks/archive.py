@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base import Storable, Value
+from ..base import FilePath, Storable, Value
 from ..base.files import read_bytes, write_atomically
 from ..graph import Node, Source, apply, flatten, input_node, value_of
 from ..graph.operations import ELEMENTWISE, Elementwise, Gather, Operation
@@ -22,15 +22,14 @@ MAX_MEGABYTES = 512
 MAX_ELEMENTS = 2**27  # in all the arrays that loading works out
 
 
-def save(path: Any, quantities: Mapping[str, Any]) -> None:
+def save(path: FilePath, quantities: Mapping[str, object]) -> None:
     """Store quantities, arrays and joints by name, with all that they depend on."""
     if not isinstance(quantities, Mapping) or not all(isinstance(name, str) for name in quantities):
         raise TypeError("quantities must be a dict with text keys, as in {'length': length}")
     writer = _Writer()
     content = writer.content(quantities)
-    data = _dumps(
-        {"format": FORMAT, "version": VERSION, "sha256": _digest(content), "content": content}
-    )
+    header = {"format": FORMAT, "version": VERSION, "sha256": _digest(content)}
+    data = _dumps({**header, "content": content})
     if len(data) > MAX_MEGABYTES * 2**20 or writer.elements > MAX_ELEMENTS:
         raise ValueError(
             f"this is over an archive's limit of {MAX_MEGABYTES} MB and {MAX_ELEMENTS:,} elements"
@@ -38,7 +37,7 @@ def save(path: Any, quantities: Mapping[str, Any]) -> None:
     write_atomically(path, data)
 
 
-def load(path: Any) -> dict[str, Any]:
+def load(path: FilePath) -> dict[str, Any]:
     """What `save` stored. Inputs keep their identity across files and processes."""
     data = read_bytes(path, MAX_MEGABYTES)
     try:
@@ -64,23 +63,22 @@ def load(path: Any) -> dict[str, Any]:
         raise ValueError(f"{path} is damaged: {error}") from error
 
 
-def _dumps(document: Any) -> bytes:
+def _dumps(document: object) -> bytes:
     return json.dumps(document, separators=(",", ":"), sort_keys=True, allow_nan=False).encode()
 
 
-def _digest(content: Any) -> str:
-    return hashlib.sha256(
-        _dumps([content[key] for key in ("objects", "nodes", "entries")])
-    ).hexdigest()
+def _digest(content: Mapping[str, object]) -> str:
+    parts = [content[key] for key in ("objects", "nodes", "entries")]
+    return hashlib.sha256(_dumps(parts)).hexdigest()
 
 
 class _Writer:
     def __init__(self) -> None:
-        self.objects: list[Any] = []
-        self.positions: dict[int, tuple[int, Any]] = {}
+        self.objects: list[object] = []
+        self.positions: dict[int, tuple[int, object]] = {}
         self.elements = 0
 
-    def content(self, quantities: Mapping[str, Any]) -> dict[str, Any]:
+    def content(self, quantities: Mapping[str, object]) -> dict[str, object]:
         outputs: dict[str, Node] = {}
         for name, value in quantities.items():
             if (kind := kind_of(value)) in (*UNCERTAIN, Kind.NUMBER):
@@ -99,18 +97,18 @@ class _Writer:
         ]
         return {"objects": self.objects, "nodes": nodes, "entries": entries}
 
-    def _node(self, op: Any, args: tuple[Any, ...], value: Any) -> list[Any]:
+    def _node(self, op: Operation | None, args: tuple[object, ...], value: Value) -> list[object]:
         if op and op.calls_user:
             raise ValueError(
                 "a quantity that holds a user's function (from wrap or solve) cannot be saved, as "
                 "loading runs no code: save its .compact() instead"
             )
         scalar = type(value) is float
-        self.elements += 1 if scalar else value.size
+        self.elements += 1 if scalar else np.size(value)
         name = op.name if type(op) is Elementwise else self.encode(op)
         return [name, self.encode(value) if scalar else None, *map(self.encode, args)]
 
-    def encode(self, value: Any) -> Any:
+    def encode(self, value: object) -> object:
         if isinstance(value, np.generic):
             value = value.item()
         if isinstance(value, float):
@@ -128,7 +126,7 @@ class _Writer:
             self.positions[id(value)] = (len(self.objects) - 1, value)
         return {"object": self.positions[id(value)][0]}
 
-    def _object(self, value: Any) -> list[Any]:
+    def _object(self, value: Any) -> list[object]:
         value = value.for_archive() if hasattr(value, "for_archive") else value
         if getattr(value, "stored_as", None) is None:
             raise TypeError(
@@ -141,20 +139,18 @@ class _Writer:
                 [f"{uid[0]:x}", uid[1]] if type(uid) is tuple else f"{uid:x}"
                 for uid in (value.uid, *value.ancestors)
             ]
-            record += [
-                uids,
-                self.encode([pair for pair in value.tags.items() if pair[1] is not None]),
-            ]
+            tags = [pair for pair in value.tags.items() if pair[1] is not None]
+            record += [uids, self.encode(tags)]
         return record
 
 
 class _Reader:
     def __init__(self) -> None:
-        self.objects: list[Any] = []
+        self.objects: list[Storable] = []
         self.nodes: list[Node] = []
         self.elements = 0
 
-    def entries(self, content: dict[str, Any]) -> dict[str, Any]:
+    def entries(self, content: dict[str, Any]) -> dict[str, object]:
         for record in content["objects"]:
             self.objects.append(self._object(*record))
         for record in content["nodes"]:
@@ -179,7 +175,9 @@ class _Reader:
         flat = np.frombuffer(base64.b64decode(value["array"]), value["dtype"])
         return flat.reshape(value["shape"]).astype(kind)
 
-    def _object(self, kind: str, arguments: list[Any], uids: Any = None, tags: Any = None) -> Any:
+    def _object(
+        self, kind: str, arguments: object, uids: Any = None, tags: object = None
+    ) -> Storable:
         if kind not in Storable.classes:
             raise ValueError(f"it holds an unknown kind of object, {kind!r}")
         made = Storable.classes[kind](*self.decode(arguments))
@@ -192,12 +190,11 @@ class _Reader:
             made.__setstate__((own, tuple(ancestors), dict(self.decode(tags))))
         return made
 
-    def _node(self, name: Any, estimate: Any, *args: Any) -> Node:
+    def _node(self, name: object, estimate: object, *args: object) -> Node:
         if name is None:
             source, index = self.decode(list(args))
-            if not isinstance(source, Source) or not (
-                index is None or (type(index) is int and index >= 0)
-            ):
+            valid_index = index is None or (type(index) is int and index >= 0)
+            if not (isinstance(source, Source) and valid_index):
                 raise ValueError("an input has no source")
             return input_node(Node, source, index)
         op = ELEMENTWISE[name] if type(name) is str else self.decode(name)

@@ -10,18 +10,21 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from ..base import checks
 from ..base.files import write_atomically
-from ..formats.reports import cell
+from ..formats.reports import Report, cell
 from ..graph import cache_of
 from .joints.joint import Joint
 from .joints.samples import read_samples
 from .joints.summary import summarize
 from .plots import plot
 from .tolerancing.sheet import read_stackup
-from .tolerancing.stackups import stackup
+from .tolerancing.stackups import Stackup, stackup
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,12 +42,9 @@ def _parser() -> argparse.ArgumentParser:
     stack = commands.add_parser(
         "stackup", help="report the tolerance stack-up in a CSV, TSV or XLSX file"
     )
-    stack.add_argument(
-        "--lower", type=limit, metavar="X", help="lower limit of the closing dimension"
-    )
-    stack.add_argument(
-        "--upper", type=limit, metavar="X", help="upper limit of the closing dimension"
-    )
+    for side in ("lower", "upper"):
+        meaning = f"{side} limit of the closing dimension"
+        stack.add_argument(f"--{side}", type=limit, metavar="X", help=meaning)
     draws = commands.add_parser(
         "summarize", help="describe the draws in a text, CSV, XLSX or NPY file"
     )
@@ -59,20 +59,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _stackup(options: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
+def _stackup(options: argparse.Namespace) -> tuple[Report, dict[str, object]]:
     closing = read_stackup(options.file, options.sheet)
     report, sheet = stackup(closing, options.lower, options.upper), cache_of(closing)["sheet"]
     if options.plot:
         _save_plot(report, options)
     skipped = [{"row": row, "reason": reason} for row, reason in sheet.skipped]
-    return report, {
-        "unit": sheet.unit,
-        "rows": [d._asdict() for d in sheet.dimensions],
-        "skipped": skipped,
-    }
+    rows = [dimension._asdict() for dimension in sheet.dimensions]
+    return report, {"unit": sheet.unit, "rows": rows, "skipped": skipped}
 
 
-def _summarize(options: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
+def _summarize(options: argparse.Namespace) -> tuple[Report, dict[str, object]]:
     samples = read_samples(options.file, options.sheet)
     report = summarize(samples)
     if options.plot:
@@ -80,17 +77,18 @@ def _summarize(options: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     return report, {"is_normal": report.normality.is_normal}
 
 
-def _save_plot(thing: Any, options: argparse.Namespace) -> None:
+def _save_plot(thing: Stackup | Joint, options: argparse.Namespace) -> None:
     target = Path(options.plot)
     if target.exists() and target.samefile(options.file):
         raise ValueError("--plot would overwrite the input file")
     checks.optional("matplotlib", "plot").use("agg")
     picture = io.BytesIO()
-    plot(thing).figure.savefig(picture, format=target.suffix[1:] or "png", dpi=130)
+    figure = cast("Figure", plot(thing).figure)
+    figure.savefig(picture, format=target.suffix[1:] or "png", dpi=130)
     write_atomically(target, picture.getvalue())
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     """As strict JSON has it: null for what is not finite."""
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value) if field.name[0] != "_"]

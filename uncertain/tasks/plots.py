@@ -1,7 +1,11 @@
 """Pictures, through matplotlib."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from collections.abc import Callable, Sequence
+from types import UnionType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,14 +14,22 @@ from ..base.numerics import normal_density
 from ..mixture import Mixture
 from ..quantities.scalar import UncertainQuantity, as_quantities
 from .joints.joint import Joint
+from .joints.source import JointSource
 from .metrology.budgets import Budget
 from .tolerancing.stackups import Stackup, rate_text
+from .types import QuantityLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_BARS = 15
-_GAUSSIAN = {"color": "C1", "linestyle": "--"}
+_GAUSSIAN: dict[str, Any] = {"color": "C1", "linestyle": "--"}
 
 
-def plot(thing: Any, ax: Any = None) -> Any:
+def plot(
+    thing: UncertainQuantity | Sequence[QuantityLike] | Mixture | Stackup | Budget | Joint,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw a quantity, a list of them, a mixture, a stack-up, a budget or a joint; return the axes.
 
     A picture with several panels divides the space of `ax`, and returns the first.
@@ -31,43 +43,34 @@ def plot(thing: Any, ax: Any = None) -> Any:
     if ax is None:
         side = max(4.5, 2.4 * len(thing.names)) if isinstance(thing, Joint) else 0
         size = (side, side) if side else (10 if isinstance(thing, Stackup) else 6.4, 4)
-        ax = (
-            checks.optional("matplotlib.pyplot", "plot")
-            .figure(figsize=size, layout="constrained")
-            .add_subplot()
-        )
+        pyplot = checks.optional("matplotlib.pyplot", "plot")
+        ax = pyplot.figure(figsize=size, layout="constrained").add_subplot()
     return draw(thing, ax)
 
 
-def _literal(text: Any) -> str:
+def _literal(name: object) -> str:
     """Matplotlib reads $...$ as mathematics, and hides a legend entry that starts with _."""
-    text = "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
-    return " " * text.startswith("_") + (
-        text if len(text) <= 50 else text[:47].rstrip("\\") + "..."
-    )
+    text = "".join(c if c.isprintable() else " " for c in str(name)).replace("$", r"\$")
+    short = text if len(text) <= 50 else text[:47].rstrip("\\") + "..."
+    return " " * text.startswith("_") + short
 
 
-def _panels(ax: Any, rows: int, columns: int) -> Any:
-    grid, figure = ax.get_subplotspec().subgridspec(rows, columns), ax.figure
+def _panels(ax: Axes, rows: int, columns: int) -> Array:
+    grid = ax.get_subplotspec().subgridspec(rows, columns)  # type: ignore[union-attr]
     ax.set_subplotspec(grid[0, 0])
-    return np.array(
-        [
-            [ax if (r, c) == (0, 0) else figure.add_subplot(grid[r, c]) for c in range(columns)]
-            for r in range(rows)
-        ]
-    )
+    others = [ax.figure.add_subplot(grid[i]) for i in range(1, rows * columns)]
+    return np.array([ax, *others]).reshape(rows, columns)
 
 
-def _span(q: Any) -> Array:
+def _span(q: UncertainQuantity | Mixture) -> Array:
     """Nearly all of a light-tailed law, and the bulk of a heavy-tailed one."""
     far_low, low, high, far_high = q.ppf([0.0005, 0.025, 0.975, 0.9995])
     width = high - low
-    return np.linspace(
-        max(far_low, low - width) - 0.08 * width, min(far_high, high + width) + 0.08 * width, 601
-    )
+    start, end = max(far_low, low - width), min(far_high, high + width)
+    return np.linspace(start - 0.08 * width, end + 0.08 * width, 601)
 
 
-def _density(q: UncertainQuantity, ax: Any, x: Array, label: str, color: Any = "C0") -> Array:
+def _density(q: UncertainQuantity, ax: Axes, x: Array, label: str, color: str = "C0") -> Array:
     if x[0] == x[-1]:
         ax.axvline(x[0], label=label, color=color)
         return np.zeros(len(x))
@@ -77,49 +80,41 @@ def _density(q: UncertainQuantity, ax: Any, x: Array, label: str, color: Any = "
     return density
 
 
-def _quantity(q: UncertainQuantity, ax: Any) -> Any:
+def _quantity(q: UncertainQuantity, ax: Axes) -> Axes:
     x, (low, high), gum = _span(q), q.interval(), q.gum
     _density(q, ax, x, "distribution")
     if low < high:
         inside = np.linspace(low, high, 301)
         ax.fill_between(inside, q.pdf(inside), alpha=0.25, label="95 % interval")
     if 0 < gum.u < math.inf:
-        ax.plot(
-            x,
-            normal_density((x - gum.value) / gum.u) / gum.u,
-            label="first order (GUM)",
-            **_GAUSSIAN,
-        )
+        gaussian = normal_density((x - gum.value) / gum.u) / gum.u
+        ax.plot(x, gaussian, label="first order (GUM)", **_GAUSSIAN)
     else:
         ax.axvline(gum.value, label=f"first order (GUM): u = {gum.u:g}", **_GAUSSIAN)
     ax.set_xlabel(_literal(q.tag or ""))
     return _finished(ax)
 
 
-def _finished(ax: Any) -> Any:
+def _finished(ax: Axes) -> Axes:
     ax.set_ylim(0, 1.3 * ax.get_ylim()[1])  # room for the legend
     ax.legend(loc="upper right", edgecolor="none", fontsize="small")
     return ax
 
 
-def _overlay(things: Any, ax: Any) -> Any:
+def _overlay(things: Sequence[QuantityLike], ax: Axes) -> Axes:
     quantities = as_quantities("the list", things)
     spans = [_span(q) for q in quantities]
     for number, (q, own) in enumerate(zip(quantities, spans)):
-        x = (
-            own
-            if own[0] == own[-1]
-            else np.union1d(own, np.linspace(np.min(spans), np.max(spans), 401))
-        )
+        shared = np.linspace(np.min(spans), np.max(spans), 401)
+        x = own if own[0] == own[-1] else np.union1d(own, shared)
         _density(q, ax, x, _literal(q.tag or f"{number + 1}: {q}"), f"C{number}")
     return _finished(ax)
 
 
-def _mixture(mixture: Mixture, ax: Any) -> Any:
+def _mixture(mixture: Mixture, ax: Axes) -> Axes:
     x = _span(mixture)
-    for weight, mean, std in list(zip(mixture.weights, mixture.means, mixture.stds))[
-        :: 1 + len(mixture) // 500
-    ]:
+    components = list(zip(mixture.weights, mixture.means, mixture.stds))
+    for weight, mean, std in components[:: 1 + len(mixture) // 500]:
         if std:
             ax.plot(x, weight * normal_density((x - mean) / std) / std, color="0.6", linewidth=0.7)
         else:
@@ -129,13 +124,11 @@ def _mixture(mixture: Mixture, ax: Any) -> Any:
     return _finished(ax)
 
 
-def _bars(shares: dict[str, float], ax: Any, title: str) -> Any:
+def _bars(shares: dict[str, float], ax: Axes, title: str) -> Axes:
     names, values = [_literal(name) for name in shares], [100 * share for share in shares.values()]
     if len(names) > _MOST_BARS + 1:
-        names, values = (
-            [*names[:_MOST_BARS], f"{len(names) - _MOST_BARS} others"],
-            [*values[:_MOST_BARS], sum(values[_MOST_BARS:])],
-        )
+        names = [*names[:_MOST_BARS], f"{len(names) - _MOST_BARS} others"]
+        values = [*values[:_MOST_BARS], sum(values[_MOST_BARS:])]
     ax.bar_label(ax.barh(range(len(names)), values), fmt="%.1f", padding=2, fontsize="small")
     ax.set_yticks(range(len(names)), names)
     ax.invert_yaxis()
@@ -144,45 +137,34 @@ def _bars(shares: dict[str, float], ax: Any, title: str) -> Any:
     return ax
 
 
-def _budget(budget: Budget, ax: Any) -> Any:
+def _budget(budget: Budget, ax: Axes) -> Axes:
     shares = {} if budget.correlation is None else {"(correlation)": budget.correlation}
-    return _bars(
-        shares | {row.name: row.share for row in budget.rows},
-        ax,
-        "share of the variance, total effect (%)",
-    )
+    shares |= {row.name: row.share for row in budget.rows}
+    return _bars(shares, ax, "share of the variance, total effect (%)")
 
 
-def _stackup(report: Stackup, ax: Any) -> Any:
+def _stackup(report: Stackup, ax: Axes) -> Axes:
     left, right = _panels(ax, 1, 2)[0]
     limits = [limit for limit in (report.lower, report.upper) if limit is not None]
     own = _span(report._quantity)
     start, end = min([own[0], *limits]), max([own[-1], *limits])
-    x = np.union1d(
-        np.append(own, limits),
-        np.linspace(start - 0.06 * (end - start), end + 0.06 * (end - start), 301),
-    )
+    margin = 0.06 * (end - start)
+    x = np.union1d(np.append(own, limits), np.linspace(start - margin, end + margin, 301))
     density = _density(report._quantity, left, x, "assemblies")
-    for side, limit, tail, edge in zip(
-        ("below", "above"), (report.lower, report.upper), report._tails, x[[0, -1]]
-    ):
+    sides = zip(("below", "above"), (report.lower, report.upper), report._tails, x[[0, -1]])
+    for side, limit, tail, edge in sides:
         if limit is not None:
             left.axvline(limit, color="C3", label=f"{side} {limit:g}: {rate_text(tail)}")
             left.axvspan(edge, limit, color="C3", alpha=0.07)
-            left.fill_between(
-                x,
-                density,
-                where=x <= limit if side == "below" else x >= limit,
-                color="C3",
-                alpha=0.6,
-            )
+            rejected = x <= limit if side == "below" else x >= limit
+            left.fill_between(x, density, where=rejected, color="C3", alpha=0.6)
     left.set_xlabel("closing dimension")
     left.margins(x=0)
     _bars(report.contributions, right, "share of the variance (%)")
     return _finished(left)
 
 
-def _joint(joint: Joint, ax: Any) -> Any:
+def _joint(joint: Joint, ax: Axes) -> Axes:
     count, source = len(joint.names), joint._source
     if count > 12:
         raise ValueError(f"a plot of a joint is limited to 12 columns, not {count}")
@@ -204,15 +186,12 @@ def _joint(joint: Joint, ax: Any) -> Any:
         panel.set_xlim(x[[0, -1]])
         panel.set_xlabel(_literal(joint.names[column]) if row == count - 1 else "")
         panel.set_ylabel(_literal(joint.names[row]) if column == 0 < row else "")
-    panels[0, -1].legend(
-        *ax.get_legend_handles_labels(),
-        frameon=False,
-        title="contours hold 50 % and 95 %" * (count > 1),
-    )
+    title = "contours hold 50 % and 95 %" if count > 1 else ""
+    panels[0, -1].legend(*ax.get_legend_handles_labels(), frameon=False, title=title)
     return ax
 
 
-def _contours(ax: Any, draws: Array, spans: tuple[Array, Array]) -> None:
+def _contours(ax: Axes, draws: Array, spans: tuple[Array, Array]) -> None:
     from scipy.ndimage import gaussian_filter
 
     counts = gaussian_filter(np.histogramdd(draws, [span[::6] for span in spans])[0], 1.2)
@@ -222,7 +201,7 @@ def _contours(ax: Any, draws: Array, spans: tuple[Array, Array]) -> None:
     ax.contour(spans[0][3::6], spans[1][3::6], counts.T, levels, colors="C0")
 
 
-def _ellipses(ax: Any, source: Any, pair: list[int]) -> None:
+def _ellipses(ax: Axes, source: JointSource, pair: list[int]) -> None:
     angles, r = np.linspace(0, 2 * np.pi, 200), source.corr[pair[0], pair[1]]
     unit = np.array([np.cos(angles), np.cos(angles + np.arccos(r))])
     for p in (0.5, 0.95):
@@ -230,7 +209,7 @@ def _ellipses(ax: Any, source: Any, pair: list[int]) -> None:
         ax.plot(*(source.estimate[pair, None] + radius * source.u[pair, None] * unit), **_GAUSSIAN)
 
 
-_KINDS: list[tuple[Any, Any]] = [
+_KINDS: list[tuple[type | UnionType, Callable[..., Axes]]] = [
     (UncertainQuantity, _quantity),
     (list | tuple, _overlay),
     (Mixture, _mixture),

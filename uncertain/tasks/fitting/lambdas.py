@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 
-from ...base import Array, checks, pickled_as, warn
+from ...base import Array, Floats, Real, checks, pickled_as, warn
 from ...base.numerics import ndtr, plain
 from ...formats import Grid, Report, Section
 from ...graph import Independent
 from ...laws import Tabulated
 from ...quantities.scalar import UncertainQuantity, as_quantity, from_source
+from ..types import Data, QuantityLike
 
 _POOR_FIT = 0.015
 
@@ -36,12 +37,8 @@ class ExtendedLambda(NamedTuple):
 
     @classmethod
     def from_free(cls, free: Array, centre: float, unit: float) -> "ExtendedLambda":
-        return cls(
-            math.exp(free[0]),
-            float(free[1]),
-            unit * math.exp(free[2]),
-            centre + unit * float(free[3]),
-        )
+        log_a, b, log_c, d = map(float, free)
+        return cls(math.exp(log_a), b, unit * math.exp(log_c), centre + unit * d)
 
     @property
     def heaviest_power(self) -> float:
@@ -58,26 +55,21 @@ class GeneralisedLambda(NamedTuple):
     lambda4: float
 
     def quantiles(self, below: Array, above: Array) -> Array:
-        return (
-            self.lambda1
-            + (_box_cox(below, self.lambda3) - _box_cox(above, self.lambda4)) / self.lambda2
-        )
+        shape = _box_cox(below, self.lambda3) - _box_cox(above, self.lambda4)
+        return self.lambda1 + shape / self.lambda2
 
     @classmethod
     def from_free(cls, free: Array, centre: float, unit: float) -> "GeneralisedLambda":
-        return cls(
-            centre + unit * float(free[3]),
-            math.exp(-free[2]) / unit,
-            float(free[0]),
-            float(free[1]),
-        )
+        lambda3, lambda4, log_scale, location = map(float, free)
+        return cls(centre + unit * location, math.exp(-log_scale) / unit, lambda3, lambda4)
 
     @property
     def heaviest_power(self) -> float:
         return min(self.lambda3, self.lambda4)
 
 
-_FAMILIES: dict[str, Any] = {"eld": ExtendedLambda, "gld": GeneralisedLambda}
+_Family = type[ExtendedLambda] | type[GeneralisedLambda]
+_FAMILIES: dict[str, _Family] = {"eld": ExtendedLambda, "gld": GeneralisedLambda}
 
 
 @pickled_as("lambda fit")
@@ -89,17 +81,20 @@ class LambdaFit(Report):
     parameters: ExtendedLambda | GeneralisedLambda
     cdf_error: float
 
-    def ppf(self, p: Any) -> Any:
-        p = checks.probabilities("p", p)
-        return plain(self.parameters.quantiles(p, 1 - p))
+    @overload
+    def ppf(self, p: Real) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def ppf(self, p: Data) -> Floats: ...
+    def ppf(self, p: "Data") -> float | Floats:
+        below = checks.probabilities("p", p)
+        return plain(self.parameters.quantiles(below, 1 - below))
 
     def quantity(self, name: str | None = None) -> UncertainQuantity:
         """A new, independent input with the fitted law."""
         scores = np.sinh(np.linspace(-2, 2, 8001)) * (9 / math.sinh(2))
         below, above = ndtr(scores), ndtr(-scores)
-        law = Tabulated(
-            np.maximum.accumulate(self.parameters.quantiles(below, above)), below, above
-        )
+        quantiles = np.maximum.accumulate(self.parameters.quantiles(below, above))
+        law = Tabulated(quantiles, below, above)
         if self.parameters.heaviest_power <= -0.5:  # no variance, and from −1 no mean
             mean = law.moments.mean if self.parameters.heaviest_power > -1 else self.ppf(0.5)
             law.moments = law.moments._replace(mean=mean, std=math.inf)
@@ -107,18 +102,11 @@ class LambdaFit(Report):
 
     def _sections(self) -> list[Section]:
         parameters = [(name, f"{value:.10g}") for name, value in self.parameters._asdict().items()]
-        return [
-            Grid(
-                [
-                    ("family", self.family),
-                    *parameters,
-                    ("largest CDF error", f"{self.cdf_error:.2g}"),
-                ]
-            )
-        ]
+        error = ("largest CDF error", f"{self.cdf_error:.2g}")
+        return [Grid([("family", self.family), *parameters, error])]
 
 
-def fit_lambda(q: Any, family: str = "eld") -> LambdaFit:
+def fit_lambda(q: QuantityLike, family: str = "eld") -> LambdaFit:
     """Fit the extended ("eld") or the generalised ("gld") lambda distribution to a quantity."""
     from scipy.optimize import least_squares
 
@@ -131,18 +119,16 @@ def fit_lambda(q: Any, family: str = "eld") -> LambdaFit:
         raise ValueError("q has no spread to fit")
     x = (x - centre) / unit
     # Times the density, an error in a quantile is one in the CDF; the tails count a little more.
-    weights = (
-        np.gradient(p) / np.maximum(np.gradient(x), 1e-3 * np.gradient(p)) / (p * (1 - p)) ** 0.25
-    )
+    density = np.gradient(p) / np.maximum(np.gradient(x), 1e-3 * np.gradient(p))
+    weights = density / (p * (1 - p)) ** 0.25
 
-    def misses(free: Array) -> Array:
+    def residuals(free: Array) -> Array:
         return weights * (kind.from_free(free, 0.0, 1.0).quantiles(p, 1 - p) - x)
 
     starts = [(a, b, 0, 0) for a in (-1, 0.1, 1) for b in (-0.3, 0.15, 1)]
     bounds = ([-20 if family == "eld" else -5, -5, -20, -1e3], [20, 20, 20, 1e3])
-    best = min(
-        (least_squares(misses, start, bounds=bounds) for start in starts), key=lambda r: r.cost
-    )
+    fits = [least_squares(residuals, start, bounds=bounds) for start in starts]
+    best = min(fits, key=lambda fit: fit.cost)
     parameters = kind.from_free(best.x, centre, unit)
     p = np.linspace(0.0005, 0.9995, 2000)
     fitted = parameters.quantiles(p, 1 - p)

@@ -1,7 +1,8 @@
 """A straight line through calibration points (JCGM 100, H.3)."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
 
 import numpy as np
 
@@ -9,11 +10,14 @@ from ...base import checks
 from ...base.numerics import norm
 from ...graph import Elliptical
 from ...quantities.scalar import UncertainQuantity, members_of
+from ..types import Data
 
 _FURTHEST = 1e4  # of x = 0 from the points, in their spread: beyond, the correlation rounds to 1
 
 
-def fit_line(x: Any, y: Any, std: Any = None) -> tuple[UncertainQuantity, UncertainQuantity]:
+def fit_line(
+    x: Data, y: Data, std: Data | None = None
+) -> tuple[UncertainQuantity, UncertainQuantity]:
     """The dependent (intercept, slope) of y = intercept + slope·x, by least squares.
 
     `std` is the known standard deviation of y, for all points or for each. Without it the scatter
@@ -29,11 +33,8 @@ def fit_line(x: Any, y: Any, std: Any = None) -> tuple[UncertainQuantity, Uncert
         raise ValueError(f"x and y need at least {needed} points here, not {len(x)}")
     if np.ptp(x) == 0:
         raise ValueError("x must hold at least two different values")
-    smallest = (
-        checks.non_negative("std", stds.min())
-        if not stds.ndim
-        else checks.positive("std", stds.min())
-    )
+    check = checks.positive if stds.ndim else checks.non_negative
+    smallest = check("std", stds.min())
     weights = np.square(smallest / stds) if stds.ndim else np.ones(len(x))
     centre, level = (float(v[0] + np.average(v - v[0], weights=weights)) for v in (x, y))
     reach = norm(np.sqrt(weights) * (x - centre))
@@ -48,8 +49,7 @@ def fit_line(x: Any, y: Any, std: Any = None) -> tuple[UncertainQuantity, Uncert
         at_centre, fitted = members_of(group.named([f"line at x = {centre:.15g}", "slope"]))
         return at_centre - centre * fitted, fitted
     r, u_intercept = -lever / math.hypot(1, lever), u_level * math.hypot(1, lever)
-    group = Elliptical(
-        [level - centre * slope, slope], [u_intercept, u_slope], [[1, r], [r, 1]], dof, dof
-    )
+    estimates = [level - centre * slope, slope]
+    group = Elliptical(estimates, [u_intercept, u_slope], [[1, r], [r, 1]], dof, dof)
     intercept, fitted = members_of(group.named(["intercept", "slope"]))
     return intercept, fitted

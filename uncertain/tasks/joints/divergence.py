@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from ...base import Array, pickled_as
 from ...formats import Report
 from ...quantities.scalar import UncertainQuantity
 from .joint import Joint
+
+_Law = TypeVar("_Law", Joint, UncertainQuantity)
 
 
 @pickled_as("divergence")
@@ -22,7 +24,7 @@ class Divergence(Report):
     error: float
 
 
-def kl_divergence(p: Any, q: Any) -> Divergence:
+def kl_divergence(p: _Law, q: _Law) -> Divergence:
     """E[ln p − ln q] under p, for two joints or two quantities."""
     if isinstance(p, Joint) and isinstance(q, Joint):
         ratios = _between_joints(p, q)
@@ -39,9 +41,8 @@ def _between_joints(p: Joint, q: Joint) -> list[Array]:
         raise ValueError(
             f"p and q must have equal numbers of columns, not {len(p.names)} and {len(q.names)}"
         )
-    columns = (
-        [p.names.index(name) for name in q.names] if set(p.names) == set(q.names) else slice(None)
-    )
+    by_name = set(p.names) == set(q.names)
+    columns = [p.names.index(name) for name in q.names] if by_name else slice(None)
     draws = map(p._natural, p._even_draws(2**17 if p.method == q.method == "mixture" else 2**14))
     return [p.logpdf(x) - q.logpdf(x[:, columns]) for x in draws]
 

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...base import pickled_as
 from ...base.numerics import ndtr
 from ...formats import Grid, Report, Section
+from ..types import Data
+from .samples import Samples
 from .standardising import standardise
 
 _LEVEL = 0.05
@@ -30,22 +31,17 @@ class Normality(Report):
     names: tuple[str, ...]
 
     def _sections(self) -> list[Section]:
-        rows = [
+        tests = [
             ("Mardia's skewness", self.skewness, self.skewness_p),
             ("Mardia's kurtosis", self.kurtosis, self.kurtosis_p),
-            *[
-                (f"Shapiro-Wilk, {n}", w, p)
-                for n, w, p in zip(self.names, self.shapiro_w, self.shapiro_p)
-            ],
+            *zip([f"Shapiro-Wilk, {name}" for name in self.names], self.shapiro_w, self.shapiro_p),
         ]
+        rows = [(test, statistic, f"{p:.3g}") for test, statistic, p in tests]
         verdict = "consistent with a normal law" if self.is_normal else "not normal"
-        return [
-            Grid([(n, x, f"{p:.3g}") for n, x, p in rows], ("test", "statistic", "p-value")),
-            f"Verdict: {verdict}",
-        ]
+        return [Grid(rows, ("test", "statistic", "p-value")), f"Verdict: {verdict}"]
 
 
-def normality_test(draws: Any) -> Normality:
+def normality_test(draws: "Data | Samples") -> Normality:
     """For a table with one row per draw."""
     from scipy import stats
 
@@ -61,6 +57,5 @@ def normality_test(draws: Any) -> Normality:
     picked = np.random.default_rng(0).permutation(count)[:_MOST_SHAPIRO_ROWS]
     w, p = zip(*[map(float, stats.shapiro(column)) for column in table.standard[picked].T])
     is_normal = min(skewness_p, kurtosis_p, *p) > _LEVEL / (width + 2)
-    return Normality(
-        is_normal, skewness, skewness_p, kurtosis, kurtosis_p, w, p, tuple(table.names)
-    )
+    names = tuple(table.names)
+    return Normality(is_normal, skewness, skewness_p, kurtosis, kurtosis_p, w, p, names)

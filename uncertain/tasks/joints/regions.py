@@ -3,12 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...base import Array, pickled_as
 from ...formats import Report
+from ...mixture.joint import JointMixture
+from ..types import Data, Point, Rows
+from .vine import Vine
 
 SHAPES = ("ellipse", "rectangle", "smallest")
 
@@ -22,14 +26,20 @@ class Region(Report):
     p: float
     k: float | None
     volume: float
-    _inside: Callable[[Any], Any] = field(compare=False)
+    _inside: Callable[[Data], bool | NDArray[np.bool_]] = field(compare=False)
 
-    def contains(self, x: Any) -> Any:
+    @overload
+    def contains(self, x: Point) -> bool: ...
+    @overload
+    def contains(self, x: Rows) -> NDArray[np.bool_]: ...
+    @overload
+    def contains(self, x: Data) -> Any: ...
+    def contains(self, x: "Data") -> bool | NDArray[np.bool_]:
         """For one point, or for each row."""
         return self._inside(x)
 
 
-def measure(law: Any, shape: str) -> Callable[[Array], Array]:
+def measure(law: JointMixture | Vine, shape: str) -> Callable[[Array], Array]:
     """A function of standardised rows whose sublevel sets are regions of this shape."""
     if shape == "smallest":
         return lambda x: -law.logpdf(x)
@@ -39,7 +49,7 @@ def measure(law: Any, shape: str) -> Callable[[Array], Array]:
     return lambda x: np.linalg.norm(x @ whitening.T, axis=1)
 
 
-def log_volume(law: Any, shape: str, level: float, sizes: Array) -> float:
+def log_volume(law: JointMixture | Vine, shape: str, level: float, sizes: Array) -> float:
     """In standardised coordinates. `sizes` is the measure at draws of the law."""
     dimension = law.dimension
     if shape == "smallest":  # ∫ dx over the region is E[1/f] there

@@ -3,11 +3,10 @@
 import io
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ...base import Array, pickled_as
+from ...base import Array, FilePath, Floats, pickled_as
 from ...base.files import read_bytes
 from ...formats import Grid, Report, Section, default_names
 from ...formats.tables.cells import Numbers, readings
@@ -29,14 +28,14 @@ MAX_MEGABYTES, MAX_ROWS = 512, 10**7
 class Samples(Report):
     """`values` has a row per draw. Without a header the names are x1, x2 and so on."""
 
-    values: Array
+    values: Floats
     names: list[str]
 
     def _sections(self) -> list[Section]:
         return [f"{len(self.values):,} draws", Grid(self.values[:5].tolist(), self.names)]
 
 
-def read_samples(path: Any, sheet: str | int | None = None) -> Samples:
+def read_samples(path: FilePath, sheet: str | int | None = None) -> Samples:
     """Read draws from text, CSV, XLSX or NPY."""
     data = read_bytes(path, MAX_MEGABYTES)
     if data.startswith(b"\x93NUMPY"):
@@ -47,14 +46,11 @@ def read_samples(path: Any, sheet: str | int | None = None) -> Samples:
     return Samples(values, [name or default for name, default in zip(names or defaults, defaults)])
 
 
-def _from_npy(data: bytes, path: Any) -> tuple[Array, list[str]]:
+def _from_npy(data: bytes, path: FilePath) -> tuple[Array, list[str]]:
     try:
-        file, formats = io.BytesIO(data), np.lib.format
-        read_header = (
-            formats.read_array_header_1_0
-            if formats.read_magic(file) == (1, 0)
-            else formats.read_array_header_2_0
-        )
+        file, npy = io.BytesIO(data), np.lib.format
+        is_first_version = npy.read_magic(file) == (1, 0)
+        read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
         shape, _, dtype = read_header(file)
         if math.prod(shape) * max(dtype.itemsize, 1) > len(data):
             raise ValueError("it is cut short")
@@ -88,7 +84,7 @@ def _quickly(table: Table, first: Row, start: int, end: int) -> Array | None:
     if spare := (table.delimiter or "") * (len(first.cells) - end):  # empty last columns
         text = text.replace(spare + "\n", "\n").removesuffix(spare)
     if table.delimiter != "," and "," in text:
-        if "." in text or not any(len(readings(cell)) == 1 for cell in first.cells):
+        if "." in text or not any(len(readings(cell)) == 1 for cell in first.texts()):
             return None
         text = text.replace(",", ".")
     try:
@@ -102,58 +98,32 @@ def _quickly(table: Table, first: Row, start: int, end: int) -> Array | None:
     except ValueError:
         return None
     complete = values.shape[1] == end - start and np.isfinite(values).all()
-    return (
-        np.ascontiguousarray(values)
-        if complete and not ("#" in text and SHEET_ERROR.search(text))
-        else None
-    )
+    has_errors = "#" in text and SHEET_ERROR.search(text)
+    return np.ascontiguousarray(values) if complete and not has_errors else None
 
 
 def _cell_by_cell(table: Table, layout: Layout) -> Array:
     (first, _), start, end, width, names = layout
-
-    def rows() -> Any:
-        return (
-            without_remark(row)
-            for row in table.rows()
-            if row.number >= first and not is_comment(row)
-        )
-
-    numbers = Numbers(
-        (
-            c
-            for row in table.head()
-            if row.number >= first
-            for c in row.cells[start:end]
-            if type(c) is str
-        ),
-        table.delimiter,
-    )
+    head = [c for row in table.head() if row.number >= first for c in row.cells[start:end]]
+    numbers = Numbers((cell for cell in head if isinstance(cell, str)), table.delimiter)
+    body = (row for row in table.rows() if row.number >= first and not is_comment(row))
     values: list[float] = []
-    for row in rows():
+    for row in map(without_remark, body):
         cells = row.cells[start:end]
-        if any(cell != "" for cell in row.cells[width:]) or (
-            len(cells) < end - start and table.text
-        ):
-            cause = (
-                f"it has {len(row.cells)} cells where the first row of numbers has {width}; "
-                "make the "
-                "rows equal"
-            )
-            raise table.fault(row, None, cause)
+        too_short = len(cells) < end - start and table.text
+        if too_short or any(cell != "" for cell in row.cells[width:]):
+            cause = f"it has {len(row.cells)} cells where the first row of numbers has {width}"
+            raise table.fault(row, None, f"{cause}; make the rows equal")
         for column, cell in enumerate(cells + [""] * (end - start - len(cells))):
             try:
                 if type(cell) is str and cell.lower() in MISSING:
-                    raise ValueError(
-                        f"the value is missing or not finite ({cell!r}); fill it in or "
-                        "delete the row"
-                    )
-                value = cell if type(cell) is float else numbers.read(cell)
+                    cure = "fill it in or delete the row"
+                    raise ValueError(f"the value is missing or not finite ({cell!r}); {cure}")
+                value = numbers.read(cell) if isinstance(cell, str) else cell
                 if not math.isfinite(value):
                     raise ValueError(f"{cell!r} is too large; delete the row")
             except ValueError as error:
-                raise table.fault(
-                    row, names[column] if names else str(column + 1), str(error)
-                ) from None
+                title = names[column] if names else str(column + 1)
+                raise table.fault(row, title, str(error)) from None
             values.append(value)
     return np.reshape(values, (-1, end - start))

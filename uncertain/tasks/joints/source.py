@@ -1,10 +1,8 @@
 """A fitted joint law as a source of dependent inputs."""
 
-from typing import Any
-
-from ...base import Array, checks
+from ...base import Array, Reals, checks
 from ...base.numerics import norm
-from ...graph import Group
+from ...graph import Group, Points
 from ...laws import NORMAL, MixtureLaw, Term
 from ...mixture import Mixture
 from ...mixture.joint import JointMixture
@@ -14,23 +12,22 @@ from .vine import Vine
 class JointSource(Group, stored_as="joint source"):
     """centre + scale·X, for X from a law whose coordinates have mean 0 and std 1."""
 
-    def __init__(self, standard_law: JointMixture | Vine, centre: Any, scale: Any) -> None:
+    def __init__(self, standard_law: JointMixture | Vine, centre: Reals, scale: Reals) -> None:
         self.standard_law = standard_law
-        super().__init__(
-            centre, scale, checks.split_covariance("cov", standard_law.moments[1], len(centre))[1]
-        )
+        _, corr = checks.split_covariance("cov", standard_law.moments[1], len(centre))
+        super().__init__(centre, scale, corr)
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.standard_law, self.estimate, self.u
 
     @property
     def width(self) -> int:
         return len(self.u) + 1
 
-    def deviations(self, points: Any, row: int) -> Array:
+    def deviations(self, points: Points, row: int) -> Array:
         return (self.standard_law.draw(points.normal(slice(row, row + self.width)).T) * self.u).T
 
-    def terms(self, coefficients: Any) -> list[Term] | None:
+    def terms(self, coefficients: Array) -> list[Term] | None:
         size = norm(coefficients * self.u)
         if (parts := self.standard_law.along(coefficients * self.u / size)) is None:
             return None

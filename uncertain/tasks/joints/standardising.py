@@ -1,12 +1,14 @@
 """A table of draws, checked and put on a common scale."""
 
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from ...base import Array, checks
 from ...formats import default_names
 from ...graph import describe_rows
+from ..types import Data
 from .samples import Samples
 
 MAX_COLUMNS = 100
@@ -27,11 +29,12 @@ class Standardised(NamedTuple):
         return self.standard @ np.linalg.inv(factor).T, factor
 
 
-def standardise(draws: Any, names: Any = None) -> Standardised:
+def standardise(draws: Data | Samples, names: Iterable[Hashable] | None = None) -> Standardised:
     if isinstance(draws, Samples):
-        draws, names = draws.values, draws.names if names is None else names
-    elif names is None and hasattr(draws, "columns"):
-        names = [str(name) for name in draws.columns]
+        names = draws.names if names is None else names
+        draws = draws.values
+    elif names is None and (columns := getattr(draws, "columns", None)) is not None:
+        names = [str(name) for name in columns]
     rows = checks.floats("draws", draws)
     rows = rows[:, None] if rows.ndim == 1 else rows
     if rows.ndim != 2 or not rows.size:
@@ -48,10 +51,8 @@ def standardise(draws: Any, names: Any = None) -> Standardised:
         raise ValueError(
             f"draws has too few rows: {count}, where {width} column(s) need at least {needed}"
         )
-    names = [
-        str(n if n is not None else d)
-        for n, d in zip(checks.labels(names, width), default_names(width))
-    ]
+    given = checks.labels(names, width)
+    names = [default if n is None else str(n) for n, default in zip(given, default_names(width))]
     if len(set(names)) < width:
         raise ValueError(f"names must differ from each other, but are {names}")
     if not np.isfinite(rows).all():

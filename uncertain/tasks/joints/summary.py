@@ -25,32 +25,15 @@ class Summary(Report):
     normality: Normality
 
     def _sections(self) -> list[Section]:
-        columns = zip(
-            self.names, self.mean, self.std, self.skewness, self.excess_kurtosis, self.interval
-        )
-        moments = [
-            (
-                name,
-                beside(mean, std, 4),
-                beside(std, std, 4),
-                f"{skew:.3f}",
-                f"{kurtosis:.3f}",
-                *[beside(end, std, 4) for end in ends],
-            )
-            for name, mean, std, skew, kurtosis, ends in columns
-        ]
-        correlations = [
-            (name, *[f"{r:.3f}" for r in row]) for name, row in zip(self.names, self.correlation)
-        ]
-        return [
-            f"{self.draws} draws",
-            Grid(
-                moments,
-                ("name", "mean", "std", "skewness", "excess kurtosis", "95 % low", "95 % high"),
-            ),
-            Grid(correlations, ("correlation", *self.names)),
-            *self.normality._sections(),
-        ]
+        moments, correlations = [], []
+        for i, (name, std) in enumerate(zip(self.names, self.std)):
+            sizes = [beside(x, std, 4) for x in (self.mean[i], std, *self.interval[i])]
+            shape = f"{self.skewness[i]:.3f}", f"{self.excess_kurtosis[i]:.3f}"
+            moments.append((name, *sizes[:2], *shape, *sizes[2:]))
+            correlations.append((name, *[f"{r:.3f}" for r in self.correlation[i]]))
+        header = ("name", "mean", "std", "skewness", "excess kurtosis", "95 % low", "95 % high")
+        tables = Grid(moments, header), Grid(correlations, ("correlation", *self.names))
+        return [f"{self.draws} draws", *tables, *self.normality._sections()]
 
 
 def summarize(samples: Samples) -> Summary:

@@ -1,7 +1,7 @@
 """A D-vine copula through pyvinecopulib, on Gaussian-mixture marginals."""
 
 from collections.abc import Sequence
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
@@ -9,14 +9,16 @@ from ...answers import Sampler
 from ...base import Array, Storable, cached_property, checks
 from ...base.numerics import ndtr, ndtri
 from ...laws import Law, Tabulated
+from ...mixture.components import Components
 from ...mixture.joint import JointMixture
 from ...mixture.joint_fitting import fit
 
 _MOST_FITTED_ROWS = 15_000
+_FAMILIES = ("indep", "gaussian", "clayton", "gumbel", "frank", "tll")
 _EDGE = 1e-10  # pyvinecopulib resolves no smaller tail
 
 
-def _library() -> Any:
+def _library() -> ModuleType:
     return checks.optional("pyvinecopulib", "vine")
 
 
@@ -29,7 +31,7 @@ class Vine(Storable, stored_as="vine"):
         if self.copula.dim != self.dimension:
             raise ValueError("the copula does not fit the marginals")
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.marginals, self.text
 
     def _probabilities(self, x: Array) -> Array:
@@ -53,13 +55,10 @@ class Vine(Storable, stored_as="vine"):
 
     def inverse_rosenblatt(self, scores: Array, order: Sequence[int]) -> Array:
         self._check_order(order)
-        tied = self.copula.inverse_rosenblatt(
-            np.asfortranarray(np.clip(ndtr(scores), _EDGE, 1 - _EDGE))
-        )
-        own = ndtri(np.clip(tied, _EDGE, 1 - _EDGE))
-        return np.hstack(
-            [m.inverse_rosenblatt(own[:, [i]], [0]) for i, m in enumerate(self.marginals)]
-        )
+        uniform = np.asfortranarray(np.clip(ndtr(scores), _EDGE, 1 - _EDGE))
+        own = ndtri(np.clip(self.copula.inverse_rosenblatt(uniform), _EDGE, 1 - _EDGE))
+        columns = [m.inverse_rosenblatt(own[:, [i]], [0]) for i, m in enumerate(self.marginals)]
+        return np.hstack(columns)
 
     def draw(self, scores: Array) -> Array:
         return self.inverse_rosenblatt(scores[:, :-1], range(self.dimension))
@@ -67,13 +66,12 @@ class Vine(Storable, stored_as="vine"):
     @cached_property
     def moments(self) -> tuple[Array, Array]:
         """The marginals are standard by construction; the correlations come from draws."""
-        chunks = Sampler(0, self.dimension + 1).chunks(2**15)
-        rows = np.vstack(
-            [self.draw(points.normal(slice(self.dimension + 1)).T) for points in chunks]
-        )
+        width = self.dimension + 1
+        chunks = Sampler(0, width).chunks(2**15)
+        rows = np.vstack([self.draw(points.normal(slice(width)).T) for points in chunks])
         return np.zeros(self.dimension), np.corrcoef(rows.T)
 
-    def along(self, direction: Array) -> Any:
+    def along(self, direction: Array) -> Components | None:
         used = np.flatnonzero(direction)
         return self.marginals[used[0]].along(direction[used]) if len(used) == 1 else None
 
@@ -82,12 +80,10 @@ class Vine(Storable, stored_as="vine"):
         if set(given) not in (set(range(column)), set(range(self.dimension)) - {column}):
             raise ValueError(
                 "a vine cannot give this conditional: only one on all the earlier columns, "
-                "or on all "
-                'the others. Use method="mixture" or "kde"'
+                'or on all the others. Use method="mixture" or "kde"'
             )
-        edges = self.marginals[column].inverse_rosenblatt(np.linspace(-6, 6, 4001)[:, None], [0])[
-            :, 0
-        ]
+        scores = np.linspace(-6, 6, 4001)[:, None]
+        edges = self.marginals[column].inverse_rosenblatt(scores, [0])[:, 0]
         x = np.zeros((len(edges), self.dimension))
         x[:, list(given)], x[:, column] = list(given.values()), edges
         if len(given) == column:
@@ -109,15 +105,11 @@ def fit_vine(standard: Array) -> Vine:
         raise ValueError("a vine needs at least two columns")
     rows = np.random.default_rng(0).permutation(standard)[:_MOST_FITTED_ROWS]
     marginals = [fit(rows[:, [i]]) for i in range(dimension)]
-    families = [
-        getattr(library.families, name)
-        for name in ("indep", "gaussian", "clayton", "gumbel", "frank", "tll")
-    ]
-    copula = library.Vinecop.from_data(
-        _probabilities(marginals, rows),
-        controls=library.FitControlsVinecop(
-            family_set=families, nonparametric_method="quadratic", nonparametric_grid_size=50
-        ),
-        structure=library.DVineStructure(list(range(dimension, 0, -1))),
+    families = [getattr(library.families, name) for name in _FAMILIES]
+    controls = library.FitControlsVinecop(
+        family_set=families, nonparametric_method="quadratic", nonparametric_grid_size=50
     )
+    structure = library.DVineStructure(list(range(dimension, 0, -1)))
+    uniform = _probabilities(marginals, rows)
+    copula = library.Vinecop.from_data(uniform, controls=controls, structure=structure)
     return Vine(marginals, copula.to_json())

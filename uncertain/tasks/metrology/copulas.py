@@ -1,9 +1,9 @@
 """Dependent versions of inputs with any laws."""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...answers import distribution_of, mean_and_std
 from ...base import Array, checks
@@ -11,12 +11,13 @@ from ...base.numerics import normal_density
 from ...graph import Copula, Independent, independent, lineage
 from ...laws import tabulate
 from ...quantities.scalar import UncertainQuantity, as_quantities, members_of
+from ..types import Quantities
 
 _SCORES = np.linspace(-11, 11, 8801)
 _DEGREE = 200
 
 
-def correlate(inputs: Any, correlation: Any) -> list[UncertainQuantity]:
+def correlate(inputs: Quantities, correlation: "ArrayLike") -> list[UncertainQuantity]:
     """New inputs with the same laws, tied by a Gaussian copula to the given Pearson correlations.
 
     `correlation` is a matrix, or one number for two inputs.
@@ -24,9 +25,10 @@ def correlate(inputs: Any, correlation: Any) -> list[UncertainQuantity]:
     from scipy.sparse.csgraph import connected_components
 
     inputs = as_quantities("inputs", inputs)
+    matrix: object = correlation
     if np.ndim(correlation) == 0 and len(inputs) == 2:
-        correlation = [[1, correlation], [correlation, 1]]
-    corr = checks.correlation_matrix("correlation", correlation, len(inputs))
+        matrix = [[1, correlation], [correlation, 1]]
+    corr = checks.correlation_matrix("correlation", matrix, len(inputs))
     if not independent(*[[q] for q in inputs]):
         raise ValueError(
             "inputs must be independent of each other, but some share an input already"
@@ -36,9 +38,8 @@ def correlate(inputs: Any, correlation: Any) -> list[UncertainQuantity]:
     for label in range(count):
         if len(tied := np.flatnonzero(labels == label)) > 1:
             members, own = [_as_member(inputs[i], int(i)) for i in tied], corr[np.ix_(tied, tied)]
-            group = Copula(members, own, _latent(members, own, tied)).named(
-                [inputs[i].tag for i in tied]
-            )
+            group = Copula(members, own, _latent(members, own, tied))
+            group.named([inputs[i].tag for i in tied])
             group.ancestors = lineage([inputs[i] for i in tied])
             for position, member in zip(tied, members_of(group)):
                 result[position] = member
@@ -80,18 +81,16 @@ def _latent(members: list[Independent], corr: Array, positions: Array) -> Array:
         least, most = (curves[i] * weights) @ curves[j, ::-1], (curves[i] * weights) @ curves[j]
         if not least - 1e-6 <= corr[i, j] <= most + 1e-6:
             raise ValueError(
-                f"a correlation of {corr[i, j]:g} cannot be reached between inputs "
-                f"{positions[i]} and "
-                f"{positions[j]}: their laws allow only {least:.4f} to {most:.4f}"
+                f"a correlation of {corr[i, j]:g} cannot be reached between inputs {positions[i]} "
+                f"and {positions[j]}: their laws allow only {least:.4f} to {most:.4f}"
             )
         miss = np.polynomial.Polynomial(terms[i] * terms[j]) - corr[i, j]
-        rho = (
-            1.0
-            if miss(1) <= 1e-9
-            else -1.0
-            if miss(-1) >= -1e-9
-            else brentq(miss, -1, 1, xtol=1e-14)
-        )
+        if miss(1) <= 1e-9:
+            rho = 1.0
+        elif miss(-1) >= -1e-9:
+            rho = -1.0
+        else:
+            rho = brentq(miss, -1, 1, xtol=1e-14)
         latent[i, j] = latent[j, i] = rho
     if np.linalg.eigvalsh(latent).min() < -1e-9 * len(latent):
         raise ValueError(

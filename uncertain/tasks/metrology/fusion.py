@@ -1,7 +1,6 @@
 """Independent knowledge of one measurand, combined: the normalised product of densities."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,17 +11,17 @@ from ...laws import NORMAL, Affine, Law, MixtureLaw, Tabulated
 from ...mixture import Mixture, reduce
 from ...mixture.components import multiply
 from ...quantities.scalar import UncertainQuantity, as_quantities, from_source, source_of_mixture
+from ..types import Quantities, QuantityLike
 
 _SCORES = np.linspace(-7.5, 7.5, 301)
 _CONFLICT = 0.003  # as a difference of 3σ
 _DISJOINT = "the sources are disjoint: no value is possible under all of them"
 
 
-def fuse(*sources: Any, name: str | None = None) -> UncertainQuantity:
+def fuse(*sources: QuantityLike | Quantities, name: str | None = None) -> UncertainQuantity:
     """A new input that holds what all the sources say together."""
-    quantities = as_quantities(
-        "sources", sources[0] if len(sources) == 1 and hasattr(sources[0], "__iter__") else sources
-    )
+    is_list = len(sources) == 1 and hasattr(sources[0], "__iter__")
+    quantities = as_quantities("sources", sources[0] if is_list else sources)
     if not quantities:
         raise ValueError("sources must hold at least one quantity")
     if not independent(*[[q] for q in quantities]):
@@ -53,9 +52,8 @@ def _product(laws: Sequence[Law]) -> Independent:
     cap, product = config.current().max_components, laws[0].components
     for law in laws[1:]:
         # A component that is rare now may be all that the next source leaves, so reduce late.
-        product = multiply(
-            reduce(product, max(cap, 2**18 // len(law.components.weights))), law.components
-        )
+        kept = max(cap, 2**18 // len(law.components.weights))
+        product = multiply(reduce(product, kept), law.components)
     return source_of_mixture(Mixture(*reduce(product, cap)))
 
 
@@ -85,19 +83,15 @@ def _on_grid(laws: Sequence[Law]) -> Tabulated:
 
 
 def _too_coarse(edges: Array, log_density: Array, masses: Array) -> Array:
-    """Cells that hold much, or that matter and across which the density changes much."""
+    """Cells to split: those with much mass, and those with some mass and a steep density."""
     with np.errstate(invalid="ignore"):
         steps = np.nan_to_num(np.abs(np.diff(log_density)), nan=0.0, posinf=1e9)
     mass_near = np.maximum(masses[1:], masses[:-1])
     rough = (mass_near > 1e-13) & (steps > np.where(mass_near > 1e-7, 0.04, 0.15))
     widths = np.diff(edges)
     wider = widths[1:] / widths[:-1]
-    coarse = (
-        (masses > 1e-3)
-        | np.append(rough & (wider < 2.5), False)
-        | np.append(False, rough & (wider > 0.4))
-    )
-    return coarse & (widths > 1e-14 * np.abs(edges[1:]))
+    steep = np.append(rough & (wider < 2.5), False) | np.append(False, rough & (wider > 0.4))
+    return ((masses > 1e-3) | steep) & (widths > 1e-14 * np.abs(edges[1:]))
 
 
 def _check_agreement(
@@ -109,8 +103,7 @@ def _check_agreement(
         if _surprise(before - quantities[count]) < _CONFLICT / (len(laws) - 1):
             warn(
                 f"the sources conflict: source {count + 1} is very unlikely to measure the same "
-                "value as "
-                "those before it, so the fused uncertainty is not credible"
+                "value as those before it, so the fused uncertainty is not credible"
             )
             return
 

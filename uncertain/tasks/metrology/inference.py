@@ -1,20 +1,31 @@
 """A cause-and-effect equation run backwards: what an indication says of the inputs."""
 
-from typing import Any
+from typing import overload
 
 from ...answers import mean_and_std, posterior_group
 from ...base import warn
 from ...graph import independent, lineage
 from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity, members_of
+from ..types import Quantities, QuantityLike
 
 
-def posterior(targets: Any, predicted: Any, observed: Any) -> Any:
+@overload
+def posterior(
+    targets: UncertainQuantity, predicted: QuantityLike, observed: UncertainQuantity
+) -> UncertainQuantity: ...
+@overload
+def posterior(
+    targets: Quantities, predicted: QuantityLike, observed: UncertainQuantity
+) -> list[UncertainQuantity]: ...
+def posterior(
+    targets: UncertainQuantity | Quantities, predicted: QuantityLike, observed: UncertainQuantity
+) -> UncertainQuantity | list[UncertainQuantity]:
     """The targets, given that the indication `predicted` was measured as `observed`.
 
     One target gives one new input; a list gives a list of dependent ones.
     """
     single = isinstance(targets, UncertainQuantity)
-    wanted = [targets] if single else as_quantities("targets", targets)
+    wanted = as_quantities("targets", [targets] if single else targets)
     predicted, observed = as_quantity("predicted", predicted), as_quantity("observed", observed)
     if not wanted:
         raise ValueError("targets must hold at least one quantity")

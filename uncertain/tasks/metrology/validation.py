@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ...answers import VALIDATION_DRAWS, Attempt, distribution_of, refine
 from ...base import checks, pickled_as, warn
 from ...formats import Report, last_place
 from ...quantities.scalar import as_quantity
+from ..types import QuantityLike
 
 
 @pickled_as("validation")
@@ -26,7 +26,7 @@ class Validation(Report):
     interval: tuple[float, float]
 
 
-def validate_gum(y: Any, p: float = 0.95, digits: int = 2) -> Validation:
+def validate_gum(y: QuantityLike, p: float = 0.95, digits: int = 2) -> Validation:
     """Valid if both ends agree to half a unit in the last of u's `digits` significant digits."""
     y, digits = as_quantity("y", y), checks.integer("digits", digits, 1, 15)
     stated, distribution = y.gum.interval(p), distribution_of(y)

@@ -12,6 +12,7 @@ _DIRECTIONS = {
     -1: "- minus neg negative sub subtract down left ←",
 }
 _SIGNS = {word: sign for sign, words in _DIRECTIONS.items() for word in words.split()}
+_SAME_SIDE = {"plus": "upper", "upper": "plus", "minus": "lower", "lower": "minus"}
 _WITH_UNIT = re.compile(r"(.*?[\d.]) ?([^\d.,+-][^\d,+-]*)")
 _BOTH_WAYS = re.compile(r"(?:±|\+ ?/? ?-) ?(.*)")
 _EACH_WAY = re.compile(r"([-+]? ?[\d.,]+)(?: ?/ ?| (?=[-+]))([-+]? ?[\d.,]+)")
@@ -31,9 +32,8 @@ class Columns:
             for role in (*SIZES, "cpk", "sensitivity")
             if type(self._cell(row, role)) is str
         ]
-        self.numbers = Numbers(
-            (n for text in sizes for n in re.findall(r"[\d.,]*\d", text)), table.delimiter
-        )
+        numerals = (n for text in sizes for n in re.findall(r"[\d.,]*\d", text))
+        self.numbers = Numbers(numerals, table.delimiter)
 
     def _assign_roles(self) -> None:
         candidates: dict[str | None, list[tuple[int, int]]] = {}
@@ -51,46 +51,31 @@ class Columns:
                 and any(readings(t) for t in self._column(p))
             ]
             if not sizes:
-                raise self.table.fault(
-                    self.header, None, "there is no Nominal column; add one, or Min and Max"
-                )
+                cause = "there is no Nominal column; add one, or Min and Max"
+                raise self.table.fault(self.header, None, cause)
             candidates["nominal"] = [(0, sizes[0])]
             names.remove(sizes[0])
         self.name_columns = names
         for role, found in candidates.items():
             (rank, position), *others = sorted(found)
-            if (
-                role
-                and others
-                and (others[0][0] == rank or role not in ("nominal", "cpk", "direction"))
-                and role != "unexplained signs"
-            ):
-                raise self.table.fault(
-                    self.header,
-                    self.titles[others[0][1]],
-                    f"it repeats the column {self.titles[position]!r}; rename or remove one",
-                )
-            if role:
-                self.positions[role] = position
+            if not role:
+                continue
+            if others and role != "unexplained signs":
+                next_rank, repeat = others[0]
+                if next_rank == rank or role not in ("nominal", "cpk", "direction"):
+                    cause = f"it repeats the column {self.titles[position]!r}; rename or remove one"
+                    raise self.table.fault(self.header, self.titles[repeat], cause)
+            self.positions[role] = position
         if self.has("unexplained signs") and not (self.has("direction") or self.has("sensitivity")):
-            raise self.fault(
-                self.header,
-                "unexplained signs",
-                "it looks like directions; head it Direction, or remove it",
-            )
+            cause = "it looks like directions; head it Direction, or remove it"
+            raise self.fault(self.header, "unexplained signs", cause)
         self.positions.pop("unexplained signs", None)
         for first, second in (("plus", "minus"), ("upper", "lower"), ("max", "min")):
             for there, missing in ((first, second), (second, first)):
-                partner = {
-                    "plus": "upper",
-                    "upper": "plus",
-                    "minus": "lower",
-                    "lower": "minus",
-                }.get(missing, "")
+                partner = _SAME_SIDE.get(missing, "")
                 if self.has(there) and not (self.has(missing) or self.has(partner)):
-                    raise self.fault(
-                        self.header, there, f"it has no {missing} column to go with it; add one"
-                    )
+                    cause = f"it has no {missing} column to go with it; add one"
+                    raise self.fault(self.header, there, cause)
         if not any(map(self.has, SIZES[1:])):
             raise self.table.fault(self.header, None, "there is no Tolerance column; add one")
         for role in filter(self.has, SIZES):
@@ -104,11 +89,8 @@ class Columns:
         texts = set(self._column(position))
         unknown_or_sign = role is None or not any(c.isalpha() for c in self.titles[position])
         signs = texts <= {"+", "-", "1", "+1", "-1"}
-        return (
-            unknown_or_sign
-            and signs
-            and ("-1" in texts or {"+", "-"} <= texts or (bool(role) and "+" in texts))
-        )
+        directed = "-1" in texts or {"+", "-"} <= texts or (bool(role) and "+" in texts)
+        return unknown_or_sign and signs and directed
 
     @property
     def unused(self) -> list[str]:
@@ -120,7 +102,7 @@ class Columns:
     def has(self, role: str) -> bool:
         return role in self.positions
 
-    def _cell(self, row: Row, role: str) -> object:
+    def _cell(self, row: Row, role: str) -> str | float:
         position = self.positions.get(role, len(row.cells))
         return row.cells[position] if position < len(row.cells) else ""
 
@@ -138,15 +120,13 @@ class Columns:
 
     def check_unit(self, row: Row, role: str, unit: str | None) -> None:
         if unit == "%":
-            raise self.fault(
-                row, role, "percentages are not read; give the size in the nominal's unit"
-            )
+            cause = "percentages are not read; give the size in the nominal's unit"
+            raise self.fault(row, role, cause)
         if unit in ("total", "range", "band"):
             raise self.fault(row, role, "a whole band is not read; give the ± half of it")
         if unit and self.unit and unit != self.unit:
-            raise self.fault(
-                row, role, f"the units are mixed ({unit} and {self.unit}); convert all to one unit"
-            )
+            cause = f"the units are mixed ({unit} and {self.unit}); convert all to one unit"
+            raise self.fault(row, role, cause)
         self.unit = self.unit or unit
 
     def number(self, row: Row, role: str, text: str | None = None) -> float:
@@ -154,21 +134,13 @@ class Columns:
             return cell
         text = self.text(row, role) if text is None else text
         if not text:
-            raise self.fault(
-                row, role, "the cell is blank; fill it in (0 for no tolerance), or delete the row"
-            )
+            cause = "the cell is blank; fill it in (0 for no tolerance), or delete the row"
+            raise self.fault(row, role, cause)
         if text.startswith("="):
-            raise self.fault(
-                row,
-                role,
-                "the formula has no stored value; open and save the sheet, or type the number",
-            )
-        if (
-            role in SIZES
-            and len(text) < 100
-            and (match := _WITH_UNIT.fullmatch(text))
-            and match[2].lower() in UNITS
-        ):
+            cause = "the formula has no stored value; open and save the sheet, or type the number"
+            raise self.fault(row, role, cause)
+        match = _WITH_UNIT.fullmatch(text) if role in SIZES and len(text) < 100 else None
+        if match and match[2].lower() in UNITS:
             self.check_unit(row, role, UNITS[match[2].lower()])
             text = match[1]
         try:

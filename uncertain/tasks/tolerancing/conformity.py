@@ -11,8 +11,9 @@ from ...base import Array, checks, pickled_as
 from ...formats import Report
 from ...graph import independent
 from ...quantities.scalar import UncertainQuantity, as_quantity
+from ..types import Limits, QuantityLike
 
-Limits = tuple[float, float]
+_Interval = tuple[float, float]
 _SCORES = np.linspace(-7.5, 7.5, 3001)
 
 
@@ -29,44 +30,39 @@ class DecisionRisk(Report):
 class _Inspection:
     """An item's true value follows `process`, and is measured as that plus `error`."""
 
-    def __init__(self, process: Any, error: Any, tolerance: Any) -> None:
+    def __init__(self, process: QuantityLike, error: QuantityLike, tolerance: Limits) -> None:
         self.process, self.error = as_quantity("process", process), as_quantity("error", error)
         self.tolerance = checks.limits_pair("tolerance", tolerance)
         if self.tolerance == (-math.inf, math.inf):
             raise ValueError("tolerance needs at least one limit")
         self.dependent = not independent([self.process], [self.error])
         self.laws = [distribution_of(q).law() for q in (self.process, self.error)]
-        self.spots = [law.from_normal(_SCORES) for law in self.laws]
+        self.quantiles = [law.from_normal(_SCORES) for law in self.laws]
 
-    def risks(self, acceptance: Limits) -> tuple[float, float]:
+    def risks(self, acceptance: _Interval) -> tuple[float, float]:
         return self._by_sampling(acceptance) if self.dependent else self._by_integration(acceptance)
 
-    def _by_integration(self, acceptance: Limits) -> tuple[float, float]:
+    def _by_integration(self, acceptance: _Interval) -> tuple[float, float]:
         """Over cells of the true value that resolve the process, and the error at each limit."""
         (process, error), (low, high) = self.laws, acceptance
-        edges = np.concatenate(
-            [self.spots[0], self.tolerance, low - self.spots[1], high - self.spots[1]]
-        )
+        values, errors = self.quantiles
+        edges = np.concatenate([values, self.tolerance, low - errors, high - errors])
         edges = np.unique(edges[np.isfinite(edges)])
         edges = np.union1d(edges, np.nextafter(edges, -np.inf))  # a point mass gets its own cell
         below, above = process.cdf(edges), process.sf(edges)
         masses = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
-        x = np.where(
-            np.nextafter(edges[:-1], np.inf) == edges[1:], edges[1:], edges[:-1] / 2 + edges[1:] / 2
-        )
-        x, masses = (
-            np.append(x, [edges[0], np.nextafter(edges[-1], np.inf)]),
-            np.append(masses, [below[0], above[-1]]),
-        )
+        is_point = np.nextafter(edges[:-1], np.inf) == edges[1:]
+        x = np.where(is_point, edges[1:], edges[:-1] / 2 + edges[1:] / 2)
+        x = np.append(x, [edges[0], np.nextafter(edges[-1], np.inf)])
+        masses = np.append(masses, [below[0], above[-1]])
         lower, upper = np.nextafter(low - x, -np.inf), high - x
         too_low, too_high = error.cdf(lower), error.sf(upper)
         accepted = np.where(too_low > 0.5, error.sf(lower) - too_high, error.cdf(upper) - too_low)
         good = (x >= self.tolerance[0]) & (x <= self.tolerance[1])
-        return float(masses[~good] @ accepted[~good]), float(
-            masses[good] @ (too_low + too_high)[good]
-        )
+        rejected = too_low + too_high
+        return float(masses[~good] @ accepted[~good]), float(masses[good] @ rejected[good])
 
-    def _by_sampling(self, acceptance: Limits) -> tuple[float, float]:
+    def _by_sampling(self, acceptance: _Interval) -> tuple[float, float]:
         """For an error that depends on the true value: each risk is the tail of one margin."""
         bad = _excess(self.process, self.tolerance)
         if acceptance == (-math.inf, math.inf):
@@ -75,22 +71,24 @@ class _Inspection:
         return np.minimum(bad, -rejected).sf(0), np.minimum(-bad, rejected).sf(0)
 
 
-def _excess(x: UncertainQuantity, limits: Limits) -> Any:
+def _excess(x: UncertainQuantity, limits: _Interval) -> Any:
     """How far x lies outside the limits; negative inside."""
     sides = [sign * (x - limit) for sign, limit in zip((-1, 1), limits) if math.isfinite(limit)]
     return np.maximum(*sides) if len(sides) == 2 else sides[0]
 
 
-def decision_risk(process: Any, error: Any, tolerance: Any, acceptance: Any = None) -> DecisionRisk:
+def decision_risk(
+    process: QuantityLike, error: QuantityLike, tolerance: Limits, acceptance: Limits | None = None
+) -> DecisionRisk:
     """`tolerance` and `acceptance` are (low, high), with None for an open side."""
     inspection = _Inspection(process, error, tolerance)
-    limits = (
-        inspection.tolerance if acceptance is None else checks.limits_pair("acceptance", acceptance)
-    )
+    limits = checks.limits_pair("acceptance", tolerance if acceptance is None else acceptance)
     return DecisionRisk(*inspection.risks(limits), inspection.process.prob(*inspection.tolerance))
 
 
-def guard_band(process: Any, error: Any, tolerance: Any, consumer_risk: float) -> tuple[Any, Any]:
+def guard_band(
+    process: QuantityLike, error: QuantityLike, tolerance: Limits, consumer_risk: float
+) -> tuple[float | None, float | None]:
     """The acceptance limits, equally far inside the tolerance, that keep the consumer's risk.
 
     Where the tolerance itself already does, that is the answer.
@@ -106,7 +104,7 @@ def guard_band(process: Any, error: Any, tolerance: Any, consumer_risk: float) -
 
     band = 0.0
     if surplus(band) > 0:
-        errors: Array = inspection.spots[1]
+        errors: Array = inspection.quantiles[1]
         step = float(np.abs(errors[np.abs(_SCORES) < 2]).max() or np.abs(errors).max())
         while surplus(widest := min(step, (high - low) / 2)) > 0:
             if widest < step or step == math.inf:
@@ -114,7 +112,6 @@ def guard_band(process: Any, error: Any, tolerance: Any, consumer_risk: float) -
             step *= 2
         precision = widest * (1e-4 if inspection.dependent else 1e-11)
         band = brentq(surplus, 0, widest, xtol=precision) + 2 * precision
-    return (
-        low + band if math.isfinite(low) else None,
-        high - band if math.isfinite(high) else None,
-    )
+    lower = low + band if math.isfinite(low) else None
+    upper = high - band if math.isfinite(high) else None
+    return lower, upper

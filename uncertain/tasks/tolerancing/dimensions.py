@@ -1,9 +1,8 @@
 """A dimension on a drawing as a quantity."""
 
 from functools import lru_cache
-from typing import Any
 
-from ...base import checks
+from ...base import Real, Reals, checks
 from ...graph import Drawing, Independent
 from ...laws import NORMAL, UNIFORM, Law, TruncatedNormal
 from ...quantities.inputs import trapezoid_law
@@ -18,7 +17,7 @@ _SPELLINGS = {
 }
 
 
-def law_named(dist: Any) -> str:
+def law_named(dist: str) -> str:
     letters = "".join(filter(str.isalnum, str(dist).lower())).removesuffix("distribution")
     name = next((name for name, spellings in _SPELLINGS.items() if letters in spellings), dist)
     checks.one_of("dist", name, _SPELLINGS)
@@ -26,14 +25,14 @@ def law_named(dist: Any) -> str:
 
 
 def tolerance(
-    nominal: float,
-    tol: float | None = None,
+    nominal: Real,
+    tol: Real | None = None,
     *,
-    plus: float | None = None,
-    minus: float | None = None,
-    limits: tuple[float, float] | None = None,
+    plus: Real | None = None,
+    minus: Real | None = None,
+    limits: Reals | None = None,
     dist: str = "normal",
-    cpk: float = 1.0,
+    cpk: Real = 1.0,
     name: str | None = None,
 ) -> UncertainQuantity:
     """nominal ± `tol`, or +`plus`/−`minus` (magnitudes), or between `limits`.

@@ -59,11 +59,8 @@ def meaning(header: str) -> tuple[str | None, int, str | None]:
     elif "%" in text:
         unit = "%"
     word = re.sub(r"[^\w±+-]|_|(?<=\w)-(?=\w)", "", text)
-    if (
-        word not in _ROLES
-        and word.strip("+-") in _ROLES
-        and _ROLES[word.strip("+-")][0] in ("upper", "lower")
-    ):
+    unsigned_role, _ = _ROLES.get(word.strip("+-"), (None, 0))
+    if word not in _ROLES and unsigned_role in ("upper", "lower"):
         return ("plus" if "+" in word else "minus"), 0, unit  # "Lower Tol (-)" holds magnitudes
     role, rank = _ROLES.get(word, (None, 0))
     return role, rank, unit

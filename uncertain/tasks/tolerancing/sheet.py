@@ -2,9 +2,9 @@
 
 import math
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...base import warn
+from ...base import FilePath, warn
 from ...base.files import read_bytes
 from ...formats import Grid, Section, distinct
 from ...formats.tables.cells import readings
@@ -16,6 +16,7 @@ from .dimensions import law_named, tolerance
 from .headers import SIZES, UNITS, completeness, is_header
 
 MAX_MEGABYTES, MAX_ROWS = 5, 10_000
+_SECOND_HEADER = "a second header starts here; keep one stack to a sheet"
 _SUMMARY = re.compile(
     r"(grand |sub-? ?|stack |stack-?up |nominal )?(totals?|sums?|summe|gesamt|σ|∑)( stack(-? ?up)?|"
     r" gap| tolerance)?"
@@ -61,15 +62,14 @@ class Sheet(NamedTuple):
         return sections
 
 
-def read_stackup(path: Any, sheet: str | int | None = None) -> UncertainQuantity:
+def read_stackup(path: FilePath, sheet: str | int | None = None) -> UncertainQuantity:
     """The closing dimension of the stack in a CSV, TSV or XLSX file."""
     data = read_bytes(path, MAX_MEGABYTES)
     read = _read_sheet(read_table(data, path, sheet, MAX_ROWS, is_header, _holds_a_stack))
     closing = exact(0.0)
     for d, name in zip(read.dimensions, distinct([d.name for d in read.dimensions])):
-        closing += d.sensitivity * tolerance(
-            d.nominal, limits=(d.low, d.high), dist=d.dist, cpk=d.cpk, name=name
-        )
+        part = tolerance(d.nominal, limits=(d.low, d.high), dist=d.dist, cpk=d.cpk, name=name)
+        closing += d.sensitivity * part
     cache_of(closing)["sheet"] = read
     return closing
 
@@ -90,10 +90,9 @@ def _read_sheet(table: Table) -> Sheet:
         )
     # A goal above the stack may have a small header of its own.
     header = max(reversed(headers), key=lambda row: completeness(row.texts()))
-    if twins := [
-        row for row in headers if completeness(row.texts()) == completeness(header.texts())
-    ][1:]:
-        raise table.fault(twins[0], None, "a second header starts here; keep one stack to a sheet")
+    most = completeness(header.texts())
+    if twins := [row for row in headers if completeness(row.texts()) == most][1:]:
+        raise table.fault(twins[0], None, _SECOND_HEADER)
     end = next((row.number for row in headers if row.number > header.number), math.inf)
     columns = Columns(table, header, [row for row in rows if header.number < row.number < end])
     skipped = [
@@ -101,9 +100,7 @@ def _read_sheet(table: Table) -> Sheet:
     ]
     dimensions = _dimensions(columns, skipped)
     if end < math.inf:
-        raise table.fault(
-            headers[-1], None, "a second header starts here; keep one stack to a sheet"
-        )
+        raise table.fault(headers[-1], None, _SECOND_HEADER)
     if not dimensions:
         raise table.fault(header, None, "no dimensions follow the header; add a row for each")
     if len(dimensions) > MAX_ROWS:
@@ -138,22 +135,18 @@ def _dimensions(columns: Columns, skipped: list[tuple[int, str]]) -> list[Dimens
                 columns.check_unit(row, role, UNITS.get(text.strip("()[]").lower()))
         elif _is_summary(columns, row, dimensions):
             reason = "a total or a goal"
-            after_total |= bool(dimensions) and bool(
-                re.search(r"(?<!sub)(?<!sub.)(total|sum)", " ".join(row.texts()).lower())
-            )
+            total = re.search(r"(?<!sub)(?<!sub.)(total|sum)", " ".join(row.texts()).lower())
+            after_total |= bool(dimensions and total)
         elif after_total and sum(map(bool, texts)) < 2:
             reason = "below the total"
         elif after_total:
-            raise columns.table.fault(
-                row, None, "it follows the total; move it above if it is a dimension, or delete it"
-            )
+            cause = "it follows the total; move it above if it is a dimension, or delete it"
+            raise columns.table.fault(row, None, cause)
         else:
             dimensions.append(_dimension(columns, row))
             for named in sizeless if len(dimensions) > 1 else ():
-                warn(
-                    f"{columns.table.where}, row {named.number} has a name but no sizes, and "
-                    "was skipped"
-                )
+                place = f"{columns.table.where}, row {named.number}"
+                warn(f"{place} has a name but no sizes, and was skipped")
             sizeless = []
             continue
         skipped.append((row.number, _quoted(reason, row)))
@@ -171,16 +164,12 @@ def _is_summary(columns: Columns, row: Row, above: list[Dimension]) -> bool:
     if certain and not columns.is_direction(row):
         return True
     unnamed = bool(columns.name_columns) and not columns.labels(row)
-    if len(above) < 2 or not (
-        certain or unnamed or any(_MAYBE_SUMMARY.search(label) for label in labels)
-    ):
+    possible = certain or unnamed or any(_MAYBE_SUMMARY.search(label) for label in labels)
+    if len(above) < 2 or not possible:
         return False
+    filled = [role for role in ("nominal", "min", "max") if columns.text(row, role)]
     try:
-        sizes = [
-            columns.number(row, role)
-            for role in ("nominal", "min", "max")
-            if columns.text(row, role)
-        ]
+        sizes = [columns.number(row, role) for role in filled]
     except ValueError:
         return unnamed and columns.text(row, "nominal").startswith("=SUM")
     middle = sizes[0] if len(sizes) in (1, 3) else sum(sizes) / 2
@@ -200,31 +189,26 @@ def _is_summary(columns: Columns, row: Row, above: list[Dimension]) -> bool:
 
 
 def _dimension(columns: Columns, row: Row) -> Dimension:
-    if columns.table.text and any(
-        re.fullmatch(r"[-+\d.]+", cell) for cell in row.cells[len(columns.titles) :]
-    ):
-        raise columns.table.fault(
-            row, None, "it has more cells than the header; quote any cell that holds the separator"
-        )
+    extra = row.texts()[len(columns.titles) :]
+    if columns.table.text and any(re.fullmatch(r"[-+\d.]+", text) for text in extra):
+        cause = "it has more cells than the header; quote any cell that holds the separator"
+        raise columns.table.fault(row, None, cause)
     if unit := columns.text(row, "unit").lower():
         columns.check_unit(row, "unit", UNITS.get(unit, unit))
     if columns.text(row, "quantity") and columns.number(row, "quantity") != 1:
-        raise columns.fault(
-            row, "quantity", "give each part its own row, or one part's factor under Sensitivity"
-        )
+        cause = "give each part its own row, or one part's factor under Sensitivity"
+        raise columns.fault(row, "quantity", cause)
     nominal, low, high, sign = _sizes(columns, row)
     factor = columns.number(row, "sensitivity") if columns.text(row, "sensitivity") else 1.0
     direction = columns.direction(row) if columns.has("direction") else 1
     if (sign < 0) + (factor < 0) + (direction < 0) > 1:
         role = "direction" if direction < 0 else "sensitivity"
-        raise columns.fault(
-            row, role, "two minus signs in the row may mean one direction or cancel; keep just one"
-        )
+        cause = "two minus signs in the row may mean one direction or cancel; keep just one"
+        raise columns.fault(row, role, cause)
     cpk = columns.number(row, "cpk") if columns.text(row, "cpk") else 1.0
     if not 1e-3 <= cpk <= 1e3:
-        raise columns.fault(
-            row, "cpk", f"{cpk:g} is no process capability; write a positive one, such as 1.33"
-        )
+        cause = f"{cpk:g} is no process capability; write a positive one, such as 1.33"
+        raise columns.fault(row, "cpk", cause)
     try:
         dist = law_named(columns.text(row, "dist") or "normal")
     except ValueError as error:
@@ -243,17 +227,13 @@ def _sizes(columns: Columns, row: Row) -> tuple[float, float, float, int]:
     ):
         return _from_limits(columns, row)
     signed = columns.number(row, "nominal")
-    sign, nominal = (
-        (-1 if signed < 0 or columns.text(row, "nominal").startswith("-") else 1),
-        abs(signed),
-    )
+    sign = -1 if signed < 0 or columns.text(row, "nominal").startswith("-") else 1
+    nominal = abs(signed)
     below, above = _deviations(columns, row)
     if limited:
         _, low, high, _ = _from_limits(columns, row)
-        if (
-            max(abs(low - nominal - below), abs(high - nominal - above))
-            > 0.02 * (above - below) + 1e-9 * nominal
-        ):
+        gap = max(abs(low - nominal - below), abs(high - nominal - above))
+        if gap > 0.02 * (above - below) + 1e-9 * nominal:
             raise columns.fault(
                 row,
                 "min",
@@ -269,27 +249,21 @@ def _from_limits(columns: Columns, row: Row) -> tuple[float, float, float, int]:
     if sign < 0:
         nominal, (low, high) = -nominal, (-high, -low) if low + high < 0 else (low, high)
     if not low <= nominal <= high and abs((low + high) / 2 - nominal) > abs(nominal) / 2 > 0:
-        raise columns.fault(
-            row,
-            "min",
-            "Min and Max are far from the nominal; head deviations Lower Tolerance and Upper "
-            "Tolerance",
-        )
+        cure = "head deviations Lower Tolerance and Upper Tolerance"
+        raise columns.fault(row, "min", f"Min and Max are far from the nominal; {cure}")
     return nominal, low, high, sign
 
 
 def _deviations(columns: Columns, row: Row) -> tuple[float, float]:
     """The limits less the nominal."""
-    up, down = (
-        next(filter(columns.has, roles), "") for roles in (("plus", "upper"), ("minus", "lower"))
-    )
+    up = next(filter(columns.has, ("plus", "upper")), "")
+    down = next(filter(columns.has, ("minus", "lower")), "")
     if columns.has("tol") and not (columns.text(row, up) or columns.text(row, down)):
         if both := columns.deviations(row, "tol"):
             return both
         if (size := columns.number(row, "tol")) < 0 or columns.text(row, "tol").startswith("+"):
-            raise columns.fault(
-                row, "tol", "one sign could mean one side or both; write ±0.1, or +0.1/-0"
-            )
+            cause = "one sign could mean one side or both; write ±0.1, or +0.1/-0"
+            raise columns.fault(row, "tol", cause)
         return -size, size
     ups, downs = columns.deviations(row, up), columns.deviations(row, down)
     if ups and not columns.text(row, down):
@@ -304,11 +278,8 @@ def _deviations(columns: Columns, row: Row) -> tuple[float, float]:
             below = -below
         elif down == "minus" or not signed or below >= above:
             cure = "give it a sign (-0.1 or +0.1), or head a column of magnitudes -tol"
-            raise columns.fault(
-                row,
-                down,
-                f"{below:g} could be a magnitude or a deviation above the nominal; {cure}",
-            )
+            cause = f"{below:g} could be a magnitude or a deviation above the nominal"
+            raise columns.fault(row, down, f"{cause}; {cure}")
     if below > above:
         raise columns.fault(row, down, "the lower limit lies above the upper one; check the signs")
     return below, above

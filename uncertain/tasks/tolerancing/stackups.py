@@ -2,17 +2,17 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ...answers import NOTICEABLE_SHARE, Variables, distribution_of, worst_case
-from ...base import checks, pickled_as
+from ...base import Array, Real, checks, pickled_as
 from ...base.numerics import norm
 from ...formats import Grid, Report, Section, beside
 from ...graph import Drawing, cache_of
 from ...laws import Empirical, Tail
 from ...quantities.scalar import UncertainQuantity, as_quantity
+from ..types import QuantityLike
 
 _PPM = 1e6
 
@@ -57,37 +57,20 @@ class Stackup(Report):
             if limit is not None:
                 rows.append((f"{side} {limit:.12g}", _with_error(tail)))
         if self.cpk is not None:
-            rows.append(
-                (
-                    "Rejects",
-                    _with_error(
-                        Tail(
-                            self.reject_ppm / _PPM,
-                            self.reject_error_ppm / _PPM,
-                            self.reject_is_bound,
-                        )
-                    ),
-                )
-            )
-        rows += [
-            (name, f"{x:.2f}") for name, x in (("Cp", self.cp), ("Cpk", self.cpk)) if x is not None
-        ]
+            rate, error = self.reject_ppm / _PPM, self.reject_error_ppm / _PPM
+            rows.append(("Rejects", _with_error(Tail(rate, error, self.reject_is_bound))))
+        indices = {"Cp": self.cp, "Cpk": self.cpk}
+        rows += [(name, f"{x:.2f}") for name, x in indices.items() if x is not None]
         sheet = cache_of(self._quantity).get("sheet")
         read = sheet.sections() if sheet else []
-        return [
-            "Stack-up",
-            Grid(rows),
-            self._parts,
-            *read,
-            *[f"Note: {note}" for note in self.notes],
-        ]
+        notes = [f"Note: {note}" for note in self.notes]
+        return ["Stack-up", Grid(rows), self._parts, *read, *notes]
 
 
 def rate_text(tail: Tail) -> str:
     ppm = _PPM * tail.probability
-    return ("less than " if tail.is_bound else "") + (
-        f"{ppm:.0f} ppm" if ppm >= 1000 else f"{ppm:.3g} ppm"
-    )
+    rate = f"{ppm:.0f} ppm" if ppm >= 1000 else f"{ppm:.3g} ppm"
+    return f"less than {rate}" if tail.is_bound else rate
 
 
 def _with_error(tail: Tail) -> str:
@@ -97,7 +80,7 @@ def _with_error(tail: Tail) -> str:
     return f"{rate_text(tail)} ({error})"
 
 
-def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> Stackup:
+def stackup(y: QuantityLike, lower: Real | None = None, upper: Real | None = None) -> Stackup:
     """How the closing dimension `y` varies, and how often it leaves its limits."""
     y = as_quantity("y", y)
     low, high = checks.ordered(lower, upper, ("lower", "upper"))
@@ -112,26 +95,19 @@ def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> S
     ]
     nominals, lows, highs = np.reshape(drawings, (-1, 3)).T
     extremes = worst_case(variables, lows, highs)
-    halves = np.where(
-        np.isfinite(highs - lows), (highs - lows) / 2, [3 * m.u for m in variables.members]
-    )
+    widths = highs - lows
+    halves = np.where(np.isfinite(widths), widths / 2, [3 * m.u for m in variables.members])
     rss = norm(np.where(halves > 0, variables.slopes, 0) * halves)
     effects = variables.shares(y.gum.u)
     shares = effects.each / (effects.each.sum() or 1)
     order = np.argsort(-shares.round(12), kind="stable")
-    parts = [
-        (
-            variables.names[i],
-            *[f"{x:.10g}" for x in drawings[i]],
-            variables.members[i].law.name,
-            variables.slopes[i],
-            f"{100 * shares[i]:.1f} %",
-        )
-        for i in order
-    ]
-    notes = _notes(
-        variables, np.isinf(highs - lows), extremes.undefined_within, distribution.solved.undefined
-    )
+    parts = []
+    for i in order:
+        sizes, law = [f"{x:.10g}" for x in drawings[i]], variables.members[i].law.name
+        share = f"{100 * shares[i]:.1f} %"
+        parts.append((variables.names[i], *sizes, law, variables.slopes[i], share))
+    undefined = distribution.solved.undefined
+    notes = _notes(variables, np.isinf(widths), extremes.undefined_within, undefined)
     centre = y.n
     if not math.isfinite(rss):
         centre, rss = mean, 3 * std
@@ -165,7 +141,7 @@ def stackup(y: Any, lower: float | None = None, upper: float | None = None) -> S
 
 
 def _notes(
-    variables: Variables, unlimited: Any, undefined_within: bool, undefined_share: float
+    variables: Variables, unlimited: Array, undefined_within: bool, undefined_share: float
 ) -> list[str]:
     notes = []
     if unlimited.any():
