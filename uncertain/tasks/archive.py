@@ -23,7 +23,32 @@ MAX_ELEMENTS = 2**27  # in all the arrays that loading works out
 
 
 def save(path: FilePath, quantities: Mapping[str, object]) -> None:
-    """Store quantities, arrays and joints by name, with all that they depend on."""
+    """Store quantities, arrays and joints by name, with all that they depend on.
+
+    The file is JSON, and is written whole or not at all. A result of `wrap` or `solve` holds a
+    function and is refused: save its ``.compact()``.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file to write. An existing one is replaced.
+    quantities : dict
+        Quantities, plain numbers, `UncertainArray`, `Mixture` or `Joint` objects, by name.
+
+    Returns
+    -------
+    None
+        Read the file with `load`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import uncertain as un
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     un.save(f"{folder}/rod.json", {"length": un.normal(10, 0.1)})
+    ...     print(un.load(f"{folder}/rod.json")["length"])
+    10.00+/-0.10
+    """
     if not isinstance(quantities, Mapping) or not all(isinstance(name, str) for name in quantities):
         raise TypeError("quantities must be a dict with text keys, as in {'length': length}")
     writer = _Writer()
@@ -38,7 +63,31 @@ def save(path: FilePath, quantities: Mapping[str, object]) -> None:
 
 
 def load(path: FilePath) -> dict[str, Any]:
-    """What `save` stored. Inputs keep their identity across files and processes."""
+    """Read what `save` stored. Inputs keep their identity across files and processes.
+
+    Loading runs no code. A damaged, foreign or newer file raises ValueError.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file written by `save`, of up to 512 MB.
+
+    Returns
+    -------
+    dict
+        The stored objects, by name.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import uncertain as un
+    >>> x = un.normal(10, 0.1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     un.save(f"{folder}/twice.json", {"twice": 2 * x})
+    ...     twice = un.load(f"{folder}/twice.json")["twice"]
+    >>> (twice - 2 * x).std  # it still depends on the same x
+    0.0
+    """
     data = read_bytes(path, MAX_MEGABYTES)
     try:
         document = json.loads(data)

@@ -30,9 +30,33 @@ def plot(
     thing: UncertainQuantity | Sequence[QuantityLike] | Mixture | Stackup | Budget | Joint,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a quantity, a list of them, a mixture, a stack-up, a budget or a joint; return the axes.
+    """Draw a quantity, a list of them, a mixture, a stack-up, a budget or a joint.
 
-    A picture with several panels divides the space of `ax`, and returns the first.
+    A quantity shows its density, its 95 % interval and the first-order Gaussian; a list, its
+    densities together; a mixture, its components. A stack-up shows its rejects and shares, a budget
+    its shares, and a joint of up to 12 columns its marginals and contours. Needs matplotlib (the
+    ``plot`` extra).
+
+    Parameters
+    ----------
+    thing : UncertainQuantity, list of them, Mixture, Stackup, Budget or Joint
+        What to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default in a new figure. A picture with several panels divides the space
+        of `ax`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes; of several panels, the first.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> from matplotlib.figure import Figure
+    >>> ax = un.plot(un.normal(10, 0.1, name="length"), Figure().add_subplot())
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('length', 'probability density')
     """
     draw = next((draw for kind, draw in _KINDS if isinstance(thing, kind)), None)
     if draw is None:

@@ -18,10 +18,29 @@ _FURTHEST = 1e4  # of x = 0 from the points, in their spread: beyond, the correl
 def fit_line(
     x: Data, y: Data, std: Data | None = None
 ) -> tuple[UncertainQuantity, UncertainQuantity]:
-    """The dependent (intercept, slope) of y = intercept + slope·x, by least squares.
+    """Fit y = intercept + slope·x by least squares (JCGM 100, H.3).
 
-    `std` is the known standard deviation of y, for all points or for each. Without it the scatter
-    of the points gives one, with n − 2 degrees of freedom.
+    Parameters
+    ----------
+    x, y : array_like
+        The points, as plain numbers; `x` is taken as exact. At least three, or two with `std`.
+    std : float or array_like, optional
+        The known standard deviation of y, for all points or for each. Without it the scatter of the
+        points gives one, with n − 2 degrees of freedom.
+
+    Returns
+    -------
+    intercept, slope : UncertainQuantity
+        They are dependent, so a value read off the line has the right uncertainty.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> intercept, slope = un.fit_line([0, 1, 2, 3], [1, 3, 5, 7], std=0.2)
+    >>> print(f"{slope:.3f}")  # u = 0.2/√5
+    2.000+/-0.089
+    >>> print(f"{intercept + 1.5 * slope:.3f}")  # at the centre, u = 0.2/√4
+    4.000+/-0.100
     """
     x, y = checks.finite_floats("x", x, 1), checks.finite_floats("y", y, 1)
     stds = checks.finite_floats("std", 1.0 if std is None else std)

@@ -18,14 +18,50 @@ _Law = TypeVar("_Law", Joint, UncertainQuantity)
 @pickled_as("divergence")
 @dataclass(frozen=True, repr=False)
 class Divergence(Report):
-    """In nats, with the standard error of its sampling."""
+    """A Kullback–Leibler divergence, as `kl_divergence` returns it.
+
+    Attributes
+    ----------
+    value : float
+        The divergence, in nats.
+    error : float
+        The standard error of its sampling. It leaves out the error of a fitted density.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> divergence = un.kl_divergence(un.uniform(0, 1), un.uniform(0, 2))
+    >>> round(divergence.value, 3), divergence.error < 0.001  # ln 2
+    (0.693, True)
+    """
 
     value: float
     error: float
 
 
 def kl_divergence(p: _Law, q: _Law) -> Divergence:
-    """E[ln p − ln q] under p, for two joints or two quantities."""
+    """The Kullback–Leibler divergence E[ln p − ln q] under p, for two joints or two quantities.
+
+    Parameters
+    ----------
+    p : UncertainQuantity or Joint
+        The reference law.
+    q : UncertainQuantity or Joint
+        The law that approximates it. The columns of two joints are matched by name if they have the
+        same names, and otherwise by position.
+
+    Returns
+    -------
+    Divergence
+        The `value` in nats, and its sampling `error`. It is infinite if `p` reaches beyond the
+        limits of `q`.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.kl_divergence(un.normal(0, 1), un.normal(1, 1)).value, 2)  # shift²/2
+    0.5
+    """
     if isinstance(p, Joint) and isinstance(q, Joint):
         ratios = _between_joints(p, q)
     elif isinstance(p, UncertainQuantity) and isinstance(q, UncertainQuantity):

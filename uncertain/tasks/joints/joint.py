@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any, TypeVar, overload
+from typing import Any, overload
 
 import numpy as np
 
@@ -27,11 +27,30 @@ from .vine import Vine, fit_vine
 
 METHODS = ("mixture", "kde", "vine")
 Column = int | np.integer[Any] | str
-_Key = TypeVar("_Key", str, int, Column)
 
 
 class Joint(Report, Storable, stored_as="joint"):
-    """Made by `from_samples` or `from_quantities`. Points are rows; columns go by index or name."""
+    """The joint law of several outputs, which keeps their skew and their coupling.
+
+    Made by `from_samples` or `from_quantities`. Points are rows; columns go by index or name.
+
+    Attributes
+    ----------
+    names : list of str
+        The names of the columns.
+    method : str
+        "mixture", "kde" or "vine".
+    mean, cov : ndarray
+        The means and the covariance matrix.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+    >>> joint = un.Joint.from_quantities(inputs)
+    >>> print(f"{joint.conditional('b', given={'a': 2}):.2f}")
+    2.60+/-0.80
+    """
 
     def __init__(self, source: JointSource, method: str, names: list[str]) -> None:
         if not isinstance(source, JointSource) or len(names) != len(source.u):
@@ -46,7 +65,34 @@ class Joint(Report, Storable, stored_as="joint"):
     def from_samples(
         cls, draws: Data | Samples, method: str = "mixture", names: Iterable[Hashable] | None = None
     ) -> Joint:
-        """Fit one row per draw. The mean and the covariance are those of the draws."""
+        """Fit a joint law to a table of draws.
+
+        The mean and the covariance are those of the draws; a vine's correlations are close to
+        theirs. NaN, and constant or linearly dependent columns, are refused.
+
+        Parameters
+        ----------
+        draws : array_like, DataFrame or Samples
+            One row per draw: at least 20 rows and 5 per column, and at most 100 columns.
+        method : str, default "mixture"
+            "mixture" is a Gaussian mixture fitted by EM, "kde" a kernel density estimate, and
+            "vine" a D-vine copula on mixture marginals (the ``vine`` extra).
+        names : list of str, optional
+            By default the table's own column names, or else x1, x2 and so on.
+
+        Returns
+        -------
+        Joint
+            The fitted law.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> draws = [[a, b] for a in range(5) for b in range(7)]
+        >>> joint = un.Joint.from_samples(draws, method="kde", names=["a", "b"])
+        >>> joint.mean.round(6).tolist()
+        [2.0, 3.0]
+        """
         checks.one_of("method", method, METHODS)
         table = standardise(draws, names)
         if method == "vine":
@@ -63,7 +109,34 @@ class Joint(Report, Storable, stored_as="joint"):
         method: str = "mixture",
         names: Iterable[Hashable] | None = None,
     ) -> Joint:
-        """Fit draws of dependent quantities, given as a list or as a dict by name."""
+        """Fit a joint law to dependent quantities.
+
+        It is fitted to 16,384 draws, and takes the quantities' own means and standard deviations.
+        The mixture of jointly normal quantities is their normal law.
+
+        Parameters
+        ----------
+        qs : list or dict of UncertainQuantity, or UncertainArray
+            The quantities, with finite variances. A dict gives them by name.
+        method : str, default "mixture"
+            "mixture" is a Gaussian mixture fitted by EM, "kde" a kernel density estimate, and
+            "vine" a D-vine copula on mixture marginals (the ``vine`` extra).
+        names : list of str, optional
+            By default the dict's keys or the inputs' names, or else x1, x2 and so on.
+
+        Returns
+        -------
+        Joint
+            The fitted law.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> x, y = un.normal(1, 3), un.normal(2, 4)
+        >>> joint = un.Joint.from_quantities({"x": x, "sum": x + y})
+        >>> joint.cov.round(6).tolist()
+        [[9.0, 9.0], [9.0, 25.0]]
+        """
         if isinstance(qs, Mapping):
             qs, names = list(qs.values()), list(qs) if names is None else names
         quantities = as_quantities("qs", qs)
@@ -86,14 +159,59 @@ class Joint(Report, Storable, stored_as="joint"):
 
     @property
     def names(self) -> list[str]:
+        """The names of the columns.
+
+        Returns
+        -------
+        list of str
+            In the columns' order.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> joint.names
+        ['a', 'b']
+        """
         return list(self._names)
 
     @property
     def mean(self) -> Floats:
+        """The means of the columns.
+
+        Returns
+        -------
+        ndarray
+            One mean per column.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> joint.mean.tolist()
+        [1.0, 2.0]
+        """
         return self._source.estimate.copy()
 
     @property
     def cov(self) -> Floats:
+        """The covariance matrix of the columns.
+
+        Returns
+        -------
+        ndarray
+            One row and one column for each of `names`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> joint.cov.round(6).tolist()
+        [[1.0, 0.6], [0.6, 1.0]]
+        """
         return scaled(self._source.u, self._source.corr)
 
     def _sections(self) -> list[Section]:
@@ -147,6 +265,26 @@ class Joint(Report, Storable, stored_as="joint"):
     @overload
     def logpdf(self, x: Data) -> Any: ...
     def logpdf(self, x: Data) -> float | Floats:
+        """The natural logarithm of the joint probability density.
+
+        Parameters
+        ----------
+        x : array_like or DataFrame
+            One point, or one row per point. A DataFrame with the joint's column names is read by
+            name. For a joint of one column, each number of a flat list is a point.
+
+        Returns
+        -------
+        float or ndarray
+            A float for one point, and otherwise one value per row.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> joint = un.Joint.from_quantities(un.correlated([0, 0], [[1, 0], [0, 1]]))
+        >>> round(joint.logpdf([0, 0]), 4)  # −ln 2π
+        -1.8379
+        """
         scale = np.log(self._source.u).sum()
         return self._on_rows(lambda x: self._law.logpdf(self._standard(x)) - scale, "x", x)
 
@@ -157,9 +295,52 @@ class Joint(Report, Storable, stored_as="joint"):
     @overload
     def pdf(self, x: Data) -> Any: ...
     def pdf(self, x: Data) -> float | Floats:
+        """The joint probability density.
+
+        Parameters
+        ----------
+        x : array_like or DataFrame
+            One point, or one row per point. A DataFrame with the joint's column names is read by
+            name. For a joint of one column, each number of a flat list is a point.
+
+        Returns
+        -------
+        float or ndarray
+            A float for one point, and otherwise one value per row.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> joint = un.Joint.from_quantities(un.correlated([0, 0], [[1, 0], [0, 1]]))
+        >>> joint.pdf([[0, 0], [1, 1]]).round(4).tolist()  # 1/2π and 1/2πe
+        [0.1592, 0.0585]
+        """
         return np.exp(self.logpdf(x))
 
     def sample(self, n: Real, seed: Seed = None) -> Floats:
+        """Independent draws from the joint law.
+
+        Parameters
+        ----------
+        n : int
+            The number of draws.
+        seed : int or numpy.random.Generator, optional
+            Makes the draws repeatable.
+
+        Returns
+        -------
+        ndarray
+            One row per draw.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> draws = joint.sample(20_000, seed=1)
+        >>> draws.shape, draws.mean(axis=0).round(1).tolist()
+        ((20000, 2), [1.0, 2.0])
+        """
         shape = (checks.integer("n", n, 0), self._source.width)
         return self._natural(self._law.draw(config.generator(seed).standard_normal(shape)))
 
@@ -170,24 +351,132 @@ class Joint(Report, Storable, stored_as="joint"):
         return [self._law.draw(points.normal(slice(width)).T) for points in chunks]
 
     def rosenblatt(self, x: Data, order: Iterable[Column] | None = None) -> Floats:
-        """Independent standard normals: each column's score, given those before it in `order`."""
+        """The Rosenblatt transformation, from points to independent standard normals.
+
+        Each column becomes its normal score, given those before it in `order`.
+
+        Parameters
+        ----------
+        x : array_like or DataFrame
+            One point, or one row per point. A DataFrame with the joint's column names is read by
+            name. For a joint of one column, each number of a flat list is a point.
+        order : list of int or str, optional
+            Every column once, in the order of conditioning. By default the columns' own order,
+            which is the only one that a vine has.
+
+        Returns
+        -------
+        ndarray
+            The scores, in the shape of the points. Columns keep their places.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> joint.rosenblatt([2, 3]).round(6).tolist()  # given a = 2, b is 2.6 ± 0.8
+        [1.0, 0.5]
+        """
         columns = self._order(order)
         return self._on_rows(lambda x: self._law.rosenblatt(self._standard(x), columns), "x", x)
 
     def inverse_rosenblatt(self, u: Data, order: Iterable[Column] | None = None) -> Floats:
+        """The inverse of `rosenblatt`, from independent standard normals to points.
+
+        Parameters
+        ----------
+        u : array_like or DataFrame
+            Normal scores (not probabilities): those of one point, or one row per point.
+        order : list of int or str, optional
+            Every column once, in the order of conditioning. By default the columns' own order,
+            which is the only one that a vine has.
+
+        Returns
+        -------
+        ndarray
+            The points, in the shape of the scores.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> joint.inverse_rosenblatt([1, 0.5]).round(6).tolist()  # b = 2.6 + 0.5·0.8
+        [2.0, 3.0]
+        """
         columns = self._order(order)
         standard = self._on_rows(lambda u: self._law.inverse_rosenblatt(u, columns), "u", u)
         return self._natural(standard)
 
     def quantities(self) -> list[UncertainQuantity]:
-        """The columns as dependent inputs: the same ones at every call."""
+        """The columns as dependent inputs: the same ones at every call.
+
+        Returns
+        -------
+        list of UncertainQuantity
+            One per column, to compute with.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> a, b = joint.quantities()
+        >>> print(f"{b - a:.3f}")  # u = √(1 + 1 − 2·0.6)
+        1.000+/-0.894
+        """
         return members_of(self._source)
 
     def marginal(self, i: Column) -> UncertainQuantity:
+        """One column as a quantity, which stays dependent on the others.
+
+        Parameters
+        ----------
+        i : int or str
+            The column, by index or name.
+
+        Returns
+        -------
+        UncertainQuantity
+            The same input as in `quantities`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> print(f"{joint.marginal('b'):.2f}")
+        2.00+/-1.00
+        """
         return self.quantities()[self._column(i)]
 
-    def conditional(self, i: Column, given: Mapping[_Key, Real]) -> UncertainQuantity:
-        """A new input: column `i` where the `given` columns have those values."""
+    def conditional(self, i: Column, given: Mapping[Any, Real]) -> UncertainQuantity:
+        """The law of column `i` where the `given` columns have those values.
+
+        Warns if a given value lies far outside the draws.
+
+        Parameters
+        ----------
+        i : int or str
+            The column, by index or name.
+        given : dict
+            The values of other columns, by index or name. A vine needs all the earlier columns, or
+            all the others.
+
+        Returns
+        -------
+        UncertainQuantity
+            A new, independent input; or the marginal, if nothing is given.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> inputs = un.correlated([1, 2], [[1, 0.6], [0.6, 1]], names=["a", "b"])
+        >>> joint = un.Joint.from_quantities(inputs)
+        >>> b = joint.conditional("b", given={"a": 2})
+        >>> print(f"{b:.2f}")  # 2 + 0.6·(2 − 1), and √(1 − 0.6²)
+        2.60+/-0.80
+        """
         if not isinstance(given, Mapping):
             raise TypeError("given must be a dict from columns to values")
         column, (centre, scale) = self._column(i), (self._source.estimate, self._source.u)
@@ -209,7 +498,28 @@ class Joint(Report, Storable, stored_as="joint"):
         return from_source(source, self._names[column])
 
     def region(self, p: float = 0.95, shape: str = "ellipse") -> regions.Region:
-        """A region that holds probability `p`: an "ellipse", a "rectangle" or the "smallest"."""
+        """A coverage region that holds probability `p` (JCGM 102, 7.7).
+
+        Parameters
+        ----------
+        p : float, default 0.95
+            The coverage probability.
+        shape : str, default "ellipse"
+            An "ellipse" or a "rectangle", both centred on the mean, or the "smallest" region, which
+            is that of the highest density.
+
+        Returns
+        -------
+        Region
+            Its coverage factor `k` and its `volume`, with `contains` to test points.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> joint = un.Joint.from_quantities(un.correlated([0, 0], [[1, 0], [0, 1]]))
+        >>> round(joint.region(0.95).k, 2)  # √(−2 ln 0.05)
+        2.45
+        """
         p = checks.probability("p", p)
         checks.one_of("shape", shape, regions.SHAPES)
         size_of = regions.measure(self._law, shape)

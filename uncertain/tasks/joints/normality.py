@@ -19,7 +19,29 @@ _MOST_SHAPIRO_ROWS = 5000  # beyond, its p-value is not calibrated
 @pickled_as("normality")
 @dataclass(frozen=True, repr=False)
 class Normality(Report):
-    """Mardia's b₁ and b₂, and Shapiro–Wilk per column. The verdict shares 5 % among them."""
+    """The tests of multivariate normality, as `normality_test` returns them.
+
+    Attributes
+    ----------
+    is_normal : bool
+        Whether no test rejects. The verdict shares a level of 5 % among them.
+    skewness, skewness_p : float
+        Mardia's b₁, which is 0 for a normal law, and its p-value.
+    kurtosis, kurtosis_p : float
+        Mardia's b₂, which is d(d + 2) for a normal law of d columns, and its p-value.
+    shapiro_w, shapiro_p : tuple of float
+        The Shapiro–Wilk statistic of each column, and its p-value.
+    names : tuple of str
+        The names of the columns.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import uncertain as un
+    >>> result = un.normality_test(np.linspace(0, 1, 1000))  # a uniform law
+    >>> result.is_normal, round(result.skewness, 2), round(result.kurtosis, 2)
+    (False, 0.0, 1.8)
+    """
 
     is_normal: bool
     skewness: float
@@ -42,7 +64,29 @@ class Normality(Report):
 
 
 def normality_test(draws: "Data | Samples") -> Normality:
-    """For a table with one row per draw."""
+    """Test whether draws could come from a multivariate normal law.
+
+    The tests are Mardia's skewness and kurtosis, and Shapiro–Wilk for each column on up to 5,000
+    rows.
+
+    Parameters
+    ----------
+    draws : array_like, DataFrame or Samples
+        A table with one row per draw: at least 20 rows, and 5 per column.
+
+    Returns
+    -------
+    Normality
+        The verdict `is_normal`, and each test's statistic and p-value.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import uncertain as un
+    >>> scores = un.normal(0, 1).ppf(np.linspace(0.001, 0.999, 500))
+    >>> un.normality_test(scores).is_normal, un.normality_test(np.exp(scores)).is_normal
+    (True, False)
+    """
     from scipy import stats
 
     table = standardise(draws)

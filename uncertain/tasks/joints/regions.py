@@ -20,7 +20,28 @@ SHAPES = ("ellipse", "rectangle", "smallest")
 @pickled_as("region")
 @dataclass(frozen=True, repr=False)
 class Region(Report):
-    """`k` is the coverage factor; the smallest region has none."""
+    """A coverage region of a joint law, as `Joint.region` returns it.
+
+    Attributes
+    ----------
+    shape : str
+        "ellipse", "rectangle" or "smallest".
+    p : float
+        The coverage probability.
+    k : float or None
+        The coverage factor: the ellipse's Mahalanobis radius, or the rectangle's half-widths in
+        standard deviations. The smallest region has none.
+    volume : float
+        In the product of the columns' units.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> joint = un.Joint.from_quantities(un.correlated([0, 0], [[1, 0], [0, 1]]))
+    >>> square = joint.region(0.95, "rectangle")
+    >>> round(square.k, 1), round(square.volume)  # each side holds √0.95, and (2k)²
+    (2.2, 20)
+    """
 
     shape: str
     p: float
@@ -35,7 +56,29 @@ class Region(Report):
     @overload
     def contains(self, x: Data) -> Any: ...
     def contains(self, x: "Data") -> bool | NDArray[np.bool_]:
-        """For one point, or for each row."""
+        """Whether points lie in the region.
+
+        Parameters
+        ----------
+        x : array_like or DataFrame
+            One point, or one row per point. A DataFrame with the joint's column names is read by
+            name. For a joint of one column, each number of a flat list is a point.
+
+        Returns
+        -------
+        bool or ndarray of bool
+            A bool for one point, and otherwise one per row.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> joint = un.Joint.from_quantities(un.correlated([0, 0], [[1, 0], [0, 1]]))
+        >>> circle = joint.region(0.95)  # of radius 2.45
+        >>> circle.contains([1, 1])
+        True
+        >>> circle.contains([[0, 2], [2, 2]]).tolist()
+        [True, False]
+        """
         return self._inside(x)
 
 

@@ -26,7 +26,28 @@ MAX_MEGABYTES, MAX_ROWS = 512, 10**7
 @pickled_as("table of draws")
 @dataclass(frozen=True, repr=False, eq=False)
 class Samples(Report):
-    """`values` has a row per draw. Without a header the names are x1, x2 and so on."""
+    """A table of draws, as `read_samples` returns it.
+
+    `Joint.from_samples` and `normality_test` take it as it is.
+
+    Attributes
+    ----------
+    values : ndarray
+        One row per draw.
+    names : list of str
+        The names of the columns. Without a header they are x1, x2 and so on.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> import uncertain as un
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     np.save(f"{folder}/draws.npy", np.ones((100, 2)))
+    ...     samples = un.read_samples(f"{folder}/draws.npy")
+    >>> samples.names, samples.values.shape
+    (['x1', 'x2'], (100, 2))
+    """
 
     values: Floats
     names: list[str]
@@ -36,7 +57,34 @@ class Samples(Report):
 
 
 def read_samples(path: FilePath, sheet: str | int | None = None) -> Samples:
-    """Read draws from text, CSV, XLSX or NPY."""
+    """Read draws from text, CSV, XLSX or NPY.
+
+    A header, titles, comments and row names are optional. A missing value, a word or a ragged row
+    raises ValueError, with its place.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file, of up to 512 MB, with one row per draw. XLSX needs the ``xlsx`` extra.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by index from 0. Needed only if several sheets fit.
+
+    Returns
+    -------
+    Samples
+        The `values` and the `names` of their columns.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> import uncertain as un
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     np.savetxt(f"{folder}/draws.txt", [[1.5, 2.5], [3.5, 4.5]], header="a b")
+    ...     samples = un.read_samples(f"{folder}/draws.txt")
+    >>> samples.names, samples.values.tolist()
+    (['a', 'b'], [[1.5, 2.5], [3.5, 4.5]])
+    """
     data = read_bytes(path, MAX_MEGABYTES)
     if data.startswith(b"\x93NUMPY"):
         values, names = _from_npy(data, path)

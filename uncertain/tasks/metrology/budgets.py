@@ -22,7 +22,33 @@ _CORRELATION = "correlation between inputs"
 @pickled_as("budget row")
 @dataclass(frozen=True, repr=False)
 class BudgetRow(Report):
-    """`contribution` is |sensitivity|·u; `share` the total-effect share of the real variance."""
+    """One input's line in an uncertainty budget.
+
+    Attributes
+    ----------
+    name : str
+        The input's name.
+    estimate, u : float
+        Its estimate and standard uncertainty.
+    law : str
+        The name of its distribution.
+    dof : float
+        Its degrees of freedom.
+    sensitivity : float
+        The sensitivity coefficient: the partial derivative at the estimates.
+    contribution : float
+        |sensitivity|·u.
+    share : float
+        The total-effect share of the real variance. Where inputs interact, the shares can sum to
+        over 1.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> (row,) = un.budget(-2 * un.normal(5, 0.1, name="x")).rows
+    >>> row.name, row.sensitivity, row.contribution
+    ('x', -2.0, 0.2)
+    """
 
     name: str
     estimate: float
@@ -40,7 +66,32 @@ _COLUMNS = [field.name for field in dataclasses.fields(BudgetRow)]
 @pickled_as("budget")
 @dataclass(frozen=True, repr=False)
 class Budget(Report):
-    """`correlation` is the share of the variance that correlated inputs add, or take away."""
+    """An uncertainty budget, as `budget` returns it. It prints as a table with its statement.
+
+    Attributes
+    ----------
+    rows : tuple of BudgetRow
+        One per input, largest share first.
+    correlation : float or None
+        The share of the variance that correlated inputs add, or take away. None if there are none.
+    value, u : float
+        The estimate and the combined standard uncertainty, to first order.
+    dof : float
+        The effective degrees of freedom (Welch–Satterthwaite), not truncated.
+    k, U, p : float
+        The coverage factor, the expanded uncertainty k·u and the coverage probability.
+    notes : tuple of str
+        They say if the shares are only first order, or the real distribution differs.
+    statement : str
+        The result in one line, rounded for a certificate.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+    >>> budget.value, round(budget.u, 2), round(budget.k, 2), round(budget.U, 2)
+    (3.0, 5.0, 1.96, 9.8)
+    """
 
     rows: tuple[BudgetRow, ...]
     correlation: float | None
@@ -54,7 +105,20 @@ class Budget(Report):
 
     @property
     def statement(self) -> str:
-        """u and U to two significant digits, and the estimate to match (JCGM 100, 7.2.6)."""
+        """The result in one line, rounded for a certificate.
+
+        Returns
+        -------
+        str
+            It has u and U to two significant digits, and the estimate to match (JCGM 100, 7.2.6).
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+        >>> print(budget.statement)
+        y = 3.0 ± 9.8: u = 5.0, k = 1.96, U = 9.8, p = 95 %, effective degrees of freedom infinite
+        """
         value, expanded = beside(self.value, self.U), beside(self.U, self.U)
         u = beside(self.u, self.u)
         dof = "infinite" if self.dof == math.inf else f"{self.dof:.1f}"
@@ -88,16 +152,89 @@ class Budget(Report):
         return [Grid(rows, _COLUMNS), self.statement, *self.notes]
 
     def to_markdown(self, path: FilePath | None = None) -> str:
+        """The table, the statement and the notes in Markdown.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+            The text, with numbers rounded as in print.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+        >>> print(budget.to_markdown().splitlines()[2])
+        | b | 2.0 | 4.0 | normal | inf | 1 | 4.0 | 64.0 % |
+        """
         return _written(as_markdown(self._sections()), path)
 
     def to_latex(self, path: FilePath | None = None) -> str:
+        """The table, the statement and the notes in LaTeX.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+            A ``tabular`` and paragraphs, with numbers rounded as in print.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+        >>> budget.to_latex().splitlines()[4].split(" & ")[:4]
+        ['b', '2.0', '4.0', 'normal']
+        """
         return _written(as_latex(self._sections()), path)
 
     def to_csv(self, path: FilePath | None = None) -> str:
-        """The table alone, with all digits."""
+        """The table alone as CSV, with all digits.
+
+        A name that a spreadsheet would run as a formula gets a leading apostrophe.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+            A header, a line per input, and one for the correlation if there is any.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.budget(2 * un.normal(5, 0.25, name="x")).to_csv(), end="")
+        name,estimate,u,law,dof,sensitivity,contribution,share
+        x,5.0,0.25,normal,inf,2.0,0.5,1.0
+        """
         return _written(as_csv(self._table()), path)
 
     def to_dataframe(self) -> "pandas.DataFrame":
+        """The table alone as a DataFrame, with all digits. Needs the ``pandas`` extra.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The fields of `BudgetRow` as columns, with a row per input, and one for the correlation
+            if there is any.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+        >>> budget.to_dataframe().set_index("name")["contribution"].to_dict()
+        {'b': 4.0, 'a': 3.0}
+        """
         return checks.optional("pandas", "pandas").DataFrame(self._table().rows, columns=_COLUMNS)
 
 
@@ -108,7 +245,29 @@ def _written(text: str, path: FilePath | None) -> str:
 
 
 def budget(y: QuantityLike, p: float = 0.95) -> Budget:
-    """The inputs of `y`, largest share first, and its first-order statement at coverage `p`."""
+    """The uncertainty budget of `y`, and its first-order statement (JCGM 100).
+
+    Parameters
+    ----------
+    y : UncertainQuantity
+        The measurand, as an expression of its inputs.
+    p : float, default 0.95
+        The coverage probability of the statement.
+
+    Returns
+    -------
+    Budget
+        The inputs, largest share first; u, k and U; and exports to Markdown, LaTeX, CSV and pandas.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+    >>> [(row.name, round(row.share, 2)) for row in budget.rows]  # 16/25 and 9/25
+    [('b', 0.64), ('a', 0.36)]
+    >>> round(budget.U, 2)  # 1.96·5
+    9.8
+    """
     y = as_quantity("y", y)
     gum, variables = y.gum, Variables(y)
     k, shares = gum.coverage_factor(p), variables.shares(gum.u)

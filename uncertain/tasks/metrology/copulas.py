@@ -20,7 +20,27 @@ _DEGREE = 200
 def correlate(inputs: Quantities, correlation: "ArrayLike") -> list[UncertainQuantity]:
     """New inputs with the same laws, tied by a Gaussian copula to the given Pearson correlations.
 
-    `correlation` is a matrix, or one number for two inputs.
+    Raises ValueError if their laws cannot reach those correlations.
+
+    Parameters
+    ----------
+    inputs : list of UncertainQuantity, or UncertainArray
+        Quantities with any laws, independent of each other.
+    correlation : array_like or float
+        The correlation matrix, or one number for two inputs.
+
+    Returns
+    -------
+    list of UncertainQuantity
+        Use them in place of the originals. An input that is correlated with no other is returned as
+        it is.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a, b = un.correlate([un.uniform(0, 1), un.uniform(0, 1)], 0.5)
+    >>> round((a + b).gum.u, 3)  # √((1 + 1 + 2·0.5)/12)
+    0.5
     """
     from scipy.sparse.csgraph import connected_components
 

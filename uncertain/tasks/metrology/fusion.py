@@ -19,7 +19,30 @@ _DISJOINT = "the sources are disjoint: no value is possible under all of them"
 
 
 def fuse(*sources: QuantityLike | Quantities, name: str | None = None) -> UncertainQuantity:
-    """A new input that holds what all the sources say together."""
+    """Combine independent knowledge of one measurand: the normalised product of the densities.
+
+    Sources that share an input, or have no value in common, are refused. Sources conflict, and
+    warn, when their difference is less likely than 3σ would be.
+
+    Parameters
+    ----------
+    *sources : UncertainQuantity or float
+        A prior, measurements, or both; one by one or as one list.
+    name : str, optional
+        The name of the new input, as reports show it.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new input that holds what all the sources say together. Use it in place of them.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> fused = un.fuse(un.normal(10, 3), un.normal(15, 4))
+    >>> print(f"{fused:.2f}")  # the mean weighted by 1/u², and u = 3·4/5
+    11.80+/-2.40
+    """
     is_list = len(sources) == 1 and hasattr(sources[0], "__iter__")
     quantities = as_quantities("sources", sources[0] if is_list else sources)
     if not quantities:

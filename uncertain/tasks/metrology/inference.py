@@ -20,9 +20,36 @@ def posterior(
 def posterior(
     targets: UncertainQuantity | Quantities, predicted: QuantityLike, observed: UncertainQuantity
 ) -> UncertainQuantity | list[UncertainQuantity]:
-    """The targets, given that the indication `predicted` was measured as `observed`.
+    """The targets, given that the indication `predicted` was measured as `observed` (Bayes' rule).
 
-    One target gives one new input; a list gives a list of dependent ones.
+    Linear models of normal inputs have a closed form; others use importance sampling. Warns if the
+    observation conflicts with the prior.
+
+    Parameters
+    ----------
+    targets : UncertainQuantity, or a list or UncertainArray of them
+        What to update. Their present laws are the prior.
+    predicted : UncertainQuantity
+        The indication, as an expression of the inputs.
+    observed : UncertainQuantity
+        What was measured, with its uncertainty. It must be independent of `predicted` and of the
+        targets.
+
+    Returns
+    -------
+    UncertainQuantity, or a list of them
+        One target gives one new input; a list gives a list of dependent ones. Use them in place of
+        the targets.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x, offset = un.normal(0, 3), un.normal(0, 4)
+    >>> print(f"{un.posterior(x, x, un.normal(5, 4)):.2f}")  # 5·9/25, and u = 3·4/5
+    1.80+/-2.40
+    >>> new_x, new_offset = un.posterior([x, offset], x + offset, un.normal(10, 5))
+    >>> print(f"{new_x + new_offset:.2f}")  # halfway, and u = 5/√2
+    5.00+/-3.54
     """
     single = isinstance(targets, UncertainQuantity)
     wanted = as_quantities("targets", [targets] if single else targets)

@@ -15,7 +15,28 @@ from ..types import QuantityLike
 @pickled_as("validation")
 @dataclass(frozen=True, repr=False)
 class Validation(Report):
-    """`d_low` and `d_high` are the gaps between the two intervals' ends; `error` is their noise."""
+    """The first-order coverage interval against the real one, as `validate_gum` returns it.
+
+    Attributes
+    ----------
+    valid : bool
+        Whether both gaps are within the tolerance.
+    d_low, d_high : float
+        The gaps between the two intervals' lower ends, and between their upper ends.
+    tolerance : float
+        The numerical tolerance: half a unit in the last significant digit of u.
+    error : float
+        The sampling noise of the gaps, as a standard error.
+    gum_interval, interval : (float, float)
+        The first-order interval, and the real one with equal tails.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> check = un.validate_gum(un.uniform(-1, 1))
+    >>> check.valid, round(check.d_high, 3), check.tolerance  # 1.96/√3 − 0.95
+    (False, 0.182, 0.005)
+    """
 
     valid: bool
     d_low: float
@@ -27,7 +48,34 @@ class Validation(Report):
 
 
 def validate_gum(y: QuantityLike, p: float = 0.95, digits: int = 2) -> Validation:
-    """Valid if both ends agree to half a unit in the last of u's `digits` significant digits."""
+    """Whether the first-order coverage interval may be used (JCGM 101, clause 8).
+
+    Valid if both ends agree with the real interval's to half a unit in the last of u's `digits`
+    significant digits. Draws are added until the verdict is three standard errors clear; if they do
+    not settle it, it warns.
+
+    Parameters
+    ----------
+    y : UncertainQuantity
+        The measurand.
+    p : float, default 0.95
+        The coverage probability.
+    digits : int, default 2
+        The number of significant digits of u that matter.
+
+    Returns
+    -------
+    Validation
+        The verdict `valid`, both intervals and the gaps between their ends.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.validate_gum(un.normal(1, 3) + un.normal(2, 4)).valid
+    True
+    >>> un.validate_gum(un.uniform(-1, 1)).valid  # ±1.13 against the real ±0.95
+    False
+    """
     y, digits = as_quantity("y", y), checks.integer("digits", digits, 1, 15)
     stated, distribution = y.gum.interval(p), distribution_of(y)
     u = y.gum.u if 0 < y.gum.u < math.inf else y.std

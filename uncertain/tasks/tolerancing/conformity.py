@@ -20,7 +20,24 @@ _SCORES = np.linspace(-7.5, 7.5, 3001)
 @pickled_as("decision risk")
 @dataclass(frozen=True, repr=False)
 class DecisionRisk(Report):
-    """Shares of all items: bad but accepted, good but rejected, and good."""
+    """The global risks of an inspection as shares of all items, from `decision_risk`.
+
+    Attributes
+    ----------
+    consumer : float
+        The consumer's risk: the share that is bad but accepted.
+    producer : float
+        The producer's risk: the share that is good but rejected.
+    conforming : float
+        The share that is good.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> risk = un.decision_risk(un.normal(0, 1), un.normal(0, 1), (None, 0))
+    >>> round(risk.consumer, 3), round(risk.producer, 3), risk.conforming  # 1/8, 1/8, 1/2
+    (0.125, 0.125, 0.5)
+    """
 
     consumer: float
     producer: float
@@ -80,7 +97,37 @@ def _excess(x: UncertainQuantity, limits: _Interval) -> Any:
 def decision_risk(
     process: QuantityLike, error: QuantityLike, tolerance: Limits, acceptance: Limits | None = None
 ) -> DecisionRisk:
-    """`tolerance` and `acceptance` are (low, high), with None for an open side."""
+    """The global risks of accepting bad items and rejecting good ones (JCGM 106, clause 9).
+
+    Parameters
+    ----------
+    process : UncertainQuantity or float
+        The true values of the items.
+    error : UncertainQuantity or float
+        The measurement error: an item is measured as ``process + error``. An error that depends on
+        `process` is sampled, and good to a few percent of the risk.
+    tolerance : (low, high)
+        The limits of a good item's true value, with None for an open side.
+    acceptance : (low, high), optional
+        The limits of an accepted item's measured value, with None for an open side. By default the
+        tolerance.
+
+    Returns
+    -------
+    DecisionRisk
+        The shares `consumer`, `producer` and `conforming`.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> process, error = un.uniform(0, 10), un.uniform(-1, 1)
+    >>> risk = un.decision_risk(process, error, tolerance=(2, 8))
+    >>> round(risk.consumer, 3), round(risk.producer, 3)  # 1/40 at each limit
+    (0.05, 0.05)
+    >>> risk = un.decision_risk(process, error, (2, 8), acceptance=(3, 7))
+    >>> round(risk.consumer, 3), round(risk.producer, 3)
+    (0.0, 0.2)
+    """
     inspection = _Inspection(process, error, tolerance)
     limits = checks.limits_pair("acceptance", tolerance if acceptance is None else acceptance)
     return DecisionRisk(*inspection.risks(limits), inspection.process.prob(*inspection.tolerance))
@@ -92,6 +139,31 @@ def guard_band(
     """The acceptance limits, equally far inside the tolerance, that keep the consumer's risk.
 
     Where the tolerance itself already does, that is the answer.
+
+    Parameters
+    ----------
+    process : UncertainQuantity or float
+        The true values of the items.
+    error : UncertainQuantity or float
+        The measurement error: an item is measured as ``process + error``. An error that depends on
+        `process` is sampled, and good to a few percent of the risk.
+    tolerance : (low, high)
+        The limits of a good item's true value, with None for an open side.
+    consumer_risk : float
+        The largest share of all items that may be bad but accepted, as 0.001.
+
+    Returns
+    -------
+    low, high : float or None
+        The acceptance limits; None where the tolerance is open.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> process, error = un.uniform(0, 10), un.uniform(-1, 1)
+    >>> low, high = un.guard_band(process, error, (2, 8), consumer_risk=0.0125)
+    >>> round(low, 3), round(high, 3)  # a band w leaves a risk of (1 − w)²/20
+    (2.5, 7.5)
     """
     from scipy.optimize import brentq
 

@@ -35,10 +35,42 @@ def tolerance(
     cpk: Real = 1.0,
     name: str | None = None,
 ) -> UncertainQuantity:
-    """nominal ± `tol`, or +`plus`/−`minus` (magnitudes), or between `limits`.
+    """A dimension on a drawing, as a quantity that remembers its nominal and its limits.
 
-    The law is centred between the limits. For "normal" and "truncated" their half-width is
-    3·cpk standard deviations of the process; "uniform" and "triangular" fill them.
+    Give exactly one of `tol`, `plus` with `minus`, and `limits`. The law is centred between the
+    limits.
+
+    Parameters
+    ----------
+    nominal : float
+        The nominal size.
+    tol : float, optional
+        The symmetric tolerance: nominal ± `tol`.
+    plus, minus : float, optional
+        The magnitudes of an unequal tolerance, +`plus`/−`minus`. One may be 0.
+    limits : (low, high), optional
+        The limits themselves.
+    dist : str, default "normal"
+        For "normal" and "truncated" (screened at the limits) the limits' half-width is 3·cpk
+        standard deviations of the process; "uniform" and "triangular" fill the limits.
+    cpk : float, default 1.0
+        The process capability, for "normal" and "truncated".
+    name : str, optional
+        The name of the new input, as reports show it.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new input, for any expression and for `stackup`.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(un.tolerance(10, 0.3))
+    10.00+/-0.10
+    >>> shaft = un.tolerance(20, plus=0, minus=0.2, dist="uniform")
+    >>> print(f"{shaft:.3f}")  # u = 0.1/√3
+    19.900+/-0.058
     """
     nominal, cpk = checks.finite("nominal", nominal), checks.positive("cpk", cpk)
     if (tol is not None) + (plus is not None or minus is not None) + (limits is not None) != 1:

@@ -63,7 +63,37 @@ class Sheet(NamedTuple):
 
 
 def read_stackup(path: FilePath, sheet: str | int | None = None) -> UncertainQuantity:
-    """The closing dimension of the stack in a CSV, TSV or XLSX file."""
+    """The closing dimension of the stack in a CSV, TSV or XLSX file.
+
+    Each row is a dimension. The headings, in any case and order, are Name; Nominal with Tolerance,
+    +tol and -tol, or Upper and Lower Tolerance; or Min and Max. Direction, Distribution, Cpk,
+    Sensitivity and Unit are optional. Titles, goals and totals are skipped. What could mean two
+    things raises ValueError, with the row and the column.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file, of up to 5 MB and 10,000 rows. XLSX needs the ``xlsx`` extra.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by index from 0. Needed only if several sheets fit.
+
+    Returns
+    -------
+    UncertainQuantity
+        The signed sum of the dimensions. Its `stackup` also lists the rows as they were read.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> import uncertain as un
+    >>> rows = ["Name,Nominal,Tolerance,Direction", "housing,50,0.12,+", "shaft,49,0.09,-"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     np.savetxt(f"{folder}/gap.csv", rows, fmt="%s")
+    ...     gap = un.read_stackup(f"{folder}/gap.csv")
+    >>> print(f"{gap:.3f}")  # u = √(0.04² + 0.03²)
+    1.000+/-0.050
+    """
     data = read_bytes(path, MAX_MEGABYTES)
     read = _read_sheet(read_table(data, path, sheet, MAX_ROWS, is_header, _holds_a_stack))
     closing = exact(0.0)

@@ -20,7 +20,48 @@ _PPM = 1e6
 @pickled_as("stackup")
 @dataclass(frozen=True, repr=False)
 class Stackup(Report):
-    """Rates are in parts per million, and 0 for a side without a limit."""
+    """A tolerance stack-up, as `stackup` returns it. It prints as a report.
+
+    Rates are in parts per million, and 0 for a side without a limit.
+
+    Attributes
+    ----------
+    nominal : float
+        The model at the drawing's nominals.
+    mean, std : float
+        Of the real distribution.
+    lower, upper : float or None
+        The limits of the closing dimension.
+    worst_case : (float, float)
+        The model's extremes with every part within its limits. If an input has no limits, an outer
+        bound that is often infinite.
+    rss : (float, float)
+        The model at the centres ± the root sum of squares of sensitivity × half-width (3u for an
+        input without limits). Without a derivative there, mean ± 3 std.
+    below_ppm, above_ppm, reject_ppm : float
+        The rates below `lower` and above `upper`, and their sum, from the real distribution.
+    reject_error_ppm : float
+        The numerical standard error of `reject_ppm`.
+    reject_is_bound : bool
+        Whether the rate is only an upper bound, as no draw reached the limit.
+    cp, cpk : float or None
+        The capability indices, from mean and std. `cp` needs both limits, and `cpk` one.
+    contributions : dict of str to float
+        Each input's total-effect share of the variance, scaled to sum to 1, largest first.
+    notes : tuple of str
+        What else a reviewer should know.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> housing = un.tolerance(50, 0.12, name="housing")
+    >>> shaft = un.tolerance(49, 0.09, name="shaft")
+    >>> report = un.stackup(housing - shaft, lower=0.85)
+    >>> {name: round(share, 2) for name, share in report.contributions.items()}
+    {'housing': 0.64, 'shaft': 0.36}
+    >>> report.cp, round(report.cpk, 2)
+    (None, 1.0)
+    """
 
     nominal: float
     mean: float
@@ -81,7 +122,34 @@ def _with_error(tail: Tail) -> str:
 
 
 def stackup(y: QuantityLike, lower: Real | None = None, upper: Real | None = None) -> Stackup:
-    """How the closing dimension `y` varies, and how often it leaves its limits."""
+    """How the closing dimension `y` varies, and how often it leaves its limits.
+
+    Parameters
+    ----------
+    y : UncertainQuantity
+        Any expression of dimensions, as `tolerance` and `read_stackup` make them, and of other
+        quantities.
+    lower, upper : float, optional
+        The limits of `y`. None leaves a side open.
+
+    Returns
+    -------
+    Stackup
+        The worst case, RSS, reject rates, capability and each input's share.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> housing = un.tolerance(50, 0.12, name="housing")
+    >>> shaft = un.tolerance(49, 0.09, name="shaft")
+    >>> report = un.stackup(housing - shaft, lower=0.85)
+    >>> [round(end, 2) for end in report.worst_case]  # 1 ± (0.12 + 0.09)
+    [0.79, 1.21]
+    >>> [round(end, 2) for end in report.rss]  # 1 ± √(0.12² + 0.09²)
+    [0.85, 1.15]
+    >>> round(report.reject_ppm)  # one tail beyond 3σ
+    1350
+    """
     y = as_quantity("y", y)
     low, high = checks.ordered(lower, upper, ("lower", "upper"))
     mean, std, distribution = y.mean, y.std, distribution_of(y)
