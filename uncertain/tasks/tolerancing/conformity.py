@@ -90,7 +90,8 @@ class _Inspection:
 
 def _excess(x: UncertainQuantity, limits: _Interval) -> Any:
     """How far x lies outside the limits; negative inside."""
-    sides = [sign * (x - limit) for sign, limit in zip((-1, 1), limits) if math.isfinite(limit)]
+    signed = [(sign, limit) for sign, limit in zip((-1, 1), limits) if math.isfinite(limit)]
+    sides: list[Any] = [sign * (x - limit) for sign, limit in signed]  # ufunc stubs want numbers
     return np.maximum(*sides) if len(sides) == 2 else sides[0]
 
 
