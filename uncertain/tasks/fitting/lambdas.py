@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 
-from ...base import Array, checks, pickled_as, warn
+from ...base import Array, Floats, Real, checks, pickled_as, warn
 from ...base.numerics import ndtr, plain
 from ...formats import Grid, Report, Section
 from ...graph import Independent
 from ...laws import Tabulated
 from ...quantities.scalar import UncertainQuantity, as_quantity, from_source
+from ..types import Data, QuantityLike
 
 _POOR_FIT = 0.015
 
@@ -24,7 +25,28 @@ def _box_cox(p: Array, power: float) -> Array:
 
 @pickled_as("extended lambda")
 class ExtendedLambda(NamedTuple):
-    """Q(p) = d + (c/b)·(a·p^b − (1 − p)^b + 1 − a)"""
+    """The parameters of the extended lambda distribution.
+
+    Its quantile function is Q(p) = d + (c/b)·(a·p^b − (1 − p)^b + 1 − a).
+
+    Attributes
+    ----------
+    a : float
+        The asymmetry: the weight of the lower tail against the upper. 1 is symmetric.
+    b : float
+        The shape of the tails: bounded above 0, and heavy below.
+    c : float
+        The scale.
+    d : float
+        The location.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a, b, c, d = un.fit_lambda(un.uniform(0, 2)).parameters
+    >>> round(d + c / b * (a * 0.25**b - 0.75**b + 1 - a), 3)  # the lower quartile
+    0.5
+    """
 
     a: float
     b: float
@@ -32,25 +54,43 @@ class ExtendedLambda(NamedTuple):
     d: float
 
     def quantiles(self, below: Array, above: Array) -> Array:
+        """Q(p), for p = `below` and 1 − p = `above`."""
         return self.d + self.c * (self.a * _box_cox(below, self.b) - _box_cox(above, self.b))
 
     @classmethod
     def from_free(cls, free: Array, centre: float, unit: float) -> "ExtendedLambda":
-        return cls(
-            math.exp(free[0]),
-            float(free[1]),
-            unit * math.exp(free[2]),
-            centre + unit * float(free[3]),
-        )
+        """From the optimiser's variables, which fit the standardised (x − centre)/unit."""
+        log_a, b, log_c, d = map(float, free)
+        return cls(math.exp(log_a), b, unit * math.exp(log_c), centre + unit * d)
 
     @property
     def heaviest_power(self) -> float:
+        """The exponent of the heavier tail; the variance is finite above −1/2."""
         return self.b
 
 
 @pickled_as("generalised lambda")
 class GeneralisedLambda(NamedTuple):
-    """Q(p) = λ1 + ((p^λ3 − 1)/λ3 − ((1 − p)^λ4 − 1)/λ4)/λ2, after Freimer and others (FMKL)."""
+    """The parameters of the generalised lambda distribution, after Freimer and others (FMKL).
+
+    Its quantile function is Q(p) = λ1 + ((p^λ3 − 1)/λ3 − ((1 − p)^λ4 − 1)/λ4)/λ2.
+
+    Attributes
+    ----------
+    lambda1 : float
+        The location.
+    lambda2 : float
+        The inverse of the scale.
+    lambda3, lambda4 : float
+        The shapes of the lower and the upper tail: bounded above 0, and heavy below.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> parameters = un.fit_lambda(un.normal(10, 1), "gld").parameters
+    >>> round(parameters.lambda1, 2)  # the centre of a symmetric law
+    10.0
+    """
 
     lambda1: float
     lambda2: float
@@ -58,48 +98,105 @@ class GeneralisedLambda(NamedTuple):
     lambda4: float
 
     def quantiles(self, below: Array, above: Array) -> Array:
-        return (
-            self.lambda1
-            + (_box_cox(below, self.lambda3) - _box_cox(above, self.lambda4)) / self.lambda2
-        )
+        """Q(p), for p = `below` and 1 − p = `above`."""
+        shape = _box_cox(below, self.lambda3) - _box_cox(above, self.lambda4)
+        return self.lambda1 + shape / self.lambda2
 
     @classmethod
     def from_free(cls, free: Array, centre: float, unit: float) -> "GeneralisedLambda":
-        return cls(
-            centre + unit * float(free[3]),
-            math.exp(-free[2]) / unit,
-            float(free[0]),
-            float(free[1]),
-        )
+        """From the optimiser's variables, which fit the standardised (x − centre)/unit."""
+        lambda3, lambda4, log_scale, location = map(float, free)
+        return cls(centre + unit * location, math.exp(-log_scale) / unit, lambda3, lambda4)
 
     @property
     def heaviest_power(self) -> float:
+        """The exponent of the heavier tail; the variance is finite above −1/2."""
         return min(self.lambda3, self.lambda4)
 
 
-_FAMILIES: dict[str, Any] = {"eld": ExtendedLambda, "gld": GeneralisedLambda}
+_Family = type[ExtendedLambda] | type[GeneralisedLambda]
+_FAMILIES: dict[str, _Family] = {"eld": ExtendedLambda, "gld": GeneralisedLambda}
 
 
 @pickled_as("lambda fit")
 @dataclass(frozen=True, repr=False)
 class LambdaFit(Report):
-    """`cdf_error` is the largest gap between the fit's CDF and the quantity's."""
+    """A lambda distribution fitted to a quantity, as `fit_lambda` returns it.
+
+    Attributes
+    ----------
+    family : str
+        "eld" or "gld".
+    parameters : ExtendedLambda or GeneralisedLambda
+        A named tuple: (a, b, c, d), or (lambda1, lambda2, lambda3, lambda4).
+    cdf_error : float
+        The largest gap between the fit's CDF and the quantity's.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> fit = un.fit_lambda(un.normal(0, 1))
+    >>> fit.family, fit.cdf_error < 0.005
+    ('eld', True)
+    """
 
     family: str
     parameters: ExtendedLambda | GeneralisedLambda
     cdf_error: float
 
-    def ppf(self, p: Any) -> Any:
-        p = checks.probabilities("p", p)
-        return plain(self.parameters.quantiles(p, 1 - p))
+    @overload
+    def ppf(self, p: Real) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def ppf(self, p: Data) -> Floats: ...
+    def ppf(self, p: "Data") -> float | Floats:
+        """The quantile function of the fitted law.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The quantiles, in the shape of `p`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> fit = un.fit_lambda(un.uniform(0, 2))
+        >>> round(fit.ppf(0.25), 3)
+        0.5
+        >>> fit.ppf([0.1, 0.9]).round(3).tolist()
+        [0.2, 1.8]
+        """
+        below = checks.probabilities("p", p)
+        return plain(self.parameters.quantiles(below, 1 - below))
 
     def quantity(self, name: str | None = None) -> UncertainQuantity:
-        """A new, independent input with the fitted law."""
+        """A new, independent input with the fitted law.
+
+        Parameters
+        ----------
+        name : str, optional
+            The name of the new input, as reports show it.
+
+        Returns
+        -------
+        UncertainQuantity
+            Its std is infinite if the fitted tails are too heavy to have one.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> x = un.fit_lambda(un.uniform(0, 2)).quantity()
+        >>> round(x.mean, 3), round(x.std, 3)  # 1 and 1/√3
+        (1.0, 0.577)
+        """
         scores = np.sinh(np.linspace(-2, 2, 8001)) * (9 / math.sinh(2))
         below, above = ndtr(scores), ndtr(-scores)
-        law = Tabulated(
-            np.maximum.accumulate(self.parameters.quantiles(below, above)), below, above
-        )
+        quantiles = np.maximum.accumulate(self.parameters.quantiles(below, above))
+        law = Tabulated(quantiles, below, above)
         if self.parameters.heaviest_power <= -0.5:  # no variance, and from −1 no mean
             mean = law.moments.mean if self.parameters.heaviest_power > -1 else self.ppf(0.5)
             law.moments = law.moments._replace(mean=mean, std=math.inf)
@@ -107,19 +204,34 @@ class LambdaFit(Report):
 
     def _sections(self) -> list[Section]:
         parameters = [(name, f"{value:.10g}") for name, value in self.parameters._asdict().items()]
-        return [
-            Grid(
-                [
-                    ("family", self.family),
-                    *parameters,
-                    ("largest CDF error", f"{self.cdf_error:.2g}"),
-                ]
-            )
-        ]
+        error = ("largest CDF error", f"{self.cdf_error:.2g}")
+        return [Grid([("family", self.family), *parameters, error])]
 
 
-def fit_lambda(q: Any, family: str = "eld") -> LambdaFit:
-    """Fit the extended ("eld") or the generalised ("gld") lambda distribution to a quantity."""
+def fit_lambda(q: QuantityLike, family: str = "eld") -> LambdaFit:
+    """Summarise a distribution in four parameters, by fitting a lambda distribution.
+
+    Warns if the fit's CDF is off by over 0.015, as for a law with two peaks.
+
+    Parameters
+    ----------
+    q : UncertainQuantity
+        The quantity whose quantiles are fitted.
+    family : str, default "eld"
+        The extended ("eld") or the generalised ("gld") lambda distribution.
+
+    Returns
+    -------
+    LambdaFit
+        The `parameters` and the `cdf_error`, with `ppf` and `quantity` to use the fit.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> fit = un.fit_lambda(un.normal(10, 1), "gld")
+    >>> round(fit.ppf(0.975), 1)  # 10 + 1.96
+    12.0
+    """
     from scipy.optimize import least_squares
 
     checks.one_of("family", family, _FAMILIES)
@@ -131,18 +243,16 @@ def fit_lambda(q: Any, family: str = "eld") -> LambdaFit:
         raise ValueError("q has no spread to fit")
     x = (x - centre) / unit
     # Times the density, an error in a quantile is one in the CDF; the tails count a little more.
-    weights = (
-        np.gradient(p) / np.maximum(np.gradient(x), 1e-3 * np.gradient(p)) / (p * (1 - p)) ** 0.25
-    )
+    density = np.gradient(p) / np.maximum(np.gradient(x), 1e-3 * np.gradient(p))
+    weights = density / (p * (1 - p)) ** 0.25
 
-    def misses(free: Array) -> Array:
+    def residuals(free: Array) -> Array:
         return weights * (kind.from_free(free, 0.0, 1.0).quantiles(p, 1 - p) - x)
 
     starts = [(a, b, 0, 0) for a in (-1, 0.1, 1) for b in (-0.3, 0.15, 1)]
     bounds = ([-20 if family == "eld" else -5, -5, -20, -1e3], [20, 20, 20, 1e3])
-    best = min(
-        (least_squares(misses, start, bounds=bounds) for start in starts), key=lambda r: r.cost
-    )
+    fits = [least_squares(residuals, start, bounds=bounds) for start in starts]
+    best = min(fits, key=lambda fit: fit.cost)
     parameters = kind.from_free(best.x, centre, unit)
     p = np.linspace(0.0005, 0.9995, 2000)
     fitted = parameters.quantiles(p, 1 - p)

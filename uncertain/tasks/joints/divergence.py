@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,18 +12,56 @@ from ...formats import Report
 from ...quantities.scalar import UncertainQuantity
 from .joint import Joint
 
+_Law = TypeVar("_Law", Joint, UncertainQuantity)
+
 
 @pickled_as("divergence")
 @dataclass(frozen=True, repr=False)
 class Divergence(Report):
-    """In nats, with the standard error of its sampling."""
+    """A Kullback–Leibler divergence, as `kl_divergence` returns it.
+
+    Attributes
+    ----------
+    value : float
+        The divergence, in nats.
+    error : float
+        The standard error of its sampling. It leaves out the error of a fitted density.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> divergence = un.kl_divergence(un.uniform(0, 1), un.uniform(0, 2))
+    >>> round(divergence.value, 3), divergence.error < 0.001  # ln 2
+    (0.693, True)
+    """
 
     value: float
     error: float
 
 
-def kl_divergence(p: Any, q: Any) -> Divergence:
-    """E[ln p − ln q] under p, for two joints or two quantities."""
+def kl_divergence(p: _Law, q: _Law) -> Divergence:
+    """The Kullback–Leibler divergence E[ln p − ln q] under p, for two joints or two quantities.
+
+    Parameters
+    ----------
+    p : UncertainQuantity or Joint
+        The reference law.
+    q : UncertainQuantity or Joint
+        The law that approximates it. The columns of two joints are matched by name if they have the
+        same names, and otherwise by position.
+
+    Returns
+    -------
+    Divergence
+        The `value` in nats, and its sampling `error`. It is infinite if `p` reaches beyond the
+        limits of `q`.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.kl_divergence(un.normal(0, 1), un.normal(1, 1)).value, 2)  # shift²/2
+    0.5
+    """
     if isinstance(p, Joint) and isinstance(q, Joint):
         ratios = _between_joints(p, q)
     elif isinstance(p, UncertainQuantity) and isinstance(q, UncertainQuantity):
@@ -39,9 +77,8 @@ def _between_joints(p: Joint, q: Joint) -> list[Array]:
         raise ValueError(
             f"p and q must have equal numbers of columns, not {len(p.names)} and {len(q.names)}"
         )
-    columns = (
-        [p.names.index(name) for name in q.names] if set(p.names) == set(q.names) else slice(None)
-    )
+    by_name = set(p.names) == set(q.names)
+    columns = [p.names.index(name) for name in q.names] if by_name else slice(None)
     draws = map(p._natural, p._even_draws(2**17 if p.method == q.method == "mixture" else 2**14))
     return [p.logpdf(x) - q.logpdf(x[:, columns]) for x in draws]
 

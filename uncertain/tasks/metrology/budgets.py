@@ -3,14 +3,18 @@
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ...answers import Variables, distribution_of, mean_and_std
-from ...base import checks, pickled_as
+from ...base import FilePath, checks, pickled_as
 from ...base.files import write_atomically
 from ...formats import Grid, Report, Section, beside
 from ...formats.reports import as_csv, as_latex, as_markdown
-from ...quantities.scalar import as_quantity
+from ...quantities.scalar import UncertainQuantity, as_quantity
+from ..types import QuantityLike
+
+if TYPE_CHECKING:
+    import pandas
 
 _CORRELATION = "correlation between inputs"
 
@@ -18,7 +22,33 @@ _CORRELATION = "correlation between inputs"
 @pickled_as("budget row")
 @dataclass(frozen=True, repr=False)
 class BudgetRow(Report):
-    """`contribution` is |sensitivity|·u; `share` the total-effect share of the real variance."""
+    """One input's line in an uncertainty budget.
+
+    Attributes
+    ----------
+    name : str
+        The input's name.
+    estimate, u : float
+        Its estimate and standard uncertainty.
+    law : str
+        The name of its distribution.
+    dof : float
+        Its degrees of freedom.
+    sensitivity : float
+        The sensitivity coefficient: the partial derivative at the estimates.
+    contribution : float
+        |sensitivity|·u.
+    share : float
+        The total-effect share of the real variance. Where inputs interact, the shares can sum to
+        over 1.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> (row,) = un.budget(-2 * un.normal(5, 0.1, name="x")).rows
+    >>> row.name, row.sensitivity, row.contribution
+    ('x', -2.0, 0.2)
+    """
 
     name: str
     estimate: float
@@ -36,7 +66,32 @@ _COLUMNS = [field.name for field in dataclasses.fields(BudgetRow)]
 @pickled_as("budget")
 @dataclass(frozen=True, repr=False)
 class Budget(Report):
-    """`correlation` is the share of the variance that correlated inputs add, or take away."""
+    """An uncertainty budget, as `budget` returns it. It prints as a table with its statement.
+
+    Attributes
+    ----------
+    rows : tuple of BudgetRow
+        One per input, largest share first.
+    correlation : float or None
+        The share of the variance that correlated inputs add, or take away. None if there are none.
+    value, u : float
+        The estimate and the combined standard uncertainty, to first order.
+    dof : float
+        The effective degrees of freedom (Welch–Satterthwaite), not truncated.
+    k, U, p : float
+        The coverage factor, the expanded uncertainty k·u and the coverage probability.
+    notes : tuple of str
+        They say if the shares are only first order, or the real distribution differs.
+    statement : str
+        The result in one line, rounded for a certificate.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+    >>> budget.value, round(budget.u, 2), round(budget.k, 2), round(budget.U, 2)
+    (3.0, 5.0, 1.96, 9.8)
+    """
 
     rows: tuple[BudgetRow, ...]
     correlation: float | None
@@ -50,12 +105,22 @@ class Budget(Report):
 
     @property
     def statement(self) -> str:
-        """u and U to two significant digits, and the estimate to match (JCGM 100, 7.2.6)."""
-        value, u, expanded = (
-            beside(self.value, self.U),
-            beside(self.u, self.u),
-            beside(self.U, self.U),
-        )
+        """The result in one line, rounded for a certificate.
+
+        Returns
+        -------
+        str
+            It has u and U to two significant digits, and the estimate to match (JCGM 100, 7.2.6).
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+        >>> print(budget.statement)
+        y = 3.0 ± 9.8: u = 5.0, k = 1.96, U = 9.8, p = 95 %, effective degrees of freedom infinite
+        """
+        value, expanded = beside(self.value, self.U), beside(self.U, self.U)
+        u = beside(self.u, self.u)
         dof = "infinite" if self.dof == math.inf else f"{self.dof:.1f}"
         return (
             f"y = {value} ± {expanded}: u = {u}, k = {self.k:.2f}, U = {expanded}, "
@@ -63,7 +128,7 @@ class Budget(Report):
         )
 
     def _table(self) -> Grid:
-        rows: list[Any] = [dataclasses.astuple(row) for row in self.rows]
+        rows = [dataclasses.astuple(row) for row in self.rows]
         if self.correlation is not None:
             rows.append((_CORRELATION, *[None] * 6, self.correlation))
         return Grid(rows, _COLUMNS)
@@ -86,71 +151,143 @@ class Budget(Report):
             rows.append((_CORRELATION, "", "", "", "", "", "", f"{100 * self.correlation:.1f} %"))
         return [Grid(rows, _COLUMNS), self.statement, *self.notes]
 
-    def to_markdown(self, path: Any = None) -> str:
+    def to_markdown(self, path: FilePath | None = None) -> str:
+        """The table, the statement and the notes in Markdown.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+            The text, with numbers rounded as in print.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+        >>> print(budget.to_markdown().splitlines()[2])
+        | b | 2.0 | 4.0 | normal | inf | 1 | 4.0 | 64.0 % |
+        """
         return _written(as_markdown(self._sections()), path)
 
-    def to_latex(self, path: Any = None) -> str:
+    def to_latex(self, path: FilePath | None = None) -> str:
+        """The table, the statement and the notes in LaTeX.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+            A ``tabular`` and paragraphs, with numbers rounded as in print.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+        >>> budget.to_latex().splitlines()[4].split(" & ")[:4]
+        ['b', '2.0', '4.0', 'normal']
+        """
         return _written(as_latex(self._sections()), path)
 
-    def to_csv(self, path: Any = None) -> str:
-        """The table alone, with all digits."""
+    def to_csv(self, path: FilePath | None = None) -> str:
+        """The table alone as CSV, with all digits.
+
+        A name that a spreadsheet would run as a formula gets a leading apostrophe.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+            A header, a line per input, and one for the correlation if there is any.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.budget(2 * un.normal(5, 0.25, name="x")).to_csv(), end="")
+        name,estimate,u,law,dof,sensitivity,contribution,share
+        x,5.0,0.25,normal,inf,2.0,0.5,1.0
+        """
         return _written(as_csv(self._table()), path)
 
-    def to_dataframe(self) -> Any:
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The table alone as a DataFrame, with all digits. Needs the ``pandas`` extra.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The fields of `BudgetRow` as columns, with a row per input, and one for the correlation
+            if there is any.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+        >>> budget.to_dataframe().set_index("name")["contribution"].to_dict()
+        {'b': 4.0, 'a': 3.0}
+        """
         return checks.optional("pandas", "pandas").DataFrame(self._table().rows, columns=_COLUMNS)
 
 
-def _written(text: str, path: Any) -> str:
+def _written(text: str, path: FilePath | None) -> str:
     if path is not None:
         write_atomically(path, text.encode())
     return text
 
 
-def budget(y: Any, p: float = 0.95) -> Budget:
-    """The inputs of `y`, largest share first, and its first-order statement at coverage `p`."""
+def budget(y: QuantityLike, p: float = 0.95) -> Budget:
+    """The uncertainty budget of `y`, and its first-order statement (JCGM 100).
+
+    Parameters
+    ----------
+    y : UncertainQuantity
+        The measurand, as an expression of its inputs.
+    p : float, default 0.95
+        The coverage probability of the statement.
+
+    Returns
+    -------
+    Budget
+        The inputs, largest share first; u, k and U; and exports to Markdown, LaTeX, CSV and pandas.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
+    >>> [(row.name, round(row.share, 2)) for row in budget.rows]  # 16/25 and 9/25
+    [('b', 0.64), ('a', 0.36)]
+    >>> round(budget.U, 2)  # 1.96·5
+    9.8
+    """
     y = as_quantity("y", y)
     gum, variables = y.gum, Variables(y)
     k, shares = gum.coverage_factor(p), variables.shares(gum.u)
-    rows = [
-        BudgetRow(
-            name,
-            m.estimate,
-            float(m.u),
-            m.law.name,
-            float(m.dof),
-            slope,
-            abs(slope * float(m.u)),
-            share,
-        )
-        for name, m, slope, share in zip(
-            variables.names, variables.members, variables.slopes.tolist(), shares.each.tolist()
-        )
-    ]
+    rows = []
+    for i, (name, m) in enumerate(zip(variables.names, variables.members)):
+        u, dof, slope, share = map(float, (m.u, m.dof, variables.slopes[i], shares.each[i]))
+        rows.append(BudgetRow(name, m.estimate, u, m.law.name, dof, slope, abs(slope * u), share))
     rows.sort(key=lambda row: -round(row.share, 9))
     correlation = shares.correlation if variables.correlated else None
-    return Budget(
-        tuple(rows),
-        correlation,
-        gum.value,
-        gum.u,
-        gum.dof,
-        k,
-        k * gum.u,
-        p,
-        _notes(y, shares.first_order, p, k * gum.u),
-    )
+    notes = _notes(y, shares.first_order, p, k * gum.u)
+    return Budget(tuple(rows), correlation, gum.value, gum.u, gum.dof, k, k * gum.u, p, notes)
 
 
-def _notes(y: Any, first_order: bool, p: float, expanded: float) -> tuple[str, ...]:
-    """The real distribution, where it tells another story than the statement."""
+def _notes(y: UncertainQuantity, first_order: bool, p: float, expanded: float) -> tuple[str, ...]:
+    """Notes on first-order shares, and on a real interval that differs from the stated one."""
     mean, std = mean_and_std(y)
     notes = []
     if first_order:
-        why = (
-            "is not finite (too few readings, or heavy tails)"
-            if std == math.inf
-            else "is too costly to split"
-        )
+        infinite = "is not finite (too few readings, or heavy tails)"
+        why = infinite if std == math.inf else "is too costly to split"
         notes.append(f"The shares are first order, as the real variance {why}.")
     distribution_of(y).undefined_share()
     low, high = y.interval(p)

@@ -1,9 +1,8 @@
 """A dimension on a drawing as a quantity."""
 
 from functools import lru_cache
-from typing import Any
 
-from ...base import checks
+from ...base import Real, Reals, checks
 from ...graph import Drawing, Independent
 from ...laws import NORMAL, UNIFORM, Law, TruncatedNormal
 from ...quantities.inputs import trapezoid_law
@@ -18,7 +17,7 @@ _SPELLINGS = {
 }
 
 
-def law_named(dist: Any) -> str:
+def law_named(dist: str) -> str:
     letters = "".join(filter(str.isalnum, str(dist).lower())).removesuffix("distribution")
     name = next((name for name, spellings in _SPELLINGS.items() if letters in spellings), dist)
     checks.one_of("dist", name, _SPELLINGS)
@@ -26,20 +25,52 @@ def law_named(dist: Any) -> str:
 
 
 def tolerance(
-    nominal: float,
-    tol: float | None = None,
+    nominal: Real,
+    tol: Real | None = None,
     *,
-    plus: float | None = None,
-    minus: float | None = None,
-    limits: tuple[float, float] | None = None,
+    plus: Real | None = None,
+    minus: Real | None = None,
+    limits: Reals | None = None,
     dist: str = "normal",
-    cpk: float = 1.0,
+    cpk: Real = 1.0,
     name: str | None = None,
 ) -> UncertainQuantity:
-    """nominal ± `tol`, or +`plus`/−`minus` (magnitudes), or between `limits`.
+    """A dimension on a drawing, as a quantity that remembers its nominal and its limits.
 
-    The law is centred between the limits. For "normal" and "truncated" their half-width is
-    3·cpk standard deviations of the process; "uniform" and "triangular" fill them.
+    Give exactly one of `tol`, `plus` with `minus`, and `limits`. The law is centred between the
+    limits.
+
+    Parameters
+    ----------
+    nominal : float
+        The nominal size.
+    tol : float, optional
+        The symmetric tolerance: nominal ± `tol`.
+    plus, minus : float, optional
+        The magnitudes of an unequal tolerance, +`plus`/−`minus`. One may be 0.
+    limits : (low, high), optional
+        The limits themselves.
+    dist : str, default "normal"
+        For "normal" and "truncated" (screened at the limits) the limits' half-width is 3·cpk
+        standard deviations of the process; "uniform" and "triangular" fill the limits.
+    cpk : float, default 1.0
+        The process capability, for "normal" and "truncated".
+    name : str, optional
+        The name of the new input, as reports show it.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new input, for any expression and for `stackup`.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(un.tolerance(10, 0.3))
+    10.00+/-0.10
+    >>> shaft = un.tolerance(20, plus=0, minus=0.2, dist="uniform")
+    >>> print(f"{shaft:.3f}")  # u = 0.1/√3
+    19.900+/-0.058
     """
     nominal, cpk = checks.finite("nominal", nominal), checks.positive("cpk", cpk)
     if (tol is not None) + (plus is not None or minus is not None) + (limits is not None) != 1:
