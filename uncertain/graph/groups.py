@@ -22,7 +22,7 @@ class Group(Source):
     std: Any = None
     dof = math.inf
 
-    def __init__(self, estimate: ArrayLike, u: ArrayLike, corr: ArrayLike) -> None:
+    def __init__(self, estimate: object, u: object, corr: ArrayLike) -> None:
         super().__init__(checks.finite_floats("means", estimate, 1), {})
         self.u = self.std = checks.finite_floats("stds", u, 1)
         if self.u.shape != self.estimate.shape or (self.u < 0).any():

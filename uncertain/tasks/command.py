@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from ..base import checks
 from ..base.files import write_atomically
-from ..formats.reports import Report, cell
+from ..formats import Report
+from ..formats.reports import cell
 from ..graph import cache_of
 from .joints.joint import Joint
 from .joints.samples import read_samples

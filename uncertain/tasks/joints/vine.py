@@ -9,7 +9,7 @@ from ...answers import Sampler
 from ...base import Array, Storable, cached_property, checks
 from ...base.numerics import ndtr, ndtri
 from ...laws import Law, Tabulated
-from ...mixture.components import Components
+from ...mixture import Components
 from ...mixture.joint import JointMixture
 from ...mixture.joint_fitting import fit
 
