@@ -13,42 +13,12 @@ from . import umath, unumpy
 from .base import moved as _moved
 from .base import pickling as _pickling
 from .base.config import settings
-from .base.warnings import (
-    DomainWarning,
-    NonlinearityWarning,
-    UncertaintyWarning,
-    UnstableMomentsWarning,
-)
+from .base.warnings import *  # noqa: F403
 from .mixture.univariate import Mixture
 from .quantities.array import UncertainArray
 from .quantities.dependence import correlation, covariance, sample
-from .quantities.dropin import (
-    UFloat,
-    correlated_values,
-    correlated_values_norm,
-    correlation_matrix,
-    covariance_matrix,
-    from_uncertainties,
-    nominal_value,
-    std_dev,
-    ufloat,
-    ufloat_fromstr,
-)
-from .quantities.inputs import (
-    arcsine,
-    asymmetric,
-    correlated,
-    curvilinear_trapezoid,
-    from_distribution,
-    from_mixture,
-    from_readings,
-    from_samples,
-    normal,
-    student_t,
-    trapezoidal,
-    triangular,
-    uniform,
-)
+from .quantities.dropin import *  # noqa: F403
+from .quantities.inputs import *  # noqa: F403
 from .quantities.interop import numpy_dispatch as _numpy_dispatch
 from .quantities.interop import pandas_hook as _pandas_hook
 from .quantities.scalar import UncertainQuantity, Variable

@@ -1,16 +1,8 @@
 """What scripts import from `uncertainties.core`."""
 
-from .quantities.dropin import (
-    UFloat,
-    correlated_values,
-    correlated_values_norm,
-    correlation_matrix,
-    covariance_matrix,
-    nominal_value,
-    std_dev,
-    ufloat,
-    ufloat_fromstr,
-)
+from .quantities.dropin import UFloat, nominal_value, std_dev, ufloat, ufloat_fromstr  # noqa: I001
+from .quantities.dropin import correlated_values, correlated_values_norm
+from .quantities.dropin import correlation_matrix, covariance_matrix
 from .quantities.scalar import Variable
 from .quantities.wrapping.functions import wrap
 

@@ -1,17 +1,22 @@
 """The functions of `math`, for quantities. Floats in, floats out."""
 
+# mypy: disable-error-code="overload-overlap"
+from __future__ import annotations
+
 import functools
 import math
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeVar, overload
 
-from .base import warn
+from .base import Real, warn
 from .base.warnings import NonlinearityWarning
 from .graph import make
-from .graph.operations import ELEMENTWISE
-from .quantities.array import result_of
+from .quantities.array import Operand, UncertainArray, result_of
 from .quantities.coercion import UNCERTAIN, kind_of, operand
-from .quantities.scalar import UncertainQuantity
+from .quantities.dropin import nominal_value
+from .quantities.families import document, operation_named, sample_call
+from .quantities.scalar import Scalar, UncertainQuantity
+from .quantities.signatures import Binary, Logarithm, Number, Unary
 
 __all__ = [
     "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "ceil",
@@ -20,115 +25,156 @@ __all__ = [
     "isinf", "isnan", "ldexp", "lgamma", "log", "log10", "log1p", "modf",
     "pow", "radians", "sin", "sinh", "sqrt", "tan", "tanh", "trunc",
 ]  # fmt: skip
+_T = TypeVar("_T")
+_Single = TypeVar("_Single", float, UncertainQuantity)
 
 
 def _uncertain(*values: object) -> bool:
     return not {*map(kind_of, values)}.isdisjoint(UNCERTAIN)
 
 
-def _lifted(plain: Callable[..., float], name: str | None = None) -> Callable[..., Any]:
-    op = ELEMENTWISE[name or plain.__name__]
+def _like(plain: Callable[..., Any], function: Callable[..., object], arity: int = 1) -> None:
+    """Give a function the name and signature of math's own, and fill in its help."""
+    template, name = function.__doc__, plain.__name__
+    functools.update_wrapper(function, plain).__module__ = __name__
+    values, arguments = sample_call(name, arity)
+    parameters = "y, x" if name == "atan2" else "x, y" if arity == 2 else "x"
+    blanks = {"summary": plain.__doc__, "parameters": parameters, "arguments": arguments}
+    document(function, template, name=name, result=plain(*values), **blanks)
 
-    @functools.wraps(plain)
-    def function(*values: Any) -> Any:
+
+def _lifted(plain: Callable[..., float]) -> Unary:
+    op = operation_named(plain.__name__)
+
+    def function(*values: object) -> object:
+        """{summary}
+
+        As `math.{name}`, but the result of a quantity keeps its uncertainty.
+
+        Parameters
+        ----------
+        {parameters} : float, UncertainQuantity or UncertainArray
+            Where to evaluate the function.
+
+        Returns
+        -------
+        float, UncertainQuantity or UncertainArray
+            A float for floats, and an array if an argument is one.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> y = un.umath.{name}({arguments})
+        >>> print(format(y.n, ".4f"))
+        {result:.4f}
+        """
         if len(values) == op.arity == 1 and isinstance(x := values[0], UncertainQuantity):
             return make(UncertainQuantity, op, values, op.value(x._value))
         if len(values) != op.arity or not _uncertain(*values):
             return plain(*values)
         return result_of(op, *map(operand, values))
 
-    return function
+    _like(plain, function, op.arity)
+    return Unary.of(function)
 
 
-def _of_estimate(plain: Callable[[float], Any]) -> Callable[[Any], Any]:
+def _of_estimate(plain: Callable[[float], _T]) -> Callable[[Scalar], _T]:
     """A plain result, as in `uncertainties`; with a warning if it changes within ±2u."""
 
-    @functools.wraps(plain)
-    def function(x: Any) -> Any:
+    def function(x: Any) -> _T:
+        """{summary}
+
+        As `math.{name}`, of the estimate. A `NonlinearityWarning` says if the result changes
+        within two standard uncertainties of it.
+
+        Parameters
+        ----------
+        x : float or UncertainQuantity
+            The number.
+
+        Returns
+        -------
+        {result.__class__.__name__}
+            A plain result, with no uncertainty.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.umath.{name}({arguments})
+        {result}
+        """
         if not _uncertain(x):
             return plain(x)
         result, reach = plain(x.n), 2 * x.gum.u
         if reach < math.inf and plain(x.n - reach) != plain(x.n + reach):
             name = plain.__name__
-            warn(
-                f"umath.{name} drops an uncertainty that matters here; np.{name} keeps it",
-                NonlinearityWarning,
-            )
+            message = f"umath.{name} drops an uncertainty that matters here; np.{name} keeps it"
+            warn(message, NonlinearityWarning)
         return result
 
+    _like(plain, function)
     return function
 
 
-acos = _lifted(math.acos, "arccos")
-acosh = _lifted(math.acosh, "arccosh")
-asin = _lifted(math.asin, "arcsin")
-asinh = _lifted(math.asinh, "arcsinh")
-atan = _lifted(math.atan, "arctan")
-atan2 = _lifted(math.atan2, "arctan2")
-atanh = _lifted(math.atanh, "arctanh")
-copysign = _lifted(math.copysign)
-cos = _lifted(math.cos)
-cosh = _lifted(math.cosh)
-degrees = _lifted(math.degrees)
-erf = _lifted(math.erf)
-erfc = _lifted(math.erfc)
-exp = _lifted(math.exp)
-expm1 = _lifted(math.expm1)
-fabs = _lifted(math.fabs, "absolute")
-fmod = _lifted(math.fmod)
-gamma = _lifted(math.gamma)
-lgamma = _lifted(math.lgamma)
-log10 = _lifted(math.log10)
-log1p = _lifted(math.log1p)
-pow = _lifted(math.pow, "power")
-radians = _lifted(math.radians)
-sin = _lifted(math.sin)
-sinh = _lifted(math.sinh)
-sqrt = _lifted(math.sqrt)
-tan = _lifted(math.tan)
-tanh = _lifted(math.tanh)
-ceil = _of_estimate(math.ceil)
-floor = _of_estimate(math.floor)
-trunc = _of_estimate(math.trunc)
-isinf = _of_estimate(math.isinf)
-isnan = _of_estimate(math.isnan)
+sin, cos, tan = map(_lifted, (math.sin, math.cos, math.tan))
+asin, acos, atan = map(_lifted, (math.asin, math.acos, math.atan))
+sinh, cosh, tanh = map(_lifted, (math.sinh, math.cosh, math.tanh))
+asinh, acosh, atanh = map(_lifted, (math.asinh, math.acosh, math.atanh))
+exp, expm1, log10, log1p = map(_lifted, (math.exp, math.expm1, math.log10, math.log1p))
+erf, erfc, gamma, lgamma = map(_lifted, (math.erf, math.erfc, math.gamma, math.lgamma))
+sqrt, fabs, degrees, radians = map(_lifted, (math.sqrt, math.fabs, math.degrees, math.radians))
+atan2, pow = Binary.of(_lifted(math.atan2)), Binary.of(_lifted(math.pow))
+copysign, fmod = Binary.of(_lifted(math.copysign)), Binary.of(_lifted(math.fmod))
+ceil: Callable[[Scalar], int] = _of_estimate(math.ceil)
+floor: Callable[[Scalar], int] = _of_estimate(math.floor)
+trunc: Callable[[Scalar], int] = _of_estimate(math.trunc)
+isinf, isnan = _of_estimate(math.isinf), _of_estimate(math.isnan)
 factorial = math.factorial
-_log, _hypot = _lifted(math.log), _lifted(math.hypot)
+_log, _hypot = _lifted(math.log), Binary.of(_lifted(math.hypot))
 
 
-def log(x: Any, base: Any = None) -> Any:
+@Logarithm.of
+def log(x: Scalar, base: Scalar | None = None) -> Scalar:
     return _log(x) if base is None else _log(x) / _log(base)
 
 
-def hypot(*coordinates: Any) -> Any:
+@overload
+def hypot(*coordinates: Real) -> float: ...
+@overload
+def hypot(*coordinates: Scalar) -> UncertainQuantity: ...
+@overload
+def hypot(*coordinates: Operand) -> UncertainArray: ...
+def hypot(*coordinates: Any) -> object:
     if not _uncertain(*coordinates):
         return math.hypot(*coordinates)
-    return functools.reduce(
-        _hypot, coordinates[1:], abs(coordinates[0]) if len(coordinates) == 1 else coordinates[0]
-    )
+    return functools.reduce(_hypot, coordinates) if len(coordinates) > 1 else abs(coordinates[0])
 
 
-def fsum(values: Iterable[Any]) -> Any:
+@overload
+def fsum(values: Iterable[Real]) -> float: ...
+@overload
+def fsum(values: Iterable[Scalar]) -> UncertainQuantity: ...
+def fsum(values: Iterable[Any]) -> object:
     values = list(values)
     total = math.fsum(value.n if _uncertain(value) else value for value in values)
     return sum((value - value.n for value in values if _uncertain(value)), total)
 
 
-def ldexp(x: Any, i: int) -> Any:
-    return x * math.ldexp(1.0, i) if _uncertain(x) else math.ldexp(x, i)
+def ldexp(x: Number, i: int) -> Number:
+    return x * math.ldexp(1.0, i) if _uncertain(x) else math.ldexp(x, i)  # type: ignore[return-value, arg-type]
 
 
-def frexp(x: Any) -> tuple[Any, int]:
+def frexp(x: _Single) -> tuple[_Single, int]:
     """The exponent is that of the estimate."""
     if not _uncertain(x):
-        return math.frexp(x)
-    exponent = math.frexp(x.n)[1]
+        return math.frexp(x)  # type: ignore[return-value]
+    exponent = math.frexp(nominal_value(x))[1]
     return ldexp(x, -exponent), exponent
 
 
-def modf(x: Any) -> tuple[Any, float]:
+def modf(x: _Single) -> tuple[_Single, float]:
     """The whole part is that of the estimate."""
     if not _uncertain(x):
-        return math.modf(x)
-    whole = math.modf(x.n)[1]
+        return math.modf(x)  # type: ignore[return-value]
+    whole = math.modf(nominal_value(x))[1]
     return x - whole, whole

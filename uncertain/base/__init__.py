@@ -4,5 +4,5 @@ from .caching import cached_property
 from .checks import EPS
 from .pickling import Reduced, pickled_as, restore, restores
 from .storable import Storable
-from .types import Array, FilePath, Floats, Real, Reals, Seed, Value
+from .types import Array, Bools, FilePath, Floats, Real, Reals, Seed, Value
 from .warnings import warn

@@ -3,6 +3,7 @@
 import importlib
 import math
 import numbers
+from collections.abc import Collection
 from types import ModuleType
 from typing import Any
 
@@ -11,49 +12,50 @@ import numpy as np
 from .types import Array
 
 EPS = float(np.finfo(float).eps)
+_Pair = tuple[str, str]
 
 
-def number(name: str, value: Any) -> float:
+def number(name: str, value: object) -> float:
     """`value` as a float, which may be NaN or infinite."""
     if type(value) is float:
         return value
     if not isinstance(value, str | bytes | complex | np.complexfloating):
         try:
-            return float(value)
+            return float(value)  # type: ignore[arg-type]
         except TypeError:
             pass
     raise TypeError(f"{name} must be a plain real number, not {type(value).__name__}")
 
 
-def finite(name: str, value: Any) -> float:
+def finite(name: str, value: object) -> float:
     result = number(name, value)
     if not math.isfinite(result):
         raise ValueError(f"{name} must be finite, not {result}")
     return result
 
 
-def non_negative(name: str, value: Any) -> float:
+def non_negative(name: str, value: object) -> float:
     result = finite(name, value)
     if result < 0:
         raise ValueError(f"{name} must not be negative, but is {result}")
     return result
 
 
-def positive(name: str, value: Any) -> float:
+def positive(name: str, value: object) -> float:
     result = finite(name, value)
     if result <= 0:
         raise ValueError(f"{name} must be positive, not {result}")
     return result
 
 
-def probability(name: str, value: Any) -> float:
+def probability(name: str, value: object) -> float:
     result = number(name, value)
     if not 0 < result < 1:
         raise ValueError(f"{name} must lie between 0 and 1 (as 0.95), not {result}")
     return result
 
 
-def integer(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> int:
+def integer(name: str, value: object, least: float = -math.inf, most: float = math.inf) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)  # 1e6
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
@@ -65,14 +67,14 @@ def integer(name: str, value: Any, least: float = -math.inf, most: float = math.
     return whole
 
 
-def degrees_of_freedom(value: Any) -> float:
+def degrees_of_freedom(value: object) -> float:
     dof = math.inf if value is None else number("dof", value)
     if not dof > 0:
         raise ValueError(f"dof must be positive, not {dof}")
     return dof
 
 
-def label(value: Any) -> str | None:
+def label(value: object) -> str | None:
     if value is not None and not isinstance(value, str):
         raise TypeError(f"name must be text, not {type(value).__name__}")
     return value
@@ -102,7 +104,7 @@ def floats(name: str, values: Any) -> Array:
     return array.astype(float)
 
 
-def finite_floats(name: str, values: Any, ndim: int | None = None) -> Array:
+def finite_floats(name: str, values: object, ndim: int | None = None) -> Array:
     array = floats(name, values)
     if ndim is not None and array.ndim != ndim:
         raise ValueError(f"{name} must be {ndim}-dimensional, but has shape {array.shape}")
@@ -112,14 +114,14 @@ def finite_floats(name: str, values: Any, ndim: int | None = None) -> Array:
     return array
 
 
-def probabilities(name: str, values: Any) -> Array:
+def probabilities(name: str, values: object) -> Array:
     array = floats(name, values)
     if not ((array >= 0) & (array <= 1)).all():
         raise ValueError(f"{name} must lie between 0 and 1")
     return array
 
 
-def ordered(low: Any, high: Any, names: tuple[str, str] = ("low", "high")) -> tuple[float, float]:
+def ordered(low: object, high: object, names: _Pair = ("low", "high")) -> tuple[float, float]:
     """Two limits, of which None is an open side."""
     low = -math.inf if low is None else number(names[0], low)
     high = math.inf if high is None else number(names[1], high)
@@ -134,12 +136,12 @@ def limits_pair(name: str, pair: Any) -> tuple[float, float]:
     return ordered(pair[0], pair[1], (f"the low end of {name}", "its high end"))
 
 
-def one_of(name: str, value: Any, choices: Any) -> None:
+def one_of(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
-def split_covariance(name: str, matrix: Any, size: int) -> tuple[Array, Array]:
+def split_covariance(name: str, matrix: object, size: int) -> tuple[Array, Array]:
     """Standard deviations and correlations of a symmetric, positive semi-definite matrix."""
     cov = finite_floats(name, matrix, 2)
     if cov.shape != (size, size):
@@ -160,7 +162,7 @@ def split_covariance(name: str, matrix: Any, size: int) -> tuple[Array, Array]:
     return stds, corr
 
 
-def correlation_matrix(name: str, matrix: Any, size: int) -> Array:
+def correlation_matrix(name: str, matrix: object, size: int) -> Array:
     stds, corr = split_covariance(name, matrix, size)
     if np.abs(stds - 1).max(initial=0) > 1e-7:
         raise ValueError(f"{name} must have ones on its diagonal")

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .checks import integer
+from .types import Seed
 
 MAX_DRAWS = 2**26
 
@@ -46,24 +47,20 @@ def settings(
     outer = current()
     if n_jobs == 0:
         raise ValueError("n_jobs must not be 0: use 1 for no workers, or -1 for all cores")
-    token = _current.set(
-        Settings(
-            outer.seed if seed is None else integer("seed", seed, 0),
-            outer.draws if draws is None else integer("draws", draws, 16, MAX_DRAWS),
-            outer.max_components
-            if max_components is None
-            else integer("max_components", max_components, 1),
-            outer.n_jobs if n_jobs is None else integer("n_jobs", n_jobs),
-            outer.samples_taken if seed is None else itertools.count(),
-        )
-    )
+    taken = outer.samples_taken if seed is None else itertools.count()
+    seed = outer.seed if seed is None else integer("seed", seed, 0)
+    draws = outer.draws if draws is None else integer("draws", draws, 16, MAX_DRAWS)
+    cap = outer.max_components if max_components is None else max_components
+    cap = integer("max_components", cap, 1)
+    n_jobs = outer.n_jobs if n_jobs is None else integer("n_jobs", n_jobs)
+    token = _current.set(Settings(seed, draws, cap, n_jobs, taken))
     try:
         yield
     finally:
         _current.reset(token)
 
 
-def generator(seed: "int | np.random.Generator | None") -> "np.random.Generator":
+def generator(seed: Seed) -> "np.random.Generator":
     """A user's random stream. Without a seed each call gets a new one, the same on every run."""
     if seed is None:
         now = current()

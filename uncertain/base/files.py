@@ -3,16 +3,15 @@
 import os
 import shutil
 from pathlib import Path
-from typing import Any
 
 
-def as_path(path: Any) -> Path:
+def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be text or a Path, not {type(path).__name__}")
     return Path(path)
 
 
-def read_bytes(path: Any, megabytes: int) -> bytes:
+def read_bytes(path: object, megabytes: int) -> bytes:
     limit = megabytes * 2**20
     with as_path(path).open("rb") as file:
         size = os.fstat(file.fileno()).st_size
@@ -23,7 +22,7 @@ def read_bytes(path: Any, megabytes: int) -> bytes:
     return data
 
 
-def write_atomically(path: Any, data: bytes) -> None:
+def write_atomically(path: object, data: bytes) -> None:
     target = as_path(path).resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: the folder {target.parent} does not exist")

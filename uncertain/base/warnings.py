@@ -3,7 +3,8 @@
 import os
 import sys
 import warnings
-from typing import Any
+
+__all__ = ["DomainWarning", "NonlinearityWarning", "UncertaintyWarning", "UnstableMomentsWarning"]
 
 
 class UncertaintyWarning(UserWarning):
@@ -25,7 +26,7 @@ class UnstableMomentsWarning(UncertaintyWarning):
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 # Python's own once-per-line rule needs equal texts and is reset by any import that adds a filter.
 # Ours lasts as long as the list of filters: each `catch_warnings` block starts afresh.
-_delivered: tuple[Any, set[tuple[str, int, type]]] = (None, set())
+_delivered: tuple[object, set[tuple[str, int, type]]] = (None, set())
 
 
 def warn(message: str, category: type[UncertaintyWarning] = UncertaintyWarning) -> None:

@@ -1,13 +1,15 @@
 """The Gaussian mixture that users hold."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
-from ..base import Array, Storable, checks, config
+from ..base import Array, Floats, Real, Reals, Storable, Value, checks, config
 from ..base.numerics import ndtri, plain
+from ..base.types import AtPoints, AtProbabilities
 from . import components
 from .components import Components
 from .reduction import reduce
@@ -20,7 +22,7 @@ class Mixture(Storable, stored_as="mixture"):
 
     __slots__ = ("_components",)
 
-    def __init__(self, weights: Any, means: Any, stds: Any) -> None:
+    def __init__(self, weights: Reals, means: Reals, stds: Reals) -> None:
         weights = checks.finite_floats("weights", weights, 1)
         means = checks.finite_floats("means", means, 1)
         stds = checks.finite_floats("stds", stds, 1)
@@ -38,19 +40,19 @@ class Mixture(Storable, stored_as="mixture"):
         for column in self._components:
             column.flags.writeable = False
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[Array, ...]:
         return tuple(self._components)
 
     @property
-    def weights(self) -> Array:
+    def weights(self) -> Floats:
         return self._components.weights
 
     @property
-    def means(self) -> Array:
+    def means(self) -> Floats:
         return self._components.means
 
     @property
-    def stds(self) -> Array:
+    def stds(self) -> Floats:
         return self._components.stds
 
     @property
@@ -67,27 +69,31 @@ class Mixture(Storable, stored_as="mixture"):
     def __repr__(self) -> str:
         return f"<Mixture of {len(self)}: mean {self.mean:.6g}, std {self.std:.6g}>"
 
-    def pdf(self, x: Any) -> Any:
+    @AtPoints.of
+    def pdf(self, x: Real | Reals) -> Value:
         return _each(self._components.density, checks.floats("x", x))
 
-    def cdf(self, x: Any) -> Any:
+    @AtPoints.of
+    def cdf(self, x: Real | Reals) -> Value:
         return _each(self._components.tail, checks.floats("x", x))
 
-    def sf(self, x: Any) -> Any:
+    @AtPoints.of
+    def sf(self, x: Real | Reals) -> Value:
         return _each(lambda x: self._components.tail(x, upper=True), checks.floats("x", x))
 
-    def ppf(self, p: Any) -> Any:
+    @AtProbabilities.of
+    def ppf(self, p: Real | Reals) -> Value:
         return _each(lambda p: self._components.quantiles(ndtri(p)), checks.probabilities("p", p))
 
-    def convolve(self, other: "Mixture") -> "Mixture":
+    def convolve(self, other: Mixture) -> Mixture:
         """The exact law of the sum of independent draws from the two, without reduction."""
         return Mixture(*components.convolve(self._components, _components_of(other)))
 
-    def reduce(self, k: int) -> "Mixture":
+    def reduce(self, k: int) -> Mixture:
         """At most `k` components, with the same mean and variance and, if k allows, tails."""
         return Mixture(*reduce(self._components, checks.integer("k", k, 1)))
 
-    def l2_distance(self, other: "Mixture") -> float:
+    def l2_distance(self, other: Mixture) -> float:
         """√∫ (f − g)² dx of the two densities, in closed form."""
         a, b = self._components, _components_of(other)
         if not (a.stds.all() and b.stds.all()):
@@ -97,13 +103,13 @@ class Mixture(Storable, stored_as="mixture"):
         return standard / math.sqrt(std)
 
 
-def _components_of(other: Any) -> Components:
+def _components_of(other: object) -> Components:
     if not isinstance(other, Mixture):
         raise TypeError(f"other must be a Mixture, not {type(other).__name__}")
     return other._components
 
 
-def _each(function: Callable[[Array], Array], x: Array) -> Any:
+def _each(function: Callable[[Array], Array], x: Array) -> Value:
     return plain(function(x.ravel()).reshape(x.shape))
 
 

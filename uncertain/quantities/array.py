@@ -1,20 +1,73 @@
 """Arrays of uncertain numbers, with one graph node per array operation."""
 
+# mypy: disable-error-code="overload-overlap"
+from __future__ import annotations
+
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from types import EllipsisType
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.typing import DTypeLike, NDArray
 
 from ..answers import checked_uncertainties, distribution_of
-from ..base import Array, cached_property, checks, restore, restores
+from ..base import Array, Bools, Floats, Reduced, cached_property, checks, restore, restores
 from ..base.numerics import numbered
+from ..base.types import Many, One, Overloads
 from ..graph import Node, apply, element, make, value_of
-from ..graph.operations import Gather
+from ..graph.operations import Gather, Operation
 from .coercion import HoldsArray, operand
+from .families import document
 from .numpy_hooks import NumPyHooks
-from .scalar import UncertainQuantity, exact, quantity_of
+from .scalar import Scalar, UncertainQuantity, exact, quantity_of
+
+Axes: TypeAlias = int | tuple[int, ...]
+_Integer: TypeAlias = int | np.integer[Any]
+_Selection: TypeAlias = slice | EllipsisType | list[int] | list[bool] | Array | None
+_Key: TypeAlias = _Integer | _Selection | tuple[_Integer | _Selection, ...]
+_Order: TypeAlias = Literal["C", "F", "A", "K"]
+
+
+class _Along(Overloads, Protocol[One, Many]):
+    @overload
+    def __call__(self, axis: None = None, *, keepdims: Literal[False] = False) -> One: ...
+    @overload
+    def __call__(self, axis: Axes | None = None, *, keepdims: bool = False) -> Many: ...
+
+
+_Reduction: TypeAlias = _Along[UncertainQuantity, "UncertainArray"]
+_Search: TypeAlias = _Along[np.intp, NDArray[np.intp]]
+
+
+def _reduction(function: Callable[..., object], meaning: str, example: float) -> _Reduction:
+    def method(self: UncertainArray, *args: object, **options: object) -> object:
+        """The {meaning} of the elements, as `np.{name}` gives it.
+
+        It is a function of the elements' values in every draw, so it has a distribution too.
+
+        Parameters
+        ----------
+        *args, **options
+            `axis`, an int or a tuple of them (all axes by default), and the keyword `keepdims`.
+
+        Returns
+        -------
+        UncertainQuantity or UncertainArray
+            An array if any axis is left.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([2, 4], 0.1).{name}().n
+        {example}
+        """
+        return function(self, *args, **options)
+
+    method.__name__ = name = function.__name__
+    document(method, method.__doc__, name=name, meaning=meaning, example=example)
+    return _Reduction.of(method)
 
 
 class _Storage:
@@ -22,7 +75,7 @@ class _Storage:
 
     def __init__(self, node: Node) -> None:
         self.node = node
-        self.assigned: dict[int, Any] = {}
+        self.assigned: dict[int, Node | float] = {}
 
     @cached_property
     def positions(self) -> Array:
@@ -34,7 +87,7 @@ class _Storage:
             self.overwrite(np.array(list(assigned)), np.arange(len(assigned)), *assigned.values())
         return self.node
 
-    def overwrite(self, positions: Array, picks: Array, *values: Any) -> None:
+    def overwrite(self, positions: Array, picks: Array, *values: Node | Array | float) -> None:
         old = self.settled()
         index = numbered(old._value.shape)
         index.flat[positions] = picks + index.size
@@ -50,7 +103,7 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
     _view: Array | None  # positions in the storage; None for all of them, in its shape
     _gathered: tuple[Node, Node] | None
 
-    def __init__(self, values: Any) -> None:
+    def __init__(self, values: Elements) -> None:
         packed = operand(values)
         if not np.ndim(value_of(packed)):
             raise TypeError("values must be a list or an array; one number is an UncertainQuantity")
@@ -83,10 +136,14 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         view._storage, view._view, view._gathered = self._storage, positions, None
         return view
 
-    def __getitem__(self, key: Any) -> Any:
+    @overload
+    def __getitem__(self, key: _Integer | tuple[_Integer, ...]) -> UncertainQuantity: ...
+    @overload
+    def __getitem__(self, key: _Key) -> UncertainArray: ...
+    def __getitem__(self, key: _Key) -> Uncertain:
         return self._at(self._positions[key])
 
-    def __setitem__(self, key: Any, values: Any) -> None:
+    def __setitem__(self, key: _Key, values: Operand) -> None:
         positions, new = self._positions[key], operand(values)
         if not np.ndim(positions) and type(value_of(new)) is float:
             self._storage.assigned[int(positions)] = new
@@ -99,7 +156,7 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         picks[...] = numbered(np.shape(value_of(new)))
         self._storage.overwrite(np.ravel(positions), picks.ravel(), new)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[UncertainQuantity]:
         return (self[i] for i in range(len(self)))
 
     def __len__(self) -> int:
@@ -118,56 +175,56 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         return math.prod(self.shape)
 
     @property
-    def dtype(self) -> np.dtype[Any]:
-        return np.dtype(object)
+    def dtype(self) -> np.dtype[np.object_]:
+        return np.dtype(np.object_)
 
     # Per element.
 
     @property
-    def n(self) -> Array:
+    def n(self) -> Floats:
         return self._node._value.copy()
 
     @property
-    def s(self) -> Array:
+    def s(self) -> Floats:
         return checked_uncertainties(self._node)
 
     nominal_values, std_devs = n, s
 
     @property
-    def means(self) -> Array:
+    def means(self) -> Floats:
         return distribution_of(self._node).moments().mean.copy()
 
     @property
-    def stds(self) -> Array:
+    def stds(self) -> Floats:
         return distribution_of(self._node).moments().std.copy()
 
-    def interval(self, p: float = 0.95) -> tuple[Array, Array]:
+    def interval(self, p: float = 0.95) -> tuple[Floats, Floats]:
         """The low ends and the high ends of the elements' equal-tailed coverage intervals."""
         return distribution_of(self._node).intervals(checks.probability("p", p))
 
     # As on an ndarray.
 
     @property
-    def T(self) -> "UncertainArray":
+    def T(self) -> UncertainArray:
         return self.transpose()
 
     @property
     def flat(self) -> Iterator[UncertainQuantity]:
         return (self._at(position) for position in self._positions.flat)
 
-    def reshape(self, *shape: Any, **options: Any) -> Any:
-        return self._at(self._positions.reshape(*shape, **options))
+    def reshape(self, *shape: int | Sequence[int], **options: Any) -> UncertainArray:
+        return self._at(self._positions.reshape(*shape, **options))  # type: ignore[arg-type]
 
-    def transpose(self, *axes: Any) -> Any:
+    def transpose(self, *axes: int | Sequence[int] | None) -> UncertainArray:
         return self._at(self._positions.transpose(*axes))
 
-    def ravel(self, order: Any = "C") -> Any:
+    def ravel(self, order: _Order = "C") -> UncertainArray:
         return self._at(self._positions.ravel(order))
 
-    def flatten(self, order: Any = "C") -> Any:
+    def flatten(self, order: _Order = "C") -> UncertainArray:
         return self._at(self._positions.flatten(order))
 
-    def squeeze(self, axis: Any = None) -> Any:
+    def squeeze(self, axis: Axes | None = None) -> UncertainArray:
         return self._at(self._positions.squeeze(axis))
 
     def item(self, *index: Any) -> UncertainQuantity:
@@ -176,62 +233,71 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
     def tolist(self) -> list[Any]:
         return np.asarray(self).tolist()
 
-    def copy(self) -> "UncertainArray":
+    def copy(self) -> UncertainArray:
         return from_node(self._node)
 
-    def astype(self, dtype: Any) -> Array:
+    def astype(self, dtype: DTypeLike) -> Array:
         return np.asarray(self, dtype)
 
-    def sum(self, *args: Any, **options: Any) -> Any:
-        return np.sum(self, *args, **options)
+    sum = _reduction(np.sum, "sum", 6.0)
+    mean = _reduction(np.mean, "arithmetic mean", 3.0)
+    prod = _reduction(np.prod, "product", 8.0)
+    min = _reduction(np.min, "smallest", 2.0)
+    max = _reduction(np.max, "largest", 4.0)
 
-    def mean(self, *args: Any, **options: Any) -> Any:
-        return np.mean(self, *args, **options)
+    def cumsum(self, *args: int | None, **options: int | None) -> UncertainArray:
+        return np.cumsum(self, *args, **options)  # type: ignore[call-overload]
 
-    def prod(self, *args: Any, **options: Any) -> Any:
-        return np.prod(self, *args, **options)
-
-    def cumsum(self, *args: Any, **options: Any) -> Any:
-        return np.cumsum(self, *args, **options)
-
-    def min(self, *args: Any, **options: Any) -> Any:
-        return np.min(self, *args, **options)
-
-    def max(self, *args: Any, **options: Any) -> Any:
-        return np.max(self, *args, **options)
-
-    def argmin(self, *args: Any, **options: Any) -> Any:
+    @_Search.of
+    def argmin(self, *args: Any, **options: Any) -> object:
         return self.n.argmin(*args, **options)
 
-    def argmax(self, *args: Any, **options: Any) -> Any:
+    @_Search.of
+    def argmax(self, *args: Any, **options: Any) -> object:
         return self.n.argmax(*args, **options)
 
-    def argsort(self, *args: Any, **options: Any) -> Any:
+    def argsort(self, *args: Any, **options: Any) -> NDArray[np.intp]:
         return self.n.argsort(*args, **options)
 
-    def dot(self, other: Any) -> Any:
-        return np.dot(self, other)
+    def dot(self, other: Operand) -> Uncertain:
+        return np.dot(self, other)  # type: ignore[call-overload]
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        """An object array of scalar quantities. As floats it raises, unless all are exact."""
-        if copy is False:
-            raise ValueError("an UncertainArray cannot become an ndarray without a copy")
-        objects = np.fromiter(self.flat, object, self.size).reshape(self.shape)
-        return objects if dtype is None else objects.astype(dtype)
+    if TYPE_CHECKING:  # NumPy's mixin makes the operators, and leaves them untyped
+
+        def __add__(self, other: Operand) -> UncertainArray: ...
+        def __matmul__(self, other: Elements) -> Uncertain: ...
+        def __neg__(self) -> UncertainArray: ...
+        def __lt__(self, other: Operand) -> Bools: ...
+        def __eq__(self, other: object) -> Bools: ...  # type: ignore[override]
+
+        __radd__ = __iadd__ = __sub__ = __rsub__ = __isub__ = __mul__ = __rmul__ = __add__
+        __imul__ = __truediv__ = __rtruediv__ = __itruediv__ = __pow__ = __rpow__ = __add__
+        __ipow__ = __mod__ = __rmod__ = __imod__ = __floordiv__ = __rfloordiv__ = __add__
+        __ifloordiv__, __rmatmul__, __ne__ = __add__, __matmul__, __eq__
+        __pos__ = __abs__ = __neg__
+        __le__ = __gt__ = __ge__ = __lt__
+    else:  # a checker that saw this would take `ndarray * array` and `np.sin(array)` for ndarrays
+
+        def __array__(self, dtype: DTypeLike = None, copy: bool | None = None) -> Array:
+            """An object array of scalar quantities. As floats it raises, unless all are exact."""
+            if copy is False:
+                raise ValueError("an UncertainArray cannot become an ndarray without a copy")
+            objects = np.fromiter(self.flat, object, self.size).reshape(self.shape)
+            return objects if dtype is None else objects.astype(dtype)
 
     def __bool__(self) -> bool:
         return bool(self != 0)
 
-    def __copy__(self) -> "UncertainArray":
+    def __copy__(self) -> UncertainArray:
         return self.copy()
 
-    def __deepcopy__(self, memo: Any) -> "UncertainArray":
+    def __deepcopy__(self, memo: object) -> UncertainArray:
         return self.copy()
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> Reduced:
         return restore, ("array", self._node)
 
-    def _text(self, show: Any, **options: Any) -> str:
+    def _text(self, show: Callable[[UncertainQuantity], str], **options: Any) -> str:
         formatter: Any = {"int": lambda position: show(self._at(position))}
         return np.array2string(self._positions, formatter=formatter, **options)
 
@@ -245,6 +311,12 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         return f"UncertainArray({self._text(str, separator=', ', prefix='UncertainArray(')})"
 
 
+Uncertain: TypeAlias = UncertainQuantity | UncertainArray
+_Row: TypeAlias = UncertainArray | Array | Sequence[Scalar]
+Elements: TypeAlias = _Row | Sequence[_Row] | Sequence[Sequence[_Row]]
+Operand: TypeAlias = Scalar | Elements
+
+
 @restores("array")
 def from_node(node: Node) -> Any:
     """What users hold for a node: a quantity or an array."""
@@ -255,7 +327,7 @@ def from_node(node: Node) -> Any:
     return array
 
 
-def result_of(op: Any, *operands: Any) -> Any:
+def result_of(op: Operation, *operands: object) -> Any:
     value = op.value(*map(value_of, operands))
     if type(value) is float:
         return make(UncertainQuantity, op, operands, value)

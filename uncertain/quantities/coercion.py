@@ -60,9 +60,8 @@ def kind_of(value: object) -> Kind:
             return Kind.WITH_UNITS
         return Kind.NDARRAY if isinstance(value, np.ndarray | np.bool_) else Kind.ARRAY_LIKE
     indexed = hasattr(cls, "__len__") and hasattr(cls, "__getitem__")
-    return (
-        Kind.ARRAY_LIKE if indexed and not isinstance(value, str | bytes | Mapping) else Kind.OTHER
-    )
+    sequence = indexed and not isinstance(value, str | bytes | Mapping)
+    return Kind.ARRAY_LIKE if sequence else Kind.OTHER
 
 
 def operand(value: Any) -> Any:
@@ -99,6 +98,6 @@ def _packed(objects: Array) -> Node | Value:
             raise TypeError(f"an array holds a {type(item).__name__}, which is not a number")
     if not objects.ndim:
         return items[0]
-    return (
-        apply(Node, Gather(numbered(objects.shape)), *items) if items else np.zeros(objects.shape)
-    )
+    if not items:
+        return np.zeros(objects.shape)
+    return apply(Node, Gather(numbered(objects.shape)), *items)

@@ -1,33 +1,33 @@
 """The inputs of a model: each function states what is known of one quantity."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 
-from ..base import Array, checks
+from .. import laws
+from ..base import Array, Real, Reals, Value, checks
+from ..base.types import Dof, Name
 from ..graph import Elliptical, Independent, Node, describe_rows, input_node
-from ..laws import (
-    ARCSINE,
-    NORMAL,
-    UNIFORM,
-    CurvilinearTrapezoid,
-    Empirical,
-    Law,
-    SplitNormal,
-    Trapezoid,
-    adopt,
-    student,
-)
+from ..laws import NORMAL, UNIFORM, Law
 from ..mixture import Mixture
-from .array import from_node
+from .array import Uncertain, UncertainArray, from_node
 from .scalar import UncertainQuantity, from_source, members_of, source_of_mixture
 
-trapezoid_law = lru_cache(maxsize=32)(Trapezoid)  # inputs of one shape share their law
+__all__ = [
+    "arcsine", "asymmetric", "correlated", "curvilinear_trapezoid", "from_distribution",
+    "from_mixture", "from_readings", "from_samples", "normal", "student_t", "trapezoidal",
+    "triangular", "uniform",
+]  # fmt: skip
+Names: TypeAlias = Iterable[Name] | None
+trapezoid_law = lru_cache(maxsize=32)(laws.Trapezoid)  # inputs of one shape share their law
 
 
-def _input(law: Law, loc: Any, scale: Any, name: str | None, dof: float | None) -> Any:
+def _input(law: Law, loc: Value, scale: Value, name: Name, dof: Dof) -> Any:
     if isinstance(loc, np.ndarray) and not loc.ndim:
         loc, scale = float(loc), float(scale)
     source = Independent(law, loc, scale, checks.degrees_of_freedom(dof))
@@ -35,58 +35,61 @@ def _input(law: Law, loc: Any, scale: Any, name: str | None, dof: float | None) 
     return from_node(input_node(Node, source))
 
 
-def together(names: tuple[str, str], first: Array, second: Array) -> tuple[Array, Array]:
-    """Two parameters in one shape."""
+def together(check: Callable[[str, object], Array], **pair: object) -> tuple[Array, Array]:
+    """Two parameters, each checked under its name, in one shape."""
+    first, second = (check(name, value) for name, value in pair.items())
     try:
         first, second = np.broadcast_arrays(first, second)
     except ValueError:
         shapes = f"{first.shape} and {second.shape}"
-        raise ValueError(f"{' and '.join(names)} have unequal lengths: {shapes}") from None
+        raise ValueError(f"{' and '.join(pair)} have unequal lengths: {shapes}") from None
     return first.copy(), second.copy()
 
 
-def _are_scalars(*values: Any) -> bool:
+def _are_scalars(*values: object) -> bool:
     return all(isinstance(value, int | float | str) for value in values)
 
 
-def _centre_and_half(low: Any, high: Any) -> tuple[float, float]:
+def _centre_and_half(low: object, high: object) -> tuple[float, float]:
     low, high = checks.ordered(checks.finite("low", low), checks.finite("high", high))
     return low / 2 + high / 2, high / 2 - low / 2
 
 
-def normal(mean: Any, std: Any, name: str | None = None, dof: float | None = None) -> Any:
+@overload
+def normal(mean: Real, std: Real, name: Name = ..., dof: Dof = ...) -> UncertainQuantity: ...
+@overload
+def normal(mean: Reals, std: Real | Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+@overload
+def normal(mean: Real, std: Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+def normal(mean: Real | Reals, std: Real | Reals, name: Name = None, dof: Dof = None) -> Uncertain:
     """A Gaussian input; for arrays, an array of independent ones."""
     if _are_scalars(mean, std):
-        return _input(
-            NORMAL, checks.finite("mean", mean), checks.non_negative("std", std), name, dof
-        )
-    mean, std = together(
-        ("mean", "std"), checks.finite_floats("mean", mean), checks.finite_floats("std", std)
-    )
+        mean, std = checks.finite("mean", mean), checks.non_negative("std", std)
+        return _input(NORMAL, mean, std, name, dof)
+    mean, std = together(checks.finite_floats, mean=mean, std=std)
     checks.non_negative("std", std.min(initial=0))
     return _input(NORMAL, mean, std, name, dof)
 
 
-def uniform(low: Any, high: Any, name: str | None = None, dof: float | None = None) -> Any:
+@overload
+def uniform(low: Real, high: Real, name: Name = ..., dof: Dof = ...) -> UncertainQuantity: ...
+@overload
+def uniform(low: Reals, high: Real | Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+@overload
+def uniform(low: Real, high: Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+def uniform(low: Real | Reals, high: Real | Reals, name: Name = None, dof: Dof = None) -> Uncertain:
     """Any value between two limits; for arrays, an array of independent ones."""
     if _are_scalars(low, high):
         return _input(UNIFORM, *_centre_and_half(low, high), name, dof)
-    low, high = together(
-        ("low", "high"), checks.finite_floats("low", low), checks.finite_floats("high", high)
-    )
+    low, high = together(checks.finite_floats, low=low, high=high)
     if (low > high).any():
         checks.ordered(low[low > high][0], high[low > high][0])
-    return _input(
-        UNIFORM, np.asarray(low / 2 + high / 2), np.asarray(high / 2 - low / 2), name, dof
-    )
+    centre, half = np.asarray(low / 2 + high / 2), np.asarray(high / 2 - low / 2)
+    return _input(UNIFORM, centre, half, name, dof)
 
 
 def triangular(
-    low: float,
-    high: float,
-    mode: float | None = None,
-    name: str | None = None,
-    dof: float | None = None,
+    low: Real, high: Real, mode: Real | None = None, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
     """With its peak at `mode`, or midway."""
     centre, half = _centre_and_half(low, high)
@@ -97,7 +100,7 @@ def triangular(
 
 
 def trapezoidal(
-    low: float, high: float, beta: float, name: str | None = None, dof: float | None = None
+    low: Real, high: Real, beta: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
     """`beta` is the width of the top over that of the base: 0 is a triangle, 1 a rectangle."""
     if (beta := checks.non_negative("beta", beta)) > 1:
@@ -107,7 +110,7 @@ def trapezoidal(
 
 
 def curvilinear_trapezoid(
-    low: float, high: float, d: float, name: str | None = None, dof: float | None = None
+    low: Real, high: Real, d: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
     """Uniform between limits that are themselves known to ±`d` (JCGM 101, 6.4.3)."""
     centre, half = _centre_and_half(low, high)
@@ -115,37 +118,35 @@ def curvilinear_trapezoid(
         raise ValueError(f"d must be at most half of high − low, but is {d}")
     if d <= 1e-9 * half:
         return _input(UNIFORM, centre, half, name, dof)
-    return _input(CurvilinearTrapezoid(max(half - d, 0) / (half + d)), centre, half + d, name, dof)
+    law = laws.CurvilinearTrapezoid(max(half - d, 0) / (half + d))
+    return _input(law, centre, half + d, name, dof)
 
 
-def arcsine(
-    low: float, high: float, name: str | None = None, dof: float | None = None
-) -> UncertainQuantity:
+def arcsine(low: Real, high: Real, name: Name = None, dof: Dof = None) -> UncertainQuantity:
     """A value that swings sinusoidally between two limits."""
-    return _input(ARCSINE, *_centre_and_half(low, high), name, dof)
+    return _input(laws.ARCSINE, *_centre_and_half(low, high), name, dof)
 
 
-def student_t(loc: float, scale: float, dof: float, name: str | None = None) -> UncertainQuantity:
+def student_t(loc: Real, scale: Real, dof: Real, name: Name = None) -> UncertainQuantity:
     """Its `.gum.u` is `scale`, and its `.std` is scale·√(dof/(dof − 2))."""
     dof = checks.degrees_of_freedom(checks.number("dof", dof))
-    return _input(
-        student(dof), checks.finite("loc", loc), checks.non_negative("scale", scale), name, dof
-    )
+    loc, scale = checks.finite("loc", loc), checks.non_negative("scale", scale)
+    return _input(laws.student(dof), loc, scale, name, dof)
 
 
 def asymmetric(
-    value: float, plus: float, minus: float, name: str | None = None, dof: float | None = None
+    value: Real, plus: Real, minus: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
     """Median `value`, with 68.27 % between value − minus and value + plus."""
     value = checks.finite("value", value)
     plus, minus = checks.non_negative("plus", plus), checks.non_negative("minus", minus)
     scale = max(plus, minus)
-    law = NORMAL if plus == minus else SplitNormal(minus / scale, plus / scale)
+    law = NORMAL if plus == minus else laws.SplitNormal(minus / scale, plus / scale)
     return _input(law, value, scale, name, dof)
 
 
 def from_mixture(
-    weights: Any, means: Any, stds: Any, name: str | None = None, dof: float | None = None
+    weights: Reals, means: Reals, stds: Reals, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
     """A Gaussian mixture. The weights are scaled to sum to 1."""
     mixture = Mixture(weights, means, stds)
@@ -153,26 +154,32 @@ def from_mixture(
 
 
 def from_distribution(
-    scipy_distribution: Any, name: str | None = None, dof: float | None = None
+    scipy_distribution: object, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
     """Any univariate SciPy distribution, frozen or new-style."""
-    law, loc, scale = adopt(scipy_distribution)
+    law, loc, scale = laws.adopt(scipy_distribution)
     return _input(law, loc, scale, name, getattr(law, "dof", None) if dof is None else dof)
 
 
-def from_samples(
-    draws: Any, name: str | None = None, dof: float | None = None
-) -> UncertainQuantity:
+def from_samples(draws: Reals, name: Name = None, dof: Dof = None) -> UncertainQuantity:
     """The distribution of the draws themselves. For the mean of readings, see `from_readings`."""
     draws = checks.finite_floats("draws", draws, 1)
     if len(draws) < 2:
         raise ValueError(f"draws must hold at least two numbers, not {len(draws)}")
     if draws.min() == draws.max():
         return _input(NORMAL, float(draws[0]), 0.0, name, dof)
-    return _input(Empirical(draws), 0.0, 1.0, name, dof)
+    return _input(laws.Empirical(draws), 0.0, 1.0, name, dof)
 
 
-def from_readings(values: Any, name: Any = None, *, names: Any = None) -> Any:
+@overload
+def from_readings(values: Sequence[Real], name: Name = ...) -> UncertainQuantity: ...
+@overload
+def from_readings(
+    values: Sequence[Sequence[Real] | Array], name: Names = ..., *, names: Names = ...
+) -> list[UncertainQuantity]: ...
+@overload
+def from_readings(values: Iterable[object], name: Names = ..., *, names: Names = ...) -> Any: ...
+def from_readings(values: Iterable[object], name: Any = None, *, names: Names = None) -> object:
     """The mean of repeated readings, as a t law (JCGM 101, 6.4.9).
 
     A table with one row per simultaneous set gives a list of dependent quantities, one per
@@ -193,16 +200,15 @@ def from_readings(values: Any, name: Any = None, *, names: Any = None) -> Any:
             f"values has too few readings: {table.shape[1]} quantities need more than that many "
             f"rows, and there are {count}. Is the table transposed?"
         )
-    if names is None:
-        names = (
-            name if name is not None or not hasattr(values, "columns") else map(str, values.columns)
-        )
+    names = name if names is None else names
+    if names is None and hasattr(values, "columns"):
+        names = map(str, values.columns)
     group = Elliptical(means, u, corr, count - 1, t_dof, math.sqrt((count - 1) / t_dof))
     return members_of(group.named(checks.labels(names, len(means))))
 
 
 def correlated(
-    means: Any, cov: Any, names: Any = None, dof: float | None = None
+    means: Reals, cov: Reals, names: Names = None, dof: Dof = None
 ) -> list[UncertainQuantity]:
     """Jointly normal inputs. With `dof` they count as one group that was estimated together."""
     means = checks.finite_floats("means", means, 1)

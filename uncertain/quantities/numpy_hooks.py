@@ -1,12 +1,16 @@
 """The methods that NumPy looks for on quantities and arrays."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 
+from .. import quantities
+from ..base import Real
 from ..graph.operations import UFUNCS
+from .families import document, sample_call
 
+_Quantity: TypeAlias = "quantities.scalar.UncertainQuantity"  # built on this module
 # On an object array, these use Python's operators. Other ufuncs call a method of their own name.
 _BY_OPERATOR = (
     "add subtract multiply divide power negative positive absolute square reciprocal remainder "
@@ -33,13 +37,43 @@ class UfuncMethods:
 
     __slots__ = ()
 
+    if TYPE_CHECKING:  # the loop below makes them
+
+        def sin(self) -> _Quantity: ...
+        def hypot(self, other: Real | _Quantity, /) -> _Quantity: ...
+
+        cos = tan = arcsin = arccos = arctan = sinh = cosh = tanh = arcsinh = arccosh = sin
+        arctanh = exp = exp2 = expm1 = log = log2 = log10 = log1p = sqrt = cbrt = sin
+        conjugate = fabs = rint = radians = deg2rad = degrees = rad2deg = sin
+        arctan2 = fmod = hypot
+
 
 def _method(ufunc: np.ufunc) -> Callable[..., object]:
     def method(*operands: object) -> object:
+        """`np.{name}` as a method, which NumPy calls on the elements of an object array.
+
+        Parameters
+        ----------
+        *operands : UncertainQuantity or float
+            This quantity, and then the second argument if `np.{name}` takes two.
+
+        Returns
+        -------
+        UncertainQuantity
+            The function's value, which stays dependent on the operands.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.UncertainQuantity.{name}({arguments}).n, 4)
+        {result}
+        """
         return ufunc(*operands)  # type: ignore[arg-type]
 
     method.__name__ = name = ufunc.__name__
-    method.__doc__ = f"`np.{name}` of this quantity. NumPy calls it on object arrays."
+    values, arguments = sample_call(name, ufunc.nin)
+    result = round(UFUNCS[ufunc].value(*values), 4)
+    document(method, method.__doc__, name=name, arguments=arguments, result=result)
     return method
 
 

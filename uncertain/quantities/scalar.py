@@ -1,43 +1,22 @@
 """The number that users hold. It records operations, and hands questions to `answers`."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol, TypeAlias, overload
 
 import numpy as np
 
-from ..answers import (
-    Distribution,
-    checked_uncertainty,
-    derivatives_by_input,
-    distribution_of,
-    draw_rows,
-    error_components_by_input,
-    fingerprint,
-    mean_and_std,
-    moment,
-    noise_in_mean,
-    same,
-    standard_uncertainty,
-)
-from ..base import Array, Reduced, checks, config, restore, restores
+from .. import answers, quantities
+from ..base import Array, Bools, Floats, Real, Reals, Reduced, Seed, Value, checks, config
 from ..base.numerics import ndtr, plain
+from ..base.pickling import restore, restores
+from ..base.types import AtPoints, AtProbabilities, Dof, Many, Name, One, Overloads
 from ..formats.formatting import format_median, format_pair
-from ..graph import Independent, Node, Source, apply, make, recast, value_of
-from ..graph.operations import (
-    ABSOLUTE,
-    ADD,
-    DIVIDE,
-    FLOOR_DIVIDE,
-    MULTIPLY,
-    NEGATIVE,
-    POSITIVE,
-    POWER,
-    REMAINDER,
-    SUBTRACT,
-    Elementwise,
-)
+from ..graph import Independent, Node, Source, apply, make, operations, recast, value_of
+from ..graph.operations import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT, Elementwise
 from ..laws import NORMAL, MixtureLaw
 from ..mixture import Mixture
 from .coercion import Kind, kind_of
@@ -45,6 +24,30 @@ from .numpy_hooks import NumPyHooks, UfuncMethods
 from .results import Diagnostics, Gum
 
 _new = object.__new__
+# Arrays are built on this module, so it names their class without importing it.
+_Array: TypeAlias = "quantities.array.UncertainArray"
+
+
+class _Operator(Overloads, Protocol[One, Many]):
+    @overload
+    def __call__(self, other: Scalar, /) -> One: ...
+    @overload
+    def __call__(self, other: Array | _Array, /) -> Many: ...
+
+
+def _operators(name: str, op: Elementwise) -> tuple[_Arithmetic, _Arithmetic]:
+    def forward(self: UncertainQuantity, other: object) -> object:
+        return _combine(op, self, other)
+
+    def reflected(self: UncertainQuantity, other: object) -> object:
+        return _combine(op, other, self)
+
+    forward.__name__, reflected.__name__ = f"__{name}__", f"__r{name}__"
+    return _Arithmetic.of(forward), _Arithmetic.of(reflected)
+
+
+_Arithmetic: TypeAlias = _Operator["UncertainQuantity", _Array]
+_Comparison: TypeAlias = _Operator[bool, Bools]
 
 
 @restores("quantity")
@@ -55,10 +58,9 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     __array_priority__ = 15
     _pickled_as = "quantity"
     _value: float
+    __ne__: _Comparison  # type: ignore[assignment]
 
-    def __init__(
-        self, mean: float, std: float, name: str | None = None, dof: float | None = None
-    ) -> None:
+    def __init__(self, mean: Real, std: Real, name: Name = None, dof: Dof = None) -> None:
         mean, std = checks.finite("mean", mean), checks.non_negative("std", std)
         source = Independent(NORMAL, mean, std, checks.degrees_of_freedom(dof))
         source.tags[None] = checks.label(name)
@@ -66,7 +68,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     # The four commonest operators are spelled out: one more call would double their time.
 
-    def __add__(self, other: Any) -> Any:
+    @_Arithmetic.of
+    def __add__(self, other: object) -> object:
         q = _new(UncertainQuantity)
         if isinstance(other, UncertainQuantity):
             q._value = self._value + other._value
@@ -77,7 +80,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         q._op, q._args, q._cache = ADD, (self, other), None
         return q
 
-    def __sub__(self, other: Any) -> Any:
+    @_Arithmetic.of
+    def __sub__(self, other: object) -> object:
         q = _new(UncertainQuantity)
         if isinstance(other, UncertainQuantity):
             q._value = self._value - other._value
@@ -88,7 +92,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         q._op, q._args, q._cache = SUBTRACT, (self, other), None
         return q
 
-    def __mul__(self, other: Any) -> Any:
+    @_Arithmetic.of
+    def __mul__(self, other: object) -> object:
         q = _new(UncertainQuantity)
         if isinstance(other, UncertainQuantity):
             q._value = self._value * other._value
@@ -99,7 +104,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         q._op, q._args, q._cache = MULTIPLY, (self, other), None
         return q
 
-    def __truediv__(self, other: Any) -> Any:
+    @_Arithmetic.of
+    def __truediv__(self, other: object) -> object:
         q = _new(UncertainQuantity)
         if isinstance(other, UncertainQuantity):
             q._value = self._value / other._value
@@ -110,47 +116,23 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         q._op, q._args, q._cache = DIVIDE, (self, other), None
         return q
 
-    def __radd__(self, other: Any) -> Any:
-        return _combine(ADD, other, self)
+    __radd__, __rsub__ = _operators("add", ADD)[1], _operators("sub", SUBTRACT)[1]
+    __rmul__, __rtruediv__ = _operators("mul", MULTIPLY)[1], _operators("truediv", DIVIDE)[1]
+    __pow__, __rpow__ = _operators("pow", POWER)
+    __mod__, __rmod__ = _operators("mod", operations.REMAINDER)
+    __floordiv__, __rfloordiv__ = _operators("floordiv", operations.FLOOR_DIVIDE)
 
-    def __rsub__(self, other: Any) -> Any:
-        return _combine(SUBTRACT, other, self)
+    def __neg__(self) -> UncertainQuantity:
+        return make(UncertainQuantity, operations.NEGATIVE, (self,), -self._value)
 
-    def __rmul__(self, other: Any) -> Any:
-        return _combine(MULTIPLY, other, self)
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return _combine(DIVIDE, other, self)
-
-    def __pow__(self, other: Any) -> Any:
-        return _combine(POWER, self, other)
-
-    def __rpow__(self, other: Any) -> Any:
-        return _combine(POWER, other, self)
-
-    def __mod__(self, other: Any) -> Any:
-        return _combine(REMAINDER, self, other)
-
-    def __rmod__(self, other: Any) -> Any:
-        return _combine(REMAINDER, other, self)
-
-    def __floordiv__(self, other: Any) -> Any:
-        return _combine(FLOOR_DIVIDE, self, other)
-
-    def __rfloordiv__(self, other: Any) -> Any:
-        return _combine(FLOOR_DIVIDE, other, self)
-
-    def __neg__(self) -> "UncertainQuantity":
-        return make(UncertainQuantity, NEGATIVE, (self,), -self._value)
-
-    def __pos__(self) -> "UncertainQuantity":
+    def __pos__(self) -> UncertainQuantity:
         return self
 
-    def __abs__(self) -> "UncertainQuantity":
-        return make(UncertainQuantity, ABSOLUTE, (self,), abs(self._value))
+    def __abs__(self) -> UncertainQuantity:
+        return make(UncertainQuantity, operations.ABSOLUTE, (self,), abs(self._value))
 
     def __float__(self) -> float:
-        if (self._op is None and self.gum.u != 0) or mean_and_std(self)[1] != 0:
+        if (self._op is None and self.gum.u != 0) or answers.mean_and_std(self)[1] != 0:
             raise TypeError(
                 "an uncertain quantity has no single float value: take .mean (or .n), or use "
                 "np.sin or umath.sin in place of math.sin to keep the uncertainty"
@@ -159,27 +141,32 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     # Order goes by the estimates. Equality means the same random variable.
 
-    def __lt__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __lt__(self, other: object) -> object:
         return self._value < value_of(other)
 
-    def __gt__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __gt__(self, other: object) -> object:
         return self._value > value_of(other)
 
-    def __le__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __le__(self, other: Scalar | Array) -> object:
         return (self < other) | (self == other)
 
-    def __ge__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __ge__(self, other: Scalar | Array) -> object:
         return (self > other) | (self == other)
 
-    def __eq__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __eq__(self, other: object) -> object:  # type: ignore[override]
         if isinstance(other, UncertainQuantity):
-            return same(self, other)
+            return answers.same(self, other)
         if isinstance(other, numbers.Real):
-            return self._value == other and same(self, exact(float(other)))
+            return self._value == other and answers.same(self, exact(float(other)))
         return NotImplemented
 
     def __hash__(self) -> int:
-        return hash(fingerprint(self))
+        return hash(answers.fingerprint(self))
 
     def __bool__(self) -> bool:
         return self != 0
@@ -188,11 +175,11 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def mean(self) -> float:
-        return moment(self, 0)
+        return answers.moment(self, 0)
 
     @property
     def std(self) -> float:
-        return moment(self, 1)
+        return answers.moment(self, 1)
 
     @property
     def var(self) -> float:
@@ -200,55 +187,59 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def skewness(self) -> float:
-        return moment(self, 2)
+        return answers.moment(self, 2)
 
     @property
     def excess_kurtosis(self) -> float:
-        return moment(self, 3)
+        return answers.moment(self, 3)
 
     @property
     def median(self) -> float:
         return self.ppf(0.5)
 
-    def _at(self, at: Array, question: Callable[[Distribution, Array], Array]) -> Any:
+    def _at(self, at: Array, question: Callable[[answers.Distribution, Array], Array]) -> Value:
         result, known = np.full(at.shape, np.nan), ~np.isnan(at)
-        result[known] = question(distribution_of(self), at[known])
+        result[known] = question(answers.distribution_of(self), at[known])
         return plain(result)
 
-    def pdf(self, x: Any) -> Any:
+    @AtPoints.of
+    def pdf(self, x: Real | Reals) -> Value:
         return self._at(checks.floats("x", x), lambda d, x: d.law().pdf(x))
 
-    def cdf(self, x: Any) -> Any:
+    @AtPoints.of
+    def cdf(self, x: Real | Reals) -> Value:
         return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=False))
 
-    def sf(self, x: Any) -> Any:
+    @AtPoints.of
+    def sf(self, x: Real | Reals) -> Value:
         """P(X > x), with its digits where 1 − cdf has none."""
         return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=True))
 
-    def ppf(self, p: Any) -> Any:
+    @AtProbabilities.of
+    def ppf(self, p: Real | Reals) -> Value:
         return self._at(checks.probabilities("p", p), lambda d, p: d.law().ppf(p))
 
     def interval(self, p: float = 0.95, shortest: bool = False) -> tuple[float, float]:
         """A coverage interval with equal tails, or else the shortest one."""
-        return distribution_of(self).interval(checks.probability("p", p), shortest)
+        return answers.distribution_of(self).interval(checks.probability("p", p), shortest)
 
-    def prob(self, low: float | None = None, high: float | None = None) -> float:
+    def prob(self, low: Real | None = None, high: Real | None = None) -> float:
         """P(low ≤ X ≤ high); None leaves a side open."""
-        return distribution_of(self).between(*checks.ordered(low, high))
+        return answers.distribution_of(self).between(*checks.ordered(low, high))
 
-    def sample(self, n: int, seed: Any = None) -> Array:
+    def sample(self, n: int, seed: Seed = None) -> Floats:
         """`n` independent draws. For joint draws of several quantities, see `uncertain.sample`."""
-        return draw_rows([self], checks.integer("n", n, 0), config.generator(seed))[:, 0]
+        return answers.draw_rows([self], checks.integer("n", n, 0), config.generator(seed))[:, 0]
 
     @property
     def mixture(self) -> Mixture:
-        return distribution_of(self).mixture()
+        return answers.distribution_of(self).mixture()
 
     @property
     def diagnostics(self) -> Diagnostics:
-        return Diagnostics(*distribution_of(self).diagnose())
+        return Diagnostics(*answers.distribution_of(self).diagnose())
 
-    def compact(self) -> "UncertainQuantity":
+    def compact(self) -> UncertainQuantity:
         """A new, independent input with this quantity's mixture and no history."""
         return from_source(source_of_mixture(self.mixture))
 
@@ -256,7 +247,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def gum(self) -> Gum:
-        return Gum(self._value, standard_uncertainty(self), self)
+        return Gum(self._value, answers.standard_uncertainty(self), self)
 
     @property
     def nominal_value(self) -> float:
@@ -266,7 +257,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def std_dev(self) -> float:
-        return checked_uncertainty(self)
+        return answers.checked_uncertainty(self)
 
     @std_dev.setter
     def std_dev(self, value: float) -> None:
@@ -278,17 +269,22 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     s = std_dev
 
     @property
-    def derivatives(self) -> dict["UncertainQuantity", float]:
+    def derivatives(self) -> dict[UncertainQuantity, float]:
         """The partial derivative by each input, at the estimates; 0 for any other key."""
-        return _Derivatives(
-            (quantity_of(node), slope) for node, slope in derivatives_by_input(self)
-        )
+        slopes = answers.derivatives_by_input(self)
+        return _Derivatives((quantity_of(node), slope) for node, slope in slopes)
 
-    def error_components(self) -> dict["UncertainQuantity", float]:
+    def error_components(self) -> dict[UncertainQuantity, float]:
         """Each input's part of `.s`; their squares add up to its square."""
-        return {quantity_of(node): part for node, part in error_components_by_input(self)}
+        return {quantity_of(node): part for node, part in answers.error_components_by_input(self)}
 
-    def std_score(self, value: Any) -> Any:
+    @overload
+    def std_score(self, value: Real) -> float: ...
+    @overload
+    def std_score(self, value: UncertainQuantity) -> UncertainQuantity: ...
+    @overload
+    def std_score(self, value: Array) -> Floats: ...
+    def std_score(self, value: Scalar | Array) -> object:
         if (u := self.std_dev) == 0:
             raise ValueError("the standard deviation is zero, so there is no standard score")
         return (value - self._value) / u
@@ -299,7 +295,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         return self._args[0].tag(self._args[1]) if self._op is None else None
 
     @tag.setter
-    def tag(self, tag: Any) -> None:
+    def tag(self, tag: object) -> None:
         if self._op is not None:
             raise AttributeError("only an input has a tag; this quantity is a result")
         self._args[0].tags[self._args[1]] = tag
@@ -307,12 +303,12 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     # Text.
 
     def __format__(self, format_spec: str) -> str:
-        mean, std = mean_and_std(self)
-        if std == math.inf and distribution_of(self).has_quantiles:
-            distribution_of(self).moments()
+        mean, std = answers.mean_and_std(self)
+        if std == math.inf and answers.distribution_of(self).has_quantiles:
+            answers.distribution_of(self).moments()
             return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
         mean = self.mean if mean == mean else self._value
-        if mean < 0 and -mean < min(4 * (noise_in_mean(self) or 0), 1e-3 * std):
+        if mean < 0 and -mean < min(4 * (answers.noise_in_mean(self) or 0), 1e-3 * std):
             mean = 0.0  # no "-0.0" from the noise of sampling
         return format_pair(mean, std, format_spec)
 
@@ -324,10 +320,13 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     def __repr__(self) -> str:
         """All digits where they are exact, and never the noise of sampling."""
-        mean, std = mean_and_std(self)
-        sampled = noise_in_mean(self) is not None
+        mean, std = answers.mean_and_std(self)
+        sampled = answers.noise_in_mean(self) is not None
         text = str(self) if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
         return text if self.tag is None else f"< {self.tag} = {text} >"
+
+
+Scalar: TypeAlias = Real | UncertainQuantity
 
 
 @restores("variable")
@@ -337,12 +336,10 @@ class Variable(UncertainQuantity):
     __slots__ = ()
     _pickled_as = "variable"
 
-    def __init__(self, value: float, std_dev: float, tag: Any = None) -> None:
+    def __init__(self, value: Real, std_dev: Real, tag: object = None) -> None:
         if type(value) is not float or type(std_dev) is not float:
-            value, std_dev = (
-                checks.number("nominal_value", value),
-                checks.number("std_dev", std_dev),
-            )
+            value = checks.number("nominal_value", value)
+            std_dev = checks.number("std_dev", std_dev)
         if std_dev < 0 or std_dev == math.inf or abs(value) == math.inf:
             checks.non_negative("std_dev", std_dev if std_dev == std_dev else 0.0)
             checks.finite("nominal_value", value)
@@ -357,11 +354,11 @@ class _Derivatives(dict[UncertainQuantity, float]):
     def __reduce__(self) -> Reduced:
         return restore, ("derivatives", list(self.items()))
 
-    def __missing__(self, key: Any) -> float:
+    def __missing__(self, key: object) -> float:
         return 0.0
 
 
-def _combine(op: Elementwise, left: Any, right: Any) -> Any:
+def _combine(op: Elementwise, left: Any, right: Any) -> object:
     """A binary operation with a quantity on at least one side."""
     on_left = isinstance(left, UncertainQuantity)
     other = right if on_left else left
@@ -381,7 +378,7 @@ def _combine(op: Elementwise, left: Any, right: Any) -> Any:
 
 
 def exact(value: float) -> UncertainQuantity:
-    return apply(UncertainQuantity, POSITIVE, value)
+    return apply(UncertainQuantity, operations.POSITIVE, value)
 
 
 def quantity_of(node: Node) -> UncertainQuantity:
@@ -398,7 +395,7 @@ def as_quantity(name: str, value: Any) -> UncertainQuantity:
     return value if kind is Kind.QUANTITY else exact(float(value))
 
 
-def as_quantities(name: str, values: Any) -> list[UncertainQuantity]:
+def as_quantities(name: str, values: object) -> list[UncertainQuantity]:
     if isinstance(values, str | dict) or not hasattr(values, "__iter__"):
         raise TypeError(f"{name} must be a list of quantities, not {type(values).__name__}")
     return [as_quantity(f"each of {name}", value) for value in values]

@@ -1,19 +1,22 @@
 """What scripts import from `uncertainties.unumpy`, vectorised."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import overload
 
 import numpy as np
 
 from .. import umath
-from ..base import Array, checks
+from ..base import Array, Bools, Floats, Real, Reals, checks
 from ..graph import Independent, Node, input_node, value_of
-from ..graph.operations import ELEMENTWISE
 from ..laws import NORMAL
-from ..quantities.array import from_node, result_of
+from ..quantities.array import Operand, Uncertain, UncertainArray, from_node, result_of
 from ..quantities.coercion import operand
+from ..quantities.families import document, operation_named, sample_call
 from ..quantities.inputs import together
 from ..quantities.scalar import Variable
+from ..quantities.signatures import Binary, Logarithm, Vectorised
 from . import ulinalg
 
 __all__ = [
@@ -26,12 +29,15 @@ __all__ = [
 ]  # fmt: skip
 
 
-def uarray(nominal_values: Any, std_devs: Any) -> Any:
+@overload
+def uarray(nominal_values: Real, std_devs: Real) -> Variable: ...
+@overload
+def uarray(nominal_values: Reals, std_devs: Real | Reals) -> UncertainArray: ...
+@overload
+def uarray(nominal_values: Real, std_devs: Reals) -> UncertainArray: ...
+def uarray(nominal_values: Real | Reals, std_devs: Real | Reals) -> Uncertain:
     """An array of independent normal inputs. NaN passes, as a missing value."""
-    names = ("nominal_values", "std_devs")
-    values, stds = together(
-        names, checks.floats(names[0], nominal_values), checks.floats(names[1], std_devs)
-    )
+    values, stds = together(checks.floats, nominal_values=nominal_values, std_devs=std_devs)
     if not values.ndim:
         return Variable(float(values), float(stds))
     if (bad := np.isinf(values) | np.isinf(stds) | (stds < 0)).any():
@@ -39,68 +45,94 @@ def uarray(nominal_values: Any, std_devs: Any) -> Any:
     return from_node(input_node(Node, Independent(NORMAL, values, stds)))
 
 
-def nominal_values(arr: Any) -> Array:
+def nominal_values(arr: Operand) -> Floats:
     return np.array(value_of(operand(arr)))
 
 
-def std_devs(arr: Any) -> Array:
+def std_devs(arr: Operand) -> Floats:
     node = operand(arr)
     return np.asarray(from_node(node).s) if isinstance(node, Node) else np.zeros(np.shape(node))
 
 
-def _vectorised(name: str) -> Callable[..., Any]:
-    op = ELEMENTWISE[name]
+def _vectorised(name: str) -> Vectorised:
+    op = operation_named(name)
 
-    def function(*arrays: Any) -> Any:
+    def function(*arrays: Operand) -> object:
+        """The function `{name}` of each element, keeping the uncertainties.
+
+        Parameters
+        ----------
+        *arrays : array_like of floats or quantities
+            The argument; or the two arguments, which broadcast, of a function of two.
+
+        Returns
+        -------
+        UncertainArray or ndarray
+            An ndarray if nothing is uncertain. Single numbers give a quantity or a float.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> y = un.unumpy.{name}({arguments})
+        >>> print(format(y.n[0], ".4f"))
+        {result:.4f}
+        """
         if len(arrays) != op.arity:
-            raise TypeError(f"{name} takes {op.arity} argument(s), not {len(arrays)}")
+            raise TypeError(f"{op.name} takes {op.arity} argument(s), not {len(arrays)}")
         operands = [operand(array) for array in arrays]
         uncertain = any(isinstance(each, Node) for each in operands)
         return result_of(op, *operands) if uncertain else op.value(*operands)
 
-    function.__name__ = name
-    return function
+    function.__name__ = op.name
+    values, arguments = sample_call(name, op.arity, "un.unumpy.uarray([{}], 0.01)")
+    document(function, function.__doc__, name=name, arguments=arguments, result=op.value(*values))
+    return Vectorised.of(function)
 
 
-arccos = _vectorised("arccos")
-arccosh = _vectorised("arccosh")
-arcsin = _vectorised("arcsin")
-arcsinh = _vectorised("arcsinh")
-arctan = _vectorised("arctan")
-arctan2 = _vectorised("arctan2")
-arctanh = _vectorised("arctanh")
-asinh = _vectorised("arcsinh")
-copysign = _vectorised("copysign")
-cos = _vectorised("cos")
-cosh = _vectorised("cosh")
-degrees = _vectorised("degrees")
-erf = _vectorised("erf")
-erfc = _vectorised("erfc")
-exp = _vectorised("exp")
-expm1 = _vectorised("expm1")
-fabs = _vectorised("absolute")
-fmod = _vectorised("fmod")
-gamma = _vectorised("gamma")
-hypot = _vectorised("hypot")
-lgamma = _vectorised("lgamma")
-log10 = _vectorised("log10")
-log1p = _vectorised("log1p")
-pow = _vectorised("power")
-radians = _vectorised("radians")
-sin = _vectorised("sin")
-sinh = _vectorised("sinh")
-sqrt = _vectorised("sqrt")
-tan = _vectorised("tan")
-tanh = _vectorised("tanh")
-ceil = np.vectorize(umath.ceil)
-floor = np.vectorize(umath.floor)
-trunc = np.vectorize(umath.trunc)
-isinf = np.vectorize(umath.isinf)
-isnan = np.vectorize(umath.isnan)
-ldexp = np.vectorize(umath.ldexp, otypes=[object])
-modf = np.vectorize(umath.modf, otypes=[object, float])
+def _each(function: Callable[..., object], example: str, result: str, *types: type) -> np.vectorize:
+    """`umath.{name}` of each element in turn.
+
+    Parameters
+    ----------
+    *args, **kwargs : array_like of floats or quantities
+        The arguments of `umath.{name}`, which broadcast.
+
+    Returns
+    -------
+    ndarray
+        What `umath.{name}` gives for each element; a pair of arrays if it gives a pair.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a = un.unumpy.uarray([0.5, 1.5], 0.01)
+    >>> print(un.unumpy.{name}{example})
+    {result}
+    """
+    vectorised = np.vectorize(function, otypes=types or None)
+    document(vectorised, _each.__doc__, name=function.__name__, example=example, result=result)
+    return vectorised
+
+
+sin, cos, tan, sinh, cosh, tanh = map(_vectorised, ["sin", "cos", "tan", "sinh", "cosh", "tanh"])
+arcsin, arccos, arctan = map(_vectorised, ["arcsin", "arccos", "arctan"])
+arcsinh, arccosh, arctanh, asinh = map(_vectorised, ["arcsinh", "arccosh", "arctanh", "asinh"])
+exp, expm1, log10, log1p = map(_vectorised, ["exp", "expm1", "log10", "log1p"])
+erf, erfc, gamma, lgamma = map(_vectorised, ["erf", "erfc", "gamma", "lgamma"])
+sqrt, fabs, degrees, radians = map(_vectorised, ["sqrt", "fabs", "degrees", "radians"])
+arctan2, hypot, pow = (Binary.of(_vectorised(name)) for name in ["arctan2", "hypot", "pow"])
+copysign, fmod = Binary.of(_vectorised("copysign")), Binary.of(_vectorised("fmod"))
+ceil: Callable[[Operand], Array] = _each(umath.ceil, "(a)", "[1 2]")
+floor: Callable[[Operand], Array] = _each(umath.floor, "(a)", "[0 1]")
+trunc: Callable[[Operand], Array] = _each(umath.trunc, "(a)", "[0 1]")
+isinf: Callable[[Operand], Bools] = _each(umath.isinf, "(a)", "[False False]")
+isnan: Callable[[Operand], Bools] = _each(umath.isnan, "(a)", "[False False]")
+ldexp: Callable[[Operand, Real | Reals], Array] = _each(umath.ldexp, "(a, 3)[0].n", "4.0", object)
+modf: Callable[[Operand], tuple[Array, Floats]]
+modf = _each(umath.modf, "(a)[1]", "[0. 1.]", object, float)
 _log = _vectorised("log")
 
 
-def log(x: Any, base: Any = None) -> Any:
+@Logarithm.of
+def log(x: Operand, base: Operand | None = None) -> object:
     return _log(x) if base is None else _log(x) / _log(base)

@@ -1,10 +1,12 @@
 """How NumPy's ufuncs and functions reach quantities and arrays. What is not listed raises."""
 
 import operator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
+from ...base import Bools
 from ...graph.operations import UFUNCS
 from ..array import UncertainArray, result_of
 from ..coercion import UNCERTAIN, kind_of, operand
@@ -15,21 +17,13 @@ from . import numpy_functions
 _SCALARS = {float, UncertainQuantity, Variable}
 _BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit, np.less, np.greater}
 _WITH_EQUALITY = {np.less_equal: np.less, np.greater_equal: np.greater}
-_REDUCTIONS: dict[Any, Any] = {
-    np.add: np.sum,
-    np.multiply: np.prod,
-    np.minimum: np.min,
-    np.maximum: np.max,
-}
+_REDUCTIONS: dict[np.ufunc, Callable[..., object]]
+_REDUCTIONS = {np.add: np.sum, np.multiply: np.prod, np.minimum: np.min, np.maximum: np.max}
 
 
 def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    if (
-        method == "__call__"
-        and not options
-        and function in UFUNCS
-        and _SCALARS.issuperset(map(type, inputs))
-    ):
+    plain_call = method == "__call__" and not options
+    if plain_call and function in UFUNCS and _SCALARS.issuperset(map(type, inputs)):
         return result_of(UFUNCS[function], *inputs)  # the common case, quickly
     if any(map(_is_anothers, inputs)):
         return NotImplemented
@@ -60,7 +54,7 @@ def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dic
     raise _unsupported(called + (f" with {', '.join(options)}" if options else ""))
 
 
-def _equal(a: Any, b: Any) -> Any:
+def _equal(a: Any, b: Any) -> Bools:
     """Only elements with like estimates need the full comparison."""
     if any(x is None or isinstance(x, str) for x in (a, b)):
         return np.zeros(np.broadcast_shapes(np.shape(a), np.shape(b)), bool)[()]
@@ -73,7 +67,7 @@ def _equal(a: Any, b: Any) -> Any:
     return equal[()]
 
 
-def function(called: Any, types: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def function(called: Any, types: Iterable[type], args: Any, options: dict[str, object]) -> object:
     ours = (UncertainArray, UncertainQuantity, np.ndarray)
     if not all(issubclass(kind, ours) for kind in types):
         return NotImplemented

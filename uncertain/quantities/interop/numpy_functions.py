@@ -1,36 +1,38 @@
 """NumPy's functions for uncertain arrays, built from a few operations of the graph."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from ...base import checks
+from ...base import Array, checks
 from ...base.numerics import numbered
 from ...graph import Node, value_of
 from ...graph.operations import CUMULATIVE_SUM, POSITIVE, SUM, Gather, Interpolate, MatrixFunction
-from ..array import UncertainArray, from_node, result_of
+from ..array import Axes, Operand, Uncertain, UncertainArray, from_node, result_of
 from ..coercion import operand
 
-FUNCTIONS: dict[Any, Callable[..., Any]] = {}
+_Function: TypeAlias = Callable[..., Any]
+_F = TypeVar("_F", bound=_Function)
+FUNCTIONS: dict[_Function, _Function] = {}
 _MOST_PRODUCTS = 2**27
 
 
-def _for(*numpy_functions: Any) -> Callable[[Any], Any]:
-    def register(implementation: Any) -> Any:
+def _for(*numpy_functions: _Function) -> Callable[[_F], _F]:
+    def register(implementation: _F) -> _F:
         FUNCTIONS.update(dict.fromkeys(numpy_functions, implementation))
         return implementation
 
     return register
 
 
-def estimates(value: Any) -> Any:
+def estimates(value: object) -> Any:
     return value_of(operand(value))
 
 
-def lifted(value: Any) -> Any:
+def lifted(value: object) -> Any:
     """Anything numeric as a quantity or an uncertain array."""
     if isinstance(value, UncertainArray):
         return value
@@ -38,15 +40,15 @@ def lifted(value: Any) -> Any:
     return from_node(node) if isinstance(node, Node) else result_of(POSITIVE, node)
 
 
-def _is_uncertain(value: Any) -> bool:
+def _is_uncertain(value: object) -> bool:
     return isinstance(operand(value), Node)
 
 
 # Functions that only move elements are run on the elements' positions.
 
 
-def _moving(function: Any) -> Callable[..., Any]:
-    def implementation(array: Any, *args: Any, **options: Any) -> Any:
+def _moving(function: _Function) -> _Function:
+    def implementation(array: object, *args: object, **options: object) -> object:
         array = lifted(array)
         if not isinstance(array, UncertainArray):
             return result_of(Gather(function(np.intp(0), *args, **options)), array)
@@ -56,22 +58,22 @@ def _moving(function: Any) -> Callable[..., Any]:
     return implementation
 
 
-def _laid_end_to_end(arrays: Any) -> tuple[list[Any], list[Any]]:
+def _laid_end_to_end(arrays: Iterable[Operand]) -> tuple[list[object], list[Array]]:
     operands = [operand(array) for array in arrays]
     shapes = [np.shape(value_of(each)) for each in operands]
     starts = np.cumsum([0, *map(math.prod, shapes)])
     return operands, [start + numbered(shape) for start, shape in zip(starts, shapes)]
 
 
-def _joining(function: Any) -> Callable[..., Any]:
-    def implementation(arrays: Any, *args: Any, **options: Any) -> Any:
+def _joining(function: _Function) -> _Function:
+    def implementation(arrays: Iterable[Operand], *args: object, **options: object) -> object:
         operands, positions = _laid_end_to_end(arrays)
         return result_of(Gather(function(positions, *args, **options)), *operands)
 
     return implementation
 
 
-def _of_estimates(function: Any) -> Callable[..., Any]:
+def _of_estimates(function: _Function) -> _Function:
     return lambda array, *args, **options: function(estimates(array), *args, **options)
 
 
@@ -94,7 +96,7 @@ FUNCTIONS[np.array_equal] = lambda a, b: np.shape(a) == np.shape(b) and bool(np.
 
 
 @_for(np.where)
-def where(condition: Any, x: Any, y: Any) -> Any:
+def where(condition: Array, x: Operand, y: Operand) -> Uncertain:
     if _is_uncertain(condition):
         raise TypeError("the condition of where must be plain booleans")
     operands, positions = _laid_end_to_end([x, y])
@@ -102,19 +104,21 @@ def where(condition: Any, x: Any, y: Any) -> Any:
 
 
 @_for(np.append)
-def append(arr: Any, values: Any, axis: int | None = None) -> Any:
+def append(arr: Operand, values: Operand, axis: int | None = None) -> Uncertain:
     operands, (first, second) = _laid_end_to_end([arr, values])
     return result_of(Gather(np.append(first, second, axis)), *operands)
 
 
 @_for(np.insert)
-def insert(arr: Any, obj: Any, values: Any, axis: int | None = None) -> Any:
+def insert(
+    arr: Operand, obj: int | slice | Array, values: Operand, axis: int | None = None
+) -> Uncertain:
     operands, (old, new) = _laid_end_to_end([arr, values])
     return result_of(Gather(np.insert(old, obj, new, axis)), *operands)
 
 
 @_for(np.diag)
-def diag(v: Any, k: int = 0) -> Any:
+def diag(v: UncertainArray, k: int = 0) -> Uncertain:
     return result_of(Gather(np.diag(numbered(v.shape) + 1, k)), 0.0, operand(v))
 
 
@@ -128,7 +132,7 @@ def sort(a: Any, axis: int | None = -1) -> Any:
 # Reductions.
 
 
-def _reduce(along_last: Callable[[Any], Any], a: Any, axis: Any, keepdims: bool) -> Any:
+def _reduce(along_last: Callable[[Any], Any], a: Any, axis: Axes | None, keepdims: bool) -> Any:
     a = lifted(a)
     if not isinstance(a, UncertainArray):
         return along_last(np.atleast_1d(a))
@@ -137,18 +141,14 @@ def _reduce(along_last: Callable[[Any], Any], a: Any, axis: Any, keepdims: bool)
     shape, length = a.shape, math.prod(a.shape[i] for i in axes)
     if axes != (a.ndim - 1,):
         a = a.transpose(*kept, *axes).reshape(*[shape[i] for i in kept], length)
-    result = along_last(a)
-    return (
-        np.reshape(result, [1 if i in axes else n for i, n in enumerate(shape)])
-        if keepdims
-        else result
-    )
+    kept_shape = [1 if i in axes else n for i, n in enumerate(shape)]
+    return np.reshape(along_last(a), kept_shape) if keepdims else along_last(a)
 
 
-def _pairwise(combine: np.ufunc) -> Callable[..., Any]:
+def _pairwise(combine: np.ufunc) -> _Function:
     """A tree of elementwise operations, log n deep."""
 
-    def along_last(a: Any) -> Any:
+    def along_last(a: Any) -> Uncertain:
         if not a.shape[-1]:
             return lifted(combine.reduce(a.n, axis=-1))
         while (half := a.shape[-1] // 2) > 0:
@@ -165,22 +165,22 @@ FUNCTIONS[np.max] = FUNCTIONS[np.amax] = _pairwise(np.maximum)
 
 
 @_for(np.sum)
-def total(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+def total(a: object, axis: Axes | None = None, *, keepdims: bool = False) -> Any:
     return _reduce(lambda a: result_of(SUM, a._node), a, axis, keepdims)
 
 
 @_for(np.mean)
-def mean(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+def mean(a: object, axis: Axes | None = None, *, keepdims: bool = False) -> Uncertain:
     return _reduce(lambda a: total(a, -1) / a.shape[-1], a, axis, keepdims)
 
 
 @_for(np.nansum)
-def nansum(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+def nansum(a: Any, axis: Axes | None = None, *, keepdims: bool = False) -> Uncertain:
     return total(where(np.isnan(a), 0.0, a), axis, keepdims=keepdims)
 
 
 @_for(np.nanmean)
-def nanmean(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+def nanmean(a: Any, axis: Axes | None = None, *, keepdims: bool = False) -> Any:
     counts = np.sum(~np.isnan(a), axis, keepdims=keepdims)
     return nansum(a, axis, keepdims=keepdims) / np.where(counts, counts, np.nan)
 
@@ -195,9 +195,8 @@ def average(
     if np.shape(weights) != shape:
         if axis is None or np.shape(weights) != (shape[axis],):
             raise ValueError("weights must have the array's shape, or its length along the axis")
-        weights = np.moveaxis(
-            np.broadcast_to(weights, np.moveaxis(numbered(shape), axis, -1).shape), -1, axis
-        )
+        axis_last = np.moveaxis(numbered(shape), axis, -1).shape
+        weights = np.moveaxis(np.broadcast_to(weights, axis_last), -1, axis)
     mass = np.sum(weights, axis, keepdims=keepdims)
     result = total(lifted(a) * weights, axis, keepdims=keepdims) / mass
     return (result, mass) if returned else result
@@ -224,7 +223,7 @@ def diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = 
 
 
 @_for(np.trapezoid)
-def trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Any:
+def trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Uncertain:
     y = np.moveaxis(lifted(y), axis, -1)
     if x is not None:
         dx = diff(np.moveaxis(lifted(x), axis, -1) if np.ndim(x) > 1 else lifted(x))
@@ -238,7 +237,7 @@ def clip(a: Any, a_min: Any = None, a_max: Any = None) -> Any:
 
 
 @_for(np.polyval)
-def polyval(p: Any, x: Any) -> Any:
+def polyval(p: Iterable[Operand], x: Any) -> Uncertain:
     x = lifted(x)
     result = lifted(np.zeros(np.shape(x)))
     for power, coefficient in enumerate(p):
@@ -247,19 +246,15 @@ def polyval(p: Any, x: Any) -> Any:
 
 
 @_for(np.linspace)
-def linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
+def linspace(start: Any, stop: Operand, num: int = 50, endpoint: bool = True) -> Uncertain:
     return start + np.multiply.outer(np.linspace(0, 1, num, endpoint), lifted(stop) - start)
 
 
 @_for(np.interp)
-def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
+def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Uncertain:
     knots, at = estimates(xp), estimates(x)
-    if (
-        np.ndim(knots) != 1
-        or np.shape(fp) != knots.shape
-        or len(knots) < 2
-        or not (np.diff(knots) > 0).all()
-    ):
+    paired = np.ndim(knots) == 1 and np.shape(fp) == knots.shape
+    if not (paired and len(knots) >= 2 and (np.diff(knots) > 0).all()):
         raise ValueError("xp and fp must be two or more numbers each, with xp rising")
     if not (_is_uncertain(x) or _is_uncertain(xp)):
         cell = np.clip(np.searchsorted(knots, at, side="right") - 1, 0, len(knots) - 2)
@@ -280,7 +275,7 @@ def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any
 # Linear algebra.
 
 
-def _contract(a: Any, b: Any) -> Any:
+def _contract(a: Any, b: Any) -> Uncertain:
     """Σ a·b over the last axis."""
     if a.shape[-1] != b.shape[-1]:
         raise ValueError(f"the inner dimensions differ: {a.shape[-1]} and {b.shape[-1]}")
@@ -289,22 +284,20 @@ def _contract(a: Any, b: Any) -> Any:
     return total(a * b, -1)
 
 
-def matmul(a: Any, b: Any) -> Any:
+def matmul(a: Any, b: Any) -> Uncertain:
     a, b = lifted(a), lifted(b)
     if not (np.ndim(a) and np.ndim(b)):
         raise ValueError("matmul takes arrays, not scalars")
     if b.ndim == 1:
         return _contract(a, b)
     columns = np.swapaxes(b, -1, -2)
-    return (
-        _contract(a, columns)
-        if a.ndim == 1
-        else _contract(a[..., None, :], columns[..., None, :, :])
-    )
+    if a.ndim == 1:
+        return _contract(a, columns)
+    return _contract(a[..., None, :], columns[..., None, :, :])
 
 
 @_for(np.dot)
-def dot(a: Any, b: Any) -> Any:
+def dot(a: Any, b: Any) -> Uncertain:
     a, b = lifted(a), lifted(b)
     if not (np.ndim(a) and np.ndim(b)):
         return a * b
@@ -319,17 +312,17 @@ FUNCTIONS[np.linalg.det] = lambda a: result_of(MatrixFunction("det"), operand(a)
 
 
 @_for(np.linalg.pinv)
-def pinv(a: Any, rcond: float | None = None) -> Any:
+def pinv(a: Operand, rcond: float | None = None) -> Uncertain:
     return result_of(MatrixFunction("pinv", 1e-15 if rcond is None else rcond), operand(a))
 
 
 @_for(np.linalg.solve)
-def solve(a: Any, b: Any) -> Any:
+def solve(a: Any, b: Operand) -> Uncertain:
     return matmul(np.linalg.inv(lifted(a) if _is_uncertain(a) else a), b)
 
 
 @_for(np.linalg.norm)
-def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+def norm(x: Any, ord: Any = None, axis: Axes | None = None, keepdims: bool = False) -> Uncertain:
     of_matrix = isinstance(axis, tuple) or (axis is None and np.ndim(x) == 2)
     if ord in (None, "fro") or (ord == 2 and not of_matrix):
         # Dividing by a power of two keeps the squares in range, and costs no digits.

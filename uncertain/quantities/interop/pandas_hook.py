@@ -3,6 +3,8 @@
 import importlib
 import importlib.util
 import sys
+from importlib.machinery import ModuleSpec
+from types import ModuleType
 from typing import Any
 
 DTYPE_MODULE = f"{__package__}.pandas_dtype"
@@ -13,7 +15,7 @@ class _AfterPandas:
 
     searching = False
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if name != "pandas" or self.searching:
             return None
         self.searching = True
@@ -23,7 +25,7 @@ class _AfterPandas:
             self.searching = False
         if spec is not None and hasattr(loader := spec.loader, "__dict__"):
 
-            def exec_module(module: Any, load: Any = loader.exec_module) -> None:
+            def exec_module(module: ModuleType, load: Any = loader.exec_module) -> None:
                 load(module)
                 if module.__name__ == "pandas" and self in sys.meta_path:
                     sys.meta_path.remove(self)

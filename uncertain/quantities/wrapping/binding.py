@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...base import Array, checks, pickled_as
+from ...base import Array, Value, checks, pickled_as
 from ...graph import Node
 from ..coercion import UNCERTAIN, Kind, kind_of, operand
+
+Function = Callable[..., object]
 
 
 @pickled_as("placeholder")
@@ -20,7 +22,7 @@ class Placeholder:
         self.position = position
 
 
-def mapped(function: Callable[[Any], Any], value: Any) -> Any:
+def mapped(function: Callable[[Any], object], value: Any) -> Any:
     """Apply `function` to the leaves of nested lists, tuples and dicts."""
     if type(value) is dict:
         return {key: mapped(function, item) for key, item in value.items()}
@@ -31,7 +33,7 @@ def mapped(function: Callable[[Any], Any], value: Any) -> Any:
     return function(value)
 
 
-def real_leaves(result: Any) -> list[Array]:
+def real_leaves(result: object) -> list[Array]:
     """The numbers in what a function returned; a complex one is undefined."""
     leaves: list[Any] = []
     mapped(leaves.append, result)
@@ -51,10 +53,8 @@ def real_leaves(result: Any) -> list[Array]:
 class BoundFunction:
     """Adds the uncertain arguments to `nodes`; a call then takes one value for each of them."""
 
-    def __init__(
-        self, f: Callable[..., Any], args: Any, keywords: dict[str, Any], nodes: list[Node]
-    ) -> None:
-        def replaced(value: Any) -> Any:
+    def __init__(self, f: Function, args: Any, keywords: dict[str, Any], nodes: list[Node]) -> None:
+        def replaced(value: Any) -> object:
             kind = kind_of(value)
             objects = kind is Kind.NDARRAY and value.dtype == object
             if kind in UNCERTAIN or (objects and any(isinstance(v, Node) for v in value.flat)):
@@ -63,36 +63,33 @@ class BoundFunction:
             # The function runs again later, when the caller may have changed the array.
             return value.copy() if isinstance(value, np.ndarray) else value
 
-        self.f, self.args, self.keywords = (
-            f,
-            mapped(replaced, list(args)),
-            mapped(replaced, keywords),
-        )
+        self.f = f
+        self.args, self.keywords = mapped(replaced, list(args)), mapped(replaced, keywords)
         self.shape: tuple[int, ...] = ()
-        self.partials: dict[int, Callable[..., Any]] = {}
+        self.partials: dict[int, Function] = {}
         self._only_holes = not keywords and all(type(arg) is Placeholder for arg in self.args)
-        self._as_it_was: Callable[..., Any] | None = _snapshot(f)
-        self._first: tuple[Sequence[Any], Any] = ((), None)
+        self._as_it_was: Function | None = _snapshot(f)
+        self._first: tuple[Sequence[Value], Any] = ((), None)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_as_it_was": None}
 
-    def raw(self, values: Sequence[Any], function: Callable[..., Any] | None = None) -> Any:
+    def raw(self, values: Sequence[Value], function: Function | None = None) -> Any:
         values = [value.copy() if type(value) is np.ndarray else value for value in values]
         args, keywords = (values, {}) if self._only_holes else self._filled(values)
         return (function or self.f)(*args, **keywords)
 
-    def _filled(self, values: Sequence[Any]) -> Any:
-        return mapped(
-            lambda arg: values[arg.position] if type(arg) is Placeholder else arg,
-            (self.args, self.keywords),
-        )
+    def _filled(self, values: Sequence[Value]) -> Any:
+        def filled(arg: object) -> object:
+            return values[arg.position] if type(arg) is Placeholder else arg
 
-    def __call__(self, *values: Any) -> Any:
+        return mapped(filled, (self.args, self.keywords))
+
+    def __call__(self, *values: Value) -> Any:
         result = self.raw(values)
         return result if type(result) is float and not self.shape else self.laid_out(result)
 
-    def laid_out(self, result: Any) -> Array:
+    def laid_out(self, result: object) -> Array:
         leaves = real_leaves(result)
         if not self.shape:
             (only,) = leaves
@@ -104,16 +101,16 @@ class BoundFunction:
             [leaf.reshape(-1, count) if leaf.ndim else np.full((1, count), leaf) for leaf in leaves]
         )
 
-    def describe(self, values: Sequence[Any]) -> str:
+    def describe(self, values: Sequence[Value]) -> str:
         args, keywords = self._filled(values)
         shown = [*map(repr, args), *(f"{key}={value!r}" for key, value in keywords.items())]
         return f"{getattr(self.f, '__name__', 'f')}({', '.join(shown)})"
 
-    def known_partial(self, position: int, values: Sequence[Any]) -> Any:
+    def known_partial(self, position: int, values: Sequence[Value]) -> Array | None:
         partial = self.partials.get(position)
         return None if partial is None else self.laid_out(self.raw(values, partial))
 
-    def remember(self, values: Sequence[Any], result: Array) -> None:
+    def remember(self, values: Sequence[Value], result: Array) -> None:
         self._first = (values, result)
 
     @np.errstate(all="ignore")
@@ -121,7 +118,7 @@ class BoundFunction:
         """The function runs long after it was called, perhaps with a loop variable moved on."""
         values, first = self._first
 
-        def agree(a: Any, b: Any) -> bool:
+        def agree(a: Value, b: Value) -> bool:
             return np.allclose(a, b, rtol=1e-12, atol=0, equal_nan=True)
 
         if agree(now := self(*values), first) or not agree(now, self(*values)):
@@ -135,7 +132,7 @@ class BoundFunction:
         )
 
 
-def _snapshot(f: Any) -> Callable[..., Any] | None:
+def _snapshot(f: object) -> Function | None:
     """A copy of a plain function whose outside names keep the values that they have now."""
     if type(f) is not types.FunctionType:
         return None

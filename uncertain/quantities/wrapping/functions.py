@@ -1,27 +1,84 @@
 """Any Python function on quantities: `wrap`, and `solve` for implicit models."""
 
+# mypy: disable-error-code="overload-overlap"
+from __future__ import annotations
+
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeAlias, TypeVar, overload
 
 import numpy as np
 
-from ...base import checks
+from ...base import Real, Value, checks
 from ...base.numerics import plain
 from ...graph import Node, make, value_of
 from ...graph.operations import Call, Gather, Implicit
-from ..array import from_node, result_of
-from ..scalar import UncertainQuantity, exact
-from .binding import BoundFunction, Placeholder, mapped, real_leaves
+from ..array import Uncertain, from_node, result_of
+from ..scalar import Scalar, UncertainQuantity, exact
+from .binding import BoundFunction, Function, Placeholder, mapped, real_leaves
+
+_ByPlace: TypeAlias = Iterable[Function | None] | None
+_ByName: TypeAlias = dict[str, Function | None] | None
+_Number = TypeVar("_Number", bound=Real)
+P = ParamSpec("P")
+R = TypeVar("R")
+F = TypeVar("F", covariant=True)
+Out = TypeVar("Out", covariant=True)
+Varying: TypeAlias = Uncertain | Sequence[Uncertain] | Mapping[Any, Uncertain]
+One: TypeAlias = "Wrapped[Callable[Concatenate[Any, P], object], R]"
+Two: TypeAlias = "Wrapped[Callable[Concatenate[Any, Any, P], object], R]"
+Three: TypeAlias = "Wrapped[Callable[Concatenate[Any, Any, Any, P], object], R]"
+More: TypeAlias = "Wrapped[Callable[Concatenate[Any, Any, Any, Any, ...], object], R]"
 
 
+# fmt: off
+class Wrapped(Protocol[F, Out]):
+    """The function `F`, which gives `Out` once an argument is uncertain.
+
+    Typing cannot say "the parameters of F, but each may be uncertain". So the leading arguments
+    are widened one by one, and the others keep the names and types that they have in F.
+    """
+
+    __name__: str
+
+    @overload
+    def __call__(self: One[P, R], a: Varying, /, *rest: P.args, **named: P.kwargs) -> R: ...
+    @overload
+    def __call__(self: Two[P, R], a: object, b: Varying, /,
+                 *rest: P.args, **named: P.kwargs) -> R: ...
+    @overload
+    def __call__(self: Three[P, R], a: object, b: object, c: Varying, /,
+                 *rest: P.args, **named: P.kwargs) -> R: ...
+    @overload  # nothing is uncertain
+    def __call__(self: Wrapped[Callable[P, R], Any], *args: P.args, **named: P.kwargs) -> R: ...
+    @overload  # from here on, the names of keywords go unchecked
+    def __call__(self: One[[], R], a: object, /, **named: Varying) -> R: ...
+    @overload
+    def __call__(self: Two[[], R], a: object, b: object, /, **named: Varying) -> R: ...
+    @overload
+    def __call__(self: Three[[], R], a: object, b: object, c: object, /, **named: Varying) -> R: ...
+    @overload
+    def __call__(self: More[R], a: object, b: object, c: object, d: object, /,
+                 *rest: object, **named: object) -> R: ...
+    @overload
+    def __call__(self, /, **named: object) -> Out: ...
+    def __get__(self, instance: object, owner: type | None = None) -> Callable[..., Out]: ...
+# fmt: on
+
+
+@overload
 def wrap(
-    f: Callable[..., Any],
-    derivatives_args: Iterable[Callable[..., Any] | None] | None = None,
-    derivatives_kwargs: dict[str, Callable[..., Any] | None] | None = None,
-) -> Callable[..., Any]:
+    f: Callable[P, _Number], derivatives_args: _ByPlace = ..., derivatives_kwargs: _ByName = ...
+) -> Wrapped[Callable[P, _Number], UncertainQuantity]: ...
+@overload
+def wrap(
+    f: Callable[P, R], derivatives_args: _ByPlace = ..., derivatives_kwargs: _ByName = ...
+) -> Wrapped[Callable[P, R], Any]: ...
+def wrap(
+    f: Function, derivatives_args: _ByPlace = None, derivatives_kwargs: _ByName = None
+) -> object:
     """A version of `f` that takes quantities, and returns one for each number that `f` returns.
 
     `f` may be vectorised or take floats only. Derivatives that are not given are numerical.
@@ -32,7 +89,7 @@ def wrap(
     by_name = dict(zip(_parameter_names(f), by_position)) | (derivatives_kwargs or {})
 
     @functools.wraps(f)
-    def wrapped(*args: Any, **keywords: Any) -> Any:
+    def wrapped(*args: object, **keywords: object) -> object:
         nodes: list[Node] = []
         bound = BoundFunction(f, args, keywords, nodes)
         if not nodes:
@@ -45,7 +102,7 @@ def wrap(
     return wrapped
 
 
-def _results(bound: BoundFunction, nodes: list[Node]) -> Any:
+def _results(bound: BoundFunction, nodes: list[Node]) -> object:
     """Quantities, arranged as the function arranges its numbers."""
     values = [node._value for node in nodes]
     with np.errstate(all="ignore"):
@@ -58,22 +115,22 @@ def _results(bound: BoundFunction, nodes: list[Node]) -> Any:
         raise ValueError(f"{bound.describe(values)} is undefined at the estimate")
     bound.remember(values, estimate)
     node, positions = make(Node, Call(bound), tuple(nodes), plain(estimate)), iter(range(size))
-    return (
-        from_node(node) if single else mapped(lambda leaf: _output(node, positions, leaf), result)
-    )
+    if single:
+        return from_node(node)
+    return mapped(lambda leaf: _output(node, positions, leaf), result)
 
 
-def _output(node: Node, positions: Iterator[int], leaf: Any) -> Any:
+def _output(node: Node, positions: Iterator[int], leaf: Value) -> object:
     index = np.fromiter(positions, np.intp, np.size(leaf))
     return result_of(Gather(index.reshape(np.shape(leaf))), node)
 
 
-def _parameter_names(f: Callable[..., Any]) -> list[str]:
+def _parameter_names(f: Function) -> list[str]:
     code = getattr(f, "__code__", None)
     return list(code.co_varnames[: code.co_argcount]) if code else []
 
 
-def solve(f: Callable[..., Any], guess: Any, args: Any = ()) -> UncertainQuantity:
+def solve(f: Function, guess: Scalar, args: object = ()) -> UncertainQuantity:
     """The y near `guess` with f(y, *args) = 0, which stays dependent on `args`."""
     start = checks.finite("guess", value_of(guess))
     nodes: list[Node] = []
