@@ -39,8 +39,8 @@ def _like(plain: Callable[..., Any], function: Callable[..., object], arity: int
     functools.update_wrapper(function, plain).__module__ = __name__
     values, arguments = sample_call(name, arity)
     parameters = "y, x" if name == "atan2" else "x, y" if arity == 2 else "x"
-    blanks = {"summary": plain.__doc__, "parameters": parameters, "arguments": arguments}
-    document(function, template, name=name, result=plain(*values), **blanks)
+    blanks = {"summary": str(plain.__doc__).splitlines()[0], "parameters": parameters}
+    document(function, template, name=name, arguments=arguments, result=plain(*values), **blanks)
 
 
 def _lifted(plain: Callable[..., float]) -> Unary:
@@ -135,6 +135,27 @@ _log, _hypot = _lifted(math.log), Binary.of(_lifted(math.hypot))
 
 @Logarithm.of
 def log(x: Scalar, base: Scalar | None = None) -> Scalar:
+    """The logarithm, as `math.log`, keeping the uncertainty.
+
+    Parameters
+    ----------
+    x : float, UncertainQuantity or UncertainArray
+        A positive number.
+    base : float or UncertainQuantity, optional
+        e by default.
+
+    Returns
+    -------
+    float, UncertainQuantity or UncertainArray
+        A float for floats, and an array if an argument is one.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> y = un.umath.log(un.normal(1, 0.01))
+    >>> y.n, round(y.s, 6)
+    (0.0, 0.01)
+    """
     return _log(x) if base is None else _log(x) / _log(base)
 
 
@@ -145,6 +166,25 @@ def hypot(*coordinates: Scalar) -> UncertainQuantity: ...
 @overload
 def hypot(*coordinates: Operand) -> UncertainArray: ...
 def hypot(*coordinates: Any) -> object:
+    """The root sum of squares, as `math.hypot`, keeping the uncertainty.
+
+    Parameters
+    ----------
+    *coordinates : float, UncertainQuantity or UncertainArray
+        Those of a point, whose distance from the origin this is.
+
+    Returns
+    -------
+    float, UncertainQuantity or UncertainArray
+        A float for floats, and an array if an argument is one.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> y = un.umath.hypot(un.normal(3, 0.1), 4)
+    >>> y.n, round(y.s, 6)
+    (5.0, 0.06)
+    """
     if not _uncertain(*coordinates):
         return math.hypot(*coordinates)
     return functools.reduce(_hypot, coordinates) if len(coordinates) > 1 else abs(coordinates[0])
@@ -155,17 +195,72 @@ def fsum(values: Iterable[Real]) -> float: ...
 @overload
 def fsum(values: Iterable[Scalar]) -> UncertainQuantity: ...
 def fsum(values: Iterable[Any]) -> object:
+    """A sum whose estimate has no rounding error on the way, as `math.fsum`.
+
+    Parameters
+    ----------
+    values : iterable of float or UncertainQuantity
+        The terms.
+
+    Returns
+    -------
+    float or UncertainQuantity
+        A float if all terms are plain.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(un.umath.fsum([un.normal(1, 0.3), un.normal(2, 0.4), 3]))
+    6.0+/-0.5
+    """
     values = list(values)
     total = math.fsum(value.n if _uncertain(value) else value for value in values)
     return sum((value - value.n for value in values if _uncertain(value)), total)
 
 
 def ldexp(x: Number, i: int) -> Number:
+    """x·2^i, as `math.ldexp`, keeping the uncertainty.
+
+    Parameters
+    ----------
+    x : float, UncertainQuantity or UncertainArray
+        The number to scale.
+    i : int
+        The power of two.
+
+    Returns
+    -------
+    float, UncertainQuantity or UncertainArray
+        A float for floats, and an array if an argument is one.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(un.umath.ldexp(un.normal(1, 0.1), 3))
+    8.0+/-0.8
+    """
     return x * math.ldexp(1.0, i) if _uncertain(x) else math.ldexp(x, i)  # type: ignore[return-value, arg-type]
 
 
 def frexp(x: _Single) -> tuple[_Single, int]:
-    """The exponent is that of the estimate."""
+    """Split x into m·2^e, as `math.frexp`. The exponent is that of the estimate.
+
+    Parameters
+    ----------
+    x : float or UncertainQuantity
+        The number to split.
+
+    Returns
+    -------
+    tuple
+        The mantissa m, which has all the uncertainty, and the int e.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.umath.frexp(un.normal(6, 1))
+    (0.75+/-0.125, 3)
+    """
     if not _uncertain(x):
         return math.frexp(x)  # type: ignore[return-value]
     exponent = math.frexp(nominal_value(x))[1]
@@ -173,7 +268,24 @@ def frexp(x: _Single) -> tuple[_Single, int]:
 
 
 def modf(x: _Single) -> tuple[_Single, float]:
-    """The whole part is that of the estimate."""
+    """Split x into a fraction and a whole part, as `math.modf`. The whole part is the estimate's.
+
+    Parameters
+    ----------
+    x : float or UncertainQuantity
+        The number to split.
+
+    Returns
+    -------
+    tuple
+        The fraction, which has all the uncertainty, and the whole part as a float.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.umath.modf(un.normal(2.5, 0.1))
+    (0.5+/-0.1, 2.0)
+    """
     if not _uncertain(x):
         return math.modf(x)  # type: ignore[return-value]
     whole = math.modf(nominal_value(x))[1]

@@ -39,10 +39,33 @@ def settings(
     max_components: int | None = None,
     n_jobs: int | None = None,
 ) -> Iterator[None]:
-    """Answer the questions asked inside the block under other settings.
+    """Answer the questions asked inside a `with` block under other settings.
 
-    `draws` fixes the number of Monte Carlo draws, which otherwise grows until the answer is
-    accurate. `n_jobs` spreads the calls of wrapped functions through joblib (-1: all cores).
+    The block is local to the thread or task. What is not given is inherited from the block around
+    it.
+
+    Parameters
+    ----------
+    seed : int, optional
+        Of the Monte Carlo draws; 0 outside any block.
+    draws : int, optional
+        Fixes the number of Monte Carlo draws, which otherwise grows until the answer is accurate.
+    max_components : int, optional
+        The most components in a `.mixture`; 64 outside any block.
+    n_jobs : int, optional
+        Spreads the calls of wrapped functions through joblib (-1: all cores); 1 outside any block.
+
+    Returns
+    -------
+    context manager
+        It restores the settings when the block ends.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> with un.settings(max_components=4):
+    ...     len(un.uniform(0, 1).mixture) <= 4
+    True
     """
     outer = current()
     if n_jobs == 0:

@@ -8,19 +8,73 @@ __all__ = ["DomainWarning", "NonlinearityWarning", "UncertaintyWarning", "Unstab
 
 
 class UncertaintyWarning(UserWarning):
-    """A result needs a second look."""
+    """A result needs a second look. The base class of all this package's warnings.
+
+    Each comes once per source line. Filter on this class to silence them all, or to make them
+    errors.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", un.UncertaintyWarning)
+    ...     u = (un.normal(0, 1) ** 2).s
+    >>> isinstance(caught[0].message, un.UncertaintyWarning)
+    True
+    """
 
 
 class NonlinearityWarning(UncertaintyWarning):
-    """A first-order answer misleads, because the model is not linear enough."""
+    """A first-order answer misleads, because the model is not linear enough.
+
+    It comes when `.s` is off by over 20 %, or `.n` by over half the standard uncertainty. Use
+    `.mean`, `.std` and `.interval()` instead.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     u = (un.normal(0, 1) ** 2).s  # the slope at 0 is 0, but the std is √2
+    >>> u, caught[0].category.__name__
+    (0.0, 'NonlinearityWarning')
+    """
 
 
 class DomainWarning(UncertaintyWarning):
-    """The model is undefined for some of the values its inputs can take."""
+    """The model is undefined for some of the values its inputs can take.
+
+    It comes when 1 ppm of the draws or more are undefined. The answer is that for the other draws.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     median = un.umath.sqrt(un.uniform(-1, 2)).median
+    >>> round(median, 2), caught[0].category.__name__
+    (1.0, 'DomainWarning')
+    """
 
 
 class UnstableMomentsWarning(UncertaintyWarning):
-    """The mean or standard deviation does not exist, or does not settle."""
+    """The mean or standard deviation does not exist, or does not settle.
+
+    The median and the coverage intervals are still right, and printing shows those.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     std = (1 / un.normal(1, 0.5)).std
+    >>> caught[0].category.__name__
+    'UnstableMomentsWarning'
+    """
 
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep

@@ -18,7 +18,22 @@ _FEWEST_WHILE_SUMMING = 64
 
 
 class Mixture(Storable, stored_as="mixture"):
-    """A weighted sum of normal densities. The weights are scaled to sum to 1."""
+    """A Gaussian mixture: a weighted sum of normal densities. `len` counts its components.
+
+    Parameters
+    ----------
+    weights : array_like
+        One per component, none negative. They are scaled to sum to 1.
+    means, stds : array_like
+        The mean and the standard deviation of each component.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> mixture = un.Mixture([1, 1], [-3, 3], [4, 4])
+    >>> len(mixture), round(mixture.mean, 6), round(mixture.std, 6)
+    (2, 0.0, 5.0)
+    """
 
     __slots__ = ("_components",)
 
@@ -45,22 +60,87 @@ class Mixture(Storable, stored_as="mixture"):
 
     @property
     def weights(self) -> Floats:
+        """The components' weights, which sum to 1.
+
+        Returns
+        -------
+        ndarray
+            Read-only, with one value per component.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 3], [0, 4], [1, 2]).weights.tolist()
+        [0.25, 0.75]
+        """
         return self._components.weights
 
     @property
     def means(self) -> Floats:
+        """The components' means.
+
+        Returns
+        -------
+        ndarray
+            Read-only, with one value per component.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 3], [0, 4], [1, 2]).means.tolist()
+        [0.0, 4.0]
+        """
         return self._components.means
 
     @property
     def stds(self) -> Floats:
+        """The components' standard deviations.
+
+        Returns
+        -------
+        ndarray
+            Read-only, with one value per component.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 3], [0, 4], [1, 2]).stds.tolist()
+        [1.0, 2.0]
+        """
         return self._components.stds
 
     @property
     def mean(self) -> float:
+        """The mean of the whole mixture.
+
+        Returns
+        -------
+        float
+            The weighted mean of the components' means.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1, 3], [0, 4], [1, 2]).mean, 6)
+        3.0
+        """
         return self._components.moments()[0]
 
     @property
     def std(self) -> float:
+        """The standard deviation of the whole mixture.
+
+        Returns
+        -------
+        float
+            It counts the spread within the components and that between them.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1, 1], [-3, 3], [4, 4]).std, 6)
+        5.0
+        """
         return self._components.moments()[1]
 
     def __len__(self) -> int:
@@ -71,30 +151,155 @@ class Mixture(Storable, stored_as="mixture"):
 
     @AtPoints.of
     def pdf(self, x: Real | Reals) -> Value:
+        """The probability density.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1], [0], [1]).pdf(0), 4)  # 1/√(2π)
+        0.3989
+        """
         return _each(self._components.density, checks.floats("x", x))
 
     @AtPoints.of
     def cdf(self, x: Real | Reals) -> Value:
+        """The cumulative distribution function, P(X ≤ x).
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1, 3], [-10, 10], [1, 1]).cdf(0), 6)
+        0.25
+        """
         return _each(self._components.tail, checks.floats("x", x))
 
     @AtPoints.of
     def sf(self, x: Real | Reals) -> Value:
+        """The upper tail, P(X > x), with its digits where 1 − cdf has none.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1, 3], [-10, 10], [1, 1]).sf(0), 6)
+        0.75
+        """
         return _each(lambda x: self._components.tail(x, upper=True), checks.floats("x", x))
 
     @AtProbabilities.of
     def ppf(self, p: Real | Reals) -> Value:
+        """The quantile function, which is the inverse of `cdf`.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The value with that probability below it, in the shape of `p`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1], [0], [1]).ppf(0.975), 2)
+        1.96
+        """
         return _each(lambda p: self._components.quantiles(ndtri(p)), checks.probabilities("p", p))
 
     def convolve(self, other: Mixture) -> Mixture:
-        """The exact law of the sum of independent draws from the two, without reduction."""
+        """The exact law of the sum of independent draws from the two, without reduction.
+
+        Parameters
+        ----------
+        other : Mixture
+            The law of the other term.
+
+        Returns
+        -------
+        Mixture
+            With a component for each pair of components.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> total = un.Mixture([1], [1], [3]).convolve(un.Mixture([1], [2], [4]))
+        >>> round(total.mean, 6), round(total.std, 6)
+        (3.0, 5.0)
+        """
         return Mixture(*components.convolve(self._components, _components_of(other)))
 
     def reduce(self, k: int) -> Mixture:
-        """At most `k` components, with the same mean and variance and, if k allows, tails."""
+        """A smaller mixture with the same mean and variance and, if `k` allows, tails.
+
+        Parameters
+        ----------
+        k : int
+            The most components to keep, at least 1.
+
+        Returns
+        -------
+        Mixture
+            With at most `k` components.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 1], [-3, 3], [4, 4]).reduce(1).stds.round(6).tolist()
+        [5.0]
+        """
         return Mixture(*reduce(self._components, checks.integer("k", k, 1)))
 
     def l2_distance(self, other: Mixture) -> float:
-        """√∫ (f − g)² dx of the two densities, in closed form."""
+        """The distance √∫ (f − g)² dx between the two densities, in closed form.
+
+        Parameters
+        ----------
+        other : Mixture
+            The mixture to compare with.
+
+        Returns
+        -------
+        float
+            0 for equal mixtures. Otherwise infinite if a component has no width.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> far = un.Mixture([1], [100], [1])
+        >>> round(un.Mixture([1], [0], [1]).l2_distance(far), 4)  # π^(−1/4), with no overlap
+        0.7511
+        """
         a, b = self._components, _components_of(other)
         if not (a.stds.all() and b.stds.all()):
             return 0.0 if all(map(np.array_equal, a, b)) else math.inf

@@ -95,7 +95,23 @@ class _Storage:
 
 
 class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
-    """Like an ndarray of quantities. Called directly, it packs quantities and numbers."""
+    """Like an ndarray of quantities. Called directly, it packs quantities and numbers.
+
+    It has an ndarray's indexing, assignment and operators, and slices are views. `n`, `s`, `means`,
+    `stds` and `interval` are per element; `sum()` and `mean()` reduce over the elements.
+
+    Parameters
+    ----------
+    values : array_like
+        Quantities and numbers, in nested lists or in an array.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a = un.UncertainArray([un.normal(1, 0.3), un.normal(2, 0.4), 3])
+    >>> print(a.sum())
+    6.0+/-0.5
+    """
 
     __slots__ = ("_storage", "_view", "_gathered")
     __array_priority__ = 16
@@ -164,79 +180,382 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length along each axis.
+
+        Returns
+        -------
+        tuple of int
+            As for an ndarray.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).shape
+        (2, 3)
+        """
         return (self._storage.node._value if self._view is None else self._view).shape
 
     @property
     def ndim(self) -> int:
+        """The number of axes.
+
+        Returns
+        -------
+        int
+            The length of `shape`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).ndim
+        2
+        """
         return len(self.shape)
 
     @property
     def size(self) -> int:
+        """The number of elements.
+
+        Returns
+        -------
+        int
+            The product of `shape`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).size
+        6
+        """
         return math.prod(self.shape)
 
     @property
     def dtype(self) -> np.dtype[np.object_]:
+        """The dtype of the ndarray that `np.asarray` makes of this array.
+
+        Returns
+        -------
+        numpy.dtype
+            Always `object`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.normal([3, 1, 2], 0.1).dtype)
+        object
+        """
         return np.dtype(np.object_)
 
     # Per element.
 
     @property
     def n(self) -> Floats:
+        """The elements' estimates. `nominal_values` is the same.
+
+        Returns
+        -------
+        ndarray
+            Floats, in the shape of this array.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([3, 1, 2], 0.1) ** 2).n.tolist()
+        [9.0, 1.0, 4.0]
+        """
         return self._node._value.copy()
 
     @property
     def s(self) -> Floats:
+        """The elements' first-order standard uncertainties. `std_devs` is the same.
+
+        Returns
+        -------
+        ndarray
+            Floats, in the shape of this array.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([3, 1, 2], 0.1) ** 2).s.round(6).tolist()
+        [0.6, 0.2, 0.4]
+        """
         return checked_uncertainties(self._node)
 
     nominal_values, std_devs = n, s
 
     @property
     def means(self) -> Floats:
+        """The mean of each element's real distribution.
+
+        Returns
+        -------
+        ndarray
+            Floats, in the shape of this array.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([3, 4], 1) ** 2).means.round(1).tolist()  # mean² + std²
+        [10.0, 17.0]
+        """
         return distribution_of(self._node).moments().mean.copy()
 
     @property
     def stds(self) -> Floats:
+        """The standard deviation of each element's real distribution.
+
+        Returns
+        -------
+        ndarray
+            Floats, in the shape of this array.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([1, 2], 3) + un.normal(0, 4)).stds.round(6).tolist()
+        [5.0, 5.0]
+        """
         return distribution_of(self._node).moments().std.copy()
 
     def interval(self, p: float = 0.95) -> tuple[Floats, Floats]:
-        """The low ends and the high ends of the elements' equal-tailed coverage intervals."""
+        """Each element's coverage interval, with equal tails.
+
+        Parameters
+        ----------
+        p : float, default 0.95
+            The coverage probability.
+
+        Returns
+        -------
+        tuple of ndarray
+            The low ends and the high ends.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> low, high = un.normal([10, 20], 1).interval()
+        >>> low.round(1).tolist(), high.round(1).tolist()
+        ([8.0, 18.0], [12.0, 22.0])
+        """
         return distribution_of(self._node).intervals(checks.probability("p", p))
 
     # As on an ndarray.
 
     @property
     def T(self) -> UncertainArray:
+        """The array with its axes reversed.
+
+        Returns
+        -------
+        UncertainArray
+            A view.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).T.shape
+        (3, 2)
+        """
         return self.transpose()
 
     @property
     def flat(self) -> Iterator[UncertainQuantity]:
+        """The elements one by one, row by row.
+
+        Returns
+        -------
+        iterator of UncertainQuantity
+            Unlike an ndarray's, it cannot be indexed.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> [q.n for q in un.normal([[1, 2], [3, 4]], 0.1).flat]
+        [1.0, 2.0, 3.0, 4.0]
+        """
         return (self._at(position) for position in self._positions.flat)
 
     def reshape(self, *shape: int | Sequence[int], **options: Any) -> UncertainArray:
+        """The same elements in another shape.
+
+        Parameters
+        ----------
+        *shape : int or tuple of int
+            The new shape. One length may be -1, for what is left.
+        **options
+            Those of `ndarray.reshape`, such as `order`.
+
+        Returns
+        -------
+        UncertainArray
+            A view where NumPy would give one.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).reshape(3, -1).n.tolist()
+        [[1.0, 2.0], [3.0, 4.0], [5.0, 6.0]]
+        """
         return self._at(self._positions.reshape(*shape, **options))  # type: ignore[arg-type]
 
     def transpose(self, *axes: int | Sequence[int] | None) -> UncertainArray:
+        """The array with its axes in another order.
+
+        Parameters
+        ----------
+        *axes : int or tuple of int, optional
+            The new order; reversed by default.
+
+        Returns
+        -------
+        UncertainArray
+            A view.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).transpose().n.tolist()
+        [[1.0, 4.0], [2.0, 5.0], [3.0, 6.0]]
+        """
         return self._at(self._positions.transpose(*axes))
 
     def ravel(self, order: _Order = "C") -> UncertainArray:
+        """The elements along one axis.
+
+        Parameters
+        ----------
+        order : {"C", "F", "A", "K"}, default "C"
+            Row by row ("C"), column by column ("F"), or as in NumPy.
+
+        Returns
+        -------
+        UncertainArray
+            A view where NumPy would give one.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).ravel().shape
+        (6,)
+        """
         return self._at(self._positions.ravel(order))
 
     def flatten(self, order: _Order = "C") -> UncertainArray:
+        """The elements along one axis, in a new array.
+
+        Parameters
+        ----------
+        order : {"C", "F", "A", "K"}, default "C"
+            Row by row ("C"), column by column ("F"), or as in NumPy.
+
+        Returns
+        -------
+        UncertainArray
+            Never a view.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).flatten("F").n.tolist()
+        [1.0, 4.0, 2.0, 5.0, 3.0, 6.0]
+        """
         return self._at(self._positions.flatten(order))
 
     def squeeze(self, axis: Axes | None = None) -> UncertainArray:
+        """The array without its axes of length 1.
+
+        Parameters
+        ----------
+        axis : int or tuple of int, optional
+            Which of them to drop; all by default.
+
+        Returns
+        -------
+        UncertainArray
+            A view; or the one quantity, if no axis is left.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2]], 0.1).squeeze().shape
+        (2,)
+        """
         return self._at(self._positions.squeeze(axis))
 
     def item(self, *index: Any) -> UncertainQuantity:
+        """One element.
+
+        Parameters
+        ----------
+        *index : int or tuple of int
+            A flat position, or one position per axis. An array of one element needs none.
+
+        Returns
+        -------
+        UncertainQuantity
+            The element.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).item(1, 0).n
+        4.0
+        """
         return self._at(self._positions.item(*index))
 
     def tolist(self) -> list[Any]:
+        """The elements in lists.
+
+        Returns
+        -------
+        list
+            Of quantities, nested one level per axis.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([1, 2], 0.5).tolist()
+        [1.0+/-0.5, 2.0+/-0.5]
+        """
         return np.asarray(self).tolist()
 
     def copy(self) -> UncertainArray:
+        """A new array of the same random variables.
+
+        Returns
+        -------
+        UncertainArray
+            Assigning to it leaves this array as it is.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> a = un.normal([1, 2], 0.1)
+        >>> (a.copy() - a).stds.tolist()
+        [0.0, 0.0]
+        """
         return from_node(self._node)
 
     def astype(self, dtype: DTypeLike) -> Array:
+        """The elements in an ndarray.
+
+        Parameters
+        ----------
+        dtype : dtype
+            `object` keeps the quantities. `float` raises `TypeError`, unless all are exact.
+
+        Returns
+        -------
+        ndarray
+            A new array of the same shape.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([1, 2], 0.5).astype(object)[0]
+        1.0+/-0.5
+        """
         return np.asarray(self, dtype)
 
     sum = _reduction(np.sum, "sum", 6.0)
@@ -246,20 +565,110 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
     max = _reduction(np.max, "largest", 4.0)
 
     def cumsum(self, *args: int | None, **options: int | None) -> UncertainArray:
+        """The running totals of the elements.
+
+        Parameters
+        ----------
+        *args, **options
+            `axis`, an int. By default the array is flattened.
+
+        Returns
+        -------
+        UncertainArray
+            The totals, which depend on each other.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([1, 2], [3, 4]).cumsum().s.round(6).tolist()
+        [3.0, 5.0]
+        """
         return np.cumsum(self, *args, **options)  # type: ignore[call-overload]
 
     @_Search.of
     def argmin(self, *args: Any, **options: Any) -> object:
+        """The position of the smallest estimate.
+
+        Parameters
+        ----------
+        *args, **options
+            Those of `ndarray.argmin`, such as `axis`.
+
+        Returns
+        -------
+        int or ndarray
+            A flat position, or the positions along the axis.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> int(un.normal([3, 1, 2], 0.1).argmin())
+        1
+        """
         return self.n.argmin(*args, **options)
 
     @_Search.of
     def argmax(self, *args: Any, **options: Any) -> object:
+        """The position of the largest estimate.
+
+        Parameters
+        ----------
+        *args, **options
+            Those of `ndarray.argmax`, such as `axis`.
+
+        Returns
+        -------
+        int or ndarray
+            A flat position, or the positions along the axis.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> int(un.normal([3, 1, 2], 0.1).argmax())
+        0
+        """
         return self.n.argmax(*args, **options)
 
     def argsort(self, *args: Any, **options: Any) -> NDArray[np.intp]:
+        """The positions that would sort the estimates.
+
+        Parameters
+        ----------
+        *args, **options
+            Those of `ndarray.argsort`, such as `axis` and `kind`.
+
+        Returns
+        -------
+        ndarray
+            The positions along the axis, which is the last by default.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([3, 1, 2], 0.1).argsort().tolist()
+        [1, 2, 0]
+        """
         return self.n.argsort(*args, **options)
 
     def dot(self, other: Operand) -> Uncertain:
+        """The dot product, as `np.dot` gives it.
+
+        Parameters
+        ----------
+        other : array_like
+            Of numbers or quantities.
+
+        Returns
+        -------
+        UncertainQuantity or UncertainArray
+            A quantity for two vectors.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.normal([1, 2], 0.1).dot([3, 4]))
+        11.0+/-0.5
+        """
         return np.dot(self, other)  # type: ignore[call-overload]
 
     if TYPE_CHECKING:  # NumPy's mixin makes the operators, and leaves them untyped
@@ -312,8 +721,8 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
 
 
 Uncertain: TypeAlias = UncertainQuantity | UncertainArray
-_Row: TypeAlias = UncertainArray | Array | Sequence[Scalar]
-Elements: TypeAlias = _Row | Sequence[_Row] | Sequence[Sequence[_Row]]
+_Item: TypeAlias = Scalar | UncertainArray | Array
+Elements: TypeAlias = UncertainArray | Array | Sequence[_Item | Sequence[_Item | Sequence[_Item]]]
 Operand: TypeAlias = Scalar | Elements
 
 

@@ -31,12 +31,53 @@ T = TypeVar("T")
 
 
 def ufloat(nominal_value: Real, std_dev: Real, tag: object = None) -> Variable:
-    """A normal input. NaN passes, as a missing value."""
+    """A normal input, as in `uncertainties`. NaN passes, as a missing value.
+
+    Parameters
+    ----------
+    nominal_value : float
+        The estimate.
+    std_dev : float
+        The standard uncertainty.
+    tag : object, optional
+        Labels the input in budgets and reports.
+
+    Returns
+    -------
+    Variable
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(2 * un.ufloat(1, 0.1))
+    2.00+/-0.20
+    """
     return Variable(nominal_value, std_dev, tag)
 
 
 def ufloat_fromstr(representation: str, tag: object = None) -> UncertainQuantity:
-    """Read 1.23+/-0.04, 1.23(4), (1.23±0.04)×10³, 345 +/- 2%, 5 +0.2/-0.1 and their kin."""
+    """Read a number with its uncertainty from text.
+
+    Parameters
+    ----------
+    representation : str
+        As 1.23+/-0.04, 1.23(4), (1.23±0.04)×10³, 345 +/- 2%, 5 +0.2/-0.1 and their kin.
+    tag : object, optional
+        Labels the input in budgets and reports.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input: normal, or `asymmetric` if the two sides differ.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.ufloat_fromstr("1.23(4)")
+    >>> x.n, round(x.s, 6)
+    (1.23, 0.04)
+    """
     value, plus, minus, own_tag = parse(representation)
     try:
         if minus is None:
@@ -56,7 +97,24 @@ def nominal_value(x: UncertainArray) -> Floats: ...
 @overload
 def nominal_value(x: T) -> T: ...
 def nominal_value(x: Any) -> object:
-    """The estimate of a quantity; anything else as it is."""
+    """The estimate of a quantity; anything else as it is.
+
+    Parameters
+    ----------
+    x : object
+        A quantity, an `UncertainArray`, or anything else.
+
+    Returns
+    -------
+    float or ndarray
+        `x.n`, or else `x` itself.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.nominal_value(un.ufloat(2, 0.1)), un.nominal_value(3)
+    (2.0, 3)
+    """
     return x.n if kind_of(x) in UNCERTAIN else x
 
 
@@ -65,7 +123,24 @@ def std_dev(x: UncertainArray) -> Floats: ...
 @overload
 def std_dev(x: object) -> float: ...
 def std_dev(x: Any) -> float | Floats:
-    """The first-order uncertainty of a quantity; 0 for a plain number."""
+    """The first-order uncertainty of a quantity; 0 for a plain number.
+
+    Parameters
+    ----------
+    x : UncertainQuantity, UncertainArray or float
+        For a list or an object array, use `unumpy.std_devs`.
+
+    Returns
+    -------
+    float or ndarray
+        `x.s`, or else 0.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.std_dev(un.ufloat(2, 0.1)), un.std_dev(3)
+    (0.1, 0.0)
+    """
     if kind_of(x) in UNCERTAIN:
         return x.s
     if hasattr(x, "magnitude"):  # pint
@@ -78,12 +153,58 @@ def std_dev(x: Any) -> float | Floats:
 def correlated_values(
     nom_values: Reals, covariance_mat: Reals, tags: Names = None
 ) -> tuple[UncertainQuantity, ...]:
+    """Jointly normal inputs from a covariance matrix, as in `uncertainties`.
+
+    Parameters
+    ----------
+    nom_values : array_like
+        The estimates.
+    covariance_mat : array_like
+        Their covariance matrix, which may be singular.
+    tags : list of str, optional
+        One per input.
+
+    Returns
+    -------
+    tuple of UncertainQuantity
+        The inputs, in the order given.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a, b = un.correlated_values([1, 2], [[1, 0.5], [0.5, 1]])
+    >>> round((a - b).s, 6)
+    1.0
+    """
     return tuple(correlated(nom_values, covariance_mat, tags))
 
 
 def correlated_values_norm(
     values_with_std_dev: Reals, correlation_mat: Reals, tags: Names = None
 ) -> tuple[UncertainQuantity, ...]:
+    """Jointly normal inputs from a correlation matrix, as in `uncertainties`.
+
+    Parameters
+    ----------
+    values_with_std_dev : array_like
+        An (estimate, standard uncertainty) pair per input.
+    correlation_mat : array_like
+        Their correlation matrix.
+    tags : list of str, optional
+        One per input.
+
+    Returns
+    -------
+    tuple of UncertainQuantity
+        The inputs, in the order given.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a, b = un.correlated_values_norm([(1, 2), (5, 2)], [[1, 0.5], [0.5, 1]])
+    >>> round((a - b).s, 6)
+    2.0
+    """
     pairs = checks.finite_floats("values_with_std_dev", values_with_std_dev, 2)
     if pairs.shape[1] != 2:
         raise ValueError("values_with_std_dev must hold (value, std_dev) pairs")
@@ -96,11 +217,48 @@ def _first_order(values: object) -> tuple[Array, Array]:
 
 
 def covariance_matrix(nums_with_uncert: Iterable[Scalar]) -> list[list[float]]:
+    """The first-order covariance matrix. `covariance` gives that of the real distribution.
+
+    Parameters
+    ----------
+    nums_with_uncert : iterable of UncertainQuantity
+        Plain numbers count as exact.
+
+    Returns
+    -------
+    list of list of float
+        With a row and a column per quantity.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.ufloat(0, 1)
+    >>> un.covariance_matrix([x, 2 * x])
+    [[1.0, 2.0], [2.0, 4.0]]
+    """
     return scaled(*_first_order(nums_with_uncert)).tolist()
 
 
 def correlation_matrix(nums_with_uncert: Iterable[Scalar]) -> Floats:
-    """NaN for a number without uncertainty."""
+    """The first-order correlation matrix. `correlation` gives that of the real distribution.
+
+    Parameters
+    ----------
+    nums_with_uncert : iterable of UncertainQuantity
+        Plain numbers count as exact.
+
+    Returns
+    -------
+    ndarray
+        With a row and a column per quantity; NaN for a number without uncertainty.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.ufloat(0, 3)
+    >>> un.correlation_matrix([x, x + un.ufloat(0, 4)]).round(6).tolist()
+    [[1.0, 0.6], [0.6, 1.0]]
+    """
     stds, corr = _first_order(nums_with_uncert)
     return np.where((stds == 0) | (stds[:, None] == 0), np.nan, corr)
 
@@ -110,9 +268,28 @@ _converted: weakref.WeakValueDictionary[int, UncertainQuantity] = weakref.WeakVa
 
 
 def from_uncertainties(values: Any) -> Any:
-    """Convert a number of the `uncertainties` package, or a list, dict or array of them.
+    """Convert numbers of the `uncertainties` package.
 
     Correlations are kept, also between separate calls.
+
+    Parameters
+    ----------
+    values : object
+        One such number, or a list, tuple, dict or ndarray of them. Plain numbers pass.
+
+    Returns
+    -------
+    UncertainQuantity, list, tuple, dict or UncertainArray
+        The same arrangement, of quantities.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> import uncertainties
+    >>> theirs = uncertainties.ufloat(2, 0.1)
+    >>> x, y = un.from_uncertainties([theirs, 3 * theirs])
+    >>> print(y - x)
+    4.00+/-0.20
     """
     if isinstance(values, dict):
         return {key: from_uncertainties(value) for key, value in values.items()}

@@ -62,7 +62,32 @@ def normal(mean: Reals, std: Real | Reals, name: Name = ..., dof: Dof = ...) -> 
 @overload
 def normal(mean: Real, std: Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
 def normal(mean: Real | Reals, std: Real | Reals, name: Name = None, dof: Dof = None) -> Uncertain:
-    """A Gaussian input; for arrays, an array of independent ones."""
+    """A Gaussian input; for arrays, an array of independent ones.
+
+    Parameters
+    ----------
+    mean : float or array_like
+        The estimate.
+    std : float or array_like
+        The standard uncertainty. It broadcasts with `mean`.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity or UncertainArray
+        An array if `mean` or `std` is one.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(un.normal(10, 0.2))
+    10.00+/-0.20
+    >>> un.normal([1, 2], 0.5).stds.tolist()
+    [0.5, 0.5]
+    """
     if _are_scalars(mean, std):
         mean, std = checks.finite("mean", mean), checks.non_negative("std", std)
         return _input(NORMAL, mean, std, name, dof)
@@ -78,7 +103,29 @@ def uniform(low: Reals, high: Real | Reals, name: Name = ..., dof: Dof = ...) ->
 @overload
 def uniform(low: Real, high: Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
 def uniform(low: Real | Reals, high: Real | Reals, name: Name = None, dof: Dof = None) -> Uncertain:
-    """Any value between two limits; for arrays, an array of independent ones."""
+    """A rectangular input: any value between two limits. For arrays, independent ones.
+
+    Parameters
+    ----------
+    low, high : float or array_like
+        The limits, which broadcast.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity or UncertainArray
+        An array if a limit is one.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.uniform(0, 6)
+    >>> x.mean, round(x.var, 6)  # the width squared, over 12
+    (3.0, 3.0)
+    """
     if _are_scalars(low, high):
         return _input(UNIFORM, *_centre_and_half(low, high), name, dof)
     low, high = together(checks.finite_floats, low=low, high=high)
@@ -91,7 +138,30 @@ def uniform(low: Real | Reals, high: Real | Reals, name: Name = None, dof: Dof =
 def triangular(
     low: Real, high: Real, mode: Real | None = None, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """With its peak at `mode`, or midway."""
+    """An input whose density rises in a straight line to a peak, and falls likewise.
+
+    Parameters
+    ----------
+    low, high : float
+        The limits.
+    mode : float, optional
+        Where the peak is; midway by default.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.triangular(0, 3, mode=0).mean, 6)  # (low + high + mode)/3
+    1.0
+    """
     centre, half = _centre_and_half(low, high)
     if mode is not None and not low <= checks.finite("mode", mode) <= high:
         raise ValueError(f"mode must lie between low and high, but is {mode}")
@@ -102,7 +172,30 @@ def triangular(
 def trapezoidal(
     low: Real, high: Real, beta: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """`beta` is the width of the top over that of the base: 0 is a triangle, 1 a rectangle."""
+    """An input with a symmetric trapezoidal density (JCGM 101, 6.4.4).
+
+    Parameters
+    ----------
+    low, high : float
+        The limits.
+    beta : float
+        The width of the top over that of the base: 0 is a triangle, 1 a rectangle.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.trapezoidal(-6, 6, 0.5).var, 6)  # width²·(1 + beta²)/24
+    7.5
+    """
     if (beta := checks.non_negative("beta", beta)) > 1:
         raise ValueError(f"beta must lie between 0 and 1, not {beta}")
     law = UNIFORM if beta == 1 else trapezoid_law(-beta, beta)
@@ -112,7 +205,30 @@ def trapezoidal(
 def curvilinear_trapezoid(
     low: Real, high: Real, d: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """Uniform between limits that are themselves known to ±`d` (JCGM 101, 6.4.3)."""
+    """An input that is uniform between limits which are themselves inexact (JCGM 101, 6.4.3).
+
+    Parameters
+    ----------
+    low, high : float
+        The nominal limits.
+    d : float
+        Each limit is known to ±`d`, which is at most half of high − low.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.curvilinear_trapezoid(0, 6, 0.3).var, 6)  # width²/12 + d²/9
+    3.01
+    """
     centre, half = _centre_and_half(low, high)
     if (d := checks.non_negative("d", d)) > half * (1 + 1e-12):
         raise ValueError(f"d must be at most half of high − low, but is {d}")
@@ -123,12 +239,57 @@ def curvilinear_trapezoid(
 
 
 def arcsine(low: Real, high: Real, name: Name = None, dof: Dof = None) -> UncertainQuantity:
-    """A value that swings sinusoidally between two limits."""
+    """A U-shaped input: a value that swings sinusoidally between two limits.
+
+    Parameters
+    ----------
+    low, high : float
+        The limits.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.arcsine(-1, 1).var, 6)  # width²/8
+    0.5
+    """
     return _input(laws.ARCSINE, *_centre_and_half(low, high), name, dof)
 
 
 def student_t(loc: Real, scale: Real, dof: Real, name: Name = None) -> UncertainQuantity:
-    """Its `.gum.u` is `scale`, and its `.std` is scale·√(dof/(dof − 2))."""
+    """A scaled and shifted t input, as from a certificate that states degrees of freedom.
+
+    Parameters
+    ----------
+    loc : float
+        The estimate.
+    scale : float
+        The standard uncertainty, `.gum.u`. The real `.std` is scale·√(dof/(dof − 2)).
+    dof : float
+        The degrees of freedom.
+    name : str, optional
+        Labels the input in budgets and reports.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.student_t(10, 1, 4)
+    >>> x.gum.u, round(x.var, 6)
+    (1.0, 2.0)
+    """
     dof = checks.degrees_of_freedom(checks.number("dof", dof))
     loc, scale = checks.finite("loc", loc), checks.non_negative("scale", scale)
     return _input(laws.student(dof), loc, scale, name, dof)
@@ -137,7 +298,30 @@ def student_t(loc: Real, scale: Real, dof: Real, name: Name = None) -> Uncertain
 def asymmetric(
     value: Real, plus: Real, minus: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """Median `value`, with 68.27 % between value − minus and value + plus."""
+    """An input stated as value +plus/−minus, made of two normal halves.
+
+    Parameters
+    ----------
+    value : float
+        The median, which is also the estimate.
+    plus, minus : float
+        Neither is negative. 68.27 % lies between value − minus and value + plus.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> [round(end, 3) for end in un.asymmetric(5, 0.2, 0.1).interval(0.6827)]
+    [4.9, 5.2]
+    """
     value = checks.finite("value", value)
     plus, minus = checks.non_negative("plus", plus), checks.non_negative("minus", minus)
     scale = max(plus, minus)
@@ -148,7 +332,30 @@ def asymmetric(
 def from_mixture(
     weights: Reals, means: Reals, stds: Reals, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """A Gaussian mixture. The weights are scaled to sum to 1."""
+    """An input whose law is a Gaussian mixture.
+
+    Parameters
+    ----------
+    weights : array_like
+        One per component, none negative. They are scaled to sum to 1.
+    means, stds : array_like
+        The mean and the standard deviation of each component.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.from_mixture([1, 1], [-3, 3], [4, 4]).std, 6)
+    5.0
+    """
     mixture = Mixture(weights, means, stds)
     return from_source(source_of_mixture(mixture, checks.degrees_of_freedom(dof)), name)
 
@@ -156,13 +363,58 @@ def from_mixture(
 def from_distribution(
     scipy_distribution: object, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """Any univariate SciPy distribution, frozen or new-style."""
+    """An input with the law of a SciPy distribution.
+
+    Parameters
+    ----------
+    scipy_distribution : object
+        Any univariate one: frozen or new-style, continuous or discrete.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> from scipy import stats
+    >>> x = un.from_distribution(stats.gamma(4))
+    >>> round(x.mean, 6), round(x.std, 6)
+    (4.0, 2.0)
+    """
     law, loc, scale = laws.adopt(scipy_distribution)
     return _input(law, loc, scale, name, getattr(law, "dof", None) if dof is None else dof)
 
 
 def from_samples(draws: Reals, name: Name = None, dof: Dof = None) -> UncertainQuantity:
-    """The distribution of the draws themselves. For the mean of readings, see `from_readings`."""
+    """The distribution of the draws themselves. For the mean of readings, see `from_readings`.
+
+    Parameters
+    ----------
+    draws : array_like
+        Two or more numbers, each equally likely.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.from_samples([1, 2, 3, 6])
+    >>> round(x.mean, 6), round(x.var, 6)
+    (3.0, 3.5)
+    """
     draws = checks.finite_floats("draws", draws, 1)
     if len(draws) < 2:
         raise ValueError(f"draws must hold at least two numbers, not {len(draws)}")
@@ -182,8 +434,29 @@ def from_readings(values: Iterable[object], name: Names = ..., *, names: Names =
 def from_readings(values: Iterable[object], name: Any = None, *, names: Names = None) -> object:
     """The mean of repeated readings, as a t law (JCGM 101, 6.4.9).
 
-    A table with one row per simultaneous set gives a list of dependent quantities, one per
-    column: first order as in JCGM 100 H.2, and a multivariate t as in JCGM 102, 5.3.2.
+    A table with one row per simultaneous set gives a list of dependent quantities, one per column:
+    first order as in JCGM 100 H.2, and a multivariate t as in JCGM 102, 5.3.2.
+
+    Parameters
+    ----------
+    values : array_like
+        Two or more readings, or a table with more rows than columns.
+    name : str, optional
+        Labels the input in budgets and reports. For a table it stands for `names`.
+    names : list of str, optional
+        One per column of a table; by default, the column names of a DataFrame.
+
+    Returns
+    -------
+    UncertainQuantity or list of UncertainQuantity
+        A list for a table.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> gum = un.from_readings([1, 2, 3, 4, 5]).gum
+    >>> gum.value, round(gum.u**2, 6), round(gum.dof)  # u² is s²/n
+    (3.0, 0.5, 4)
     """
     table = checks.finite_floats("values", values)
     if table.ndim not in (1, 2) or not table.size or len(table) < 2:
@@ -210,7 +483,31 @@ def from_readings(values: Iterable[object], name: Any = None, *, names: Names = 
 def correlated(
     means: Reals, cov: Reals, names: Names = None, dof: Dof = None
 ) -> list[UncertainQuantity]:
-    """Jointly normal inputs. With `dof` they count as one group that was estimated together."""
+    """Jointly normal inputs, from their covariance matrix.
+
+    Parameters
+    ----------
+    means : array_like
+        The estimates.
+    cov : array_like
+        The covariance matrix, which may be singular.
+    names : list of str, optional
+        One per input.
+    dof : float, optional
+        Degrees of freedom, for `.gum`. The inputs count as one group that was estimated together.
+
+    Returns
+    -------
+    list of UncertainQuantity
+        One input per mean.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a, b = un.correlated([1, 2], [[1, 0.5], [0.5, 1]])
+    >>> round((a + b).var, 6)
+    3.0
+    """
     means = checks.finite_floats("means", means, 1)
     stds, corr = checks.split_covariance("cov", cov, len(means))
     group = Elliptical(means, stds, corr, checks.degrees_of_freedom(dof))

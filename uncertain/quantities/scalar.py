@@ -52,7 +52,30 @@ _Comparison: TypeAlias = _Operator[bool, Bools]
 
 @restores("quantity")
 class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
-    """A number with a whole distribution. Called directly, it makes a normal input."""
+    """A number with a whole distribution. Called directly, it makes a normal input.
+
+    Arithmetic and NumPy's ufuncs give new quantities, which remember their inputs. `mean`, `std`,
+    `interval` and printing describe the real distribution; `gum`, `n` and `s` are first order. `<`
+    and `>` go by the estimates, and `==` means the same random variable.
+
+    Parameters
+    ----------
+    mean : float
+        The estimate.
+    std : float
+        The standard uncertainty.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.UncertainQuantity(10, 0.3)
+    >>> print(x + un.UncertainQuantity(5, 0.4), x - x)
+    15.0+/-0.5 0.0+/-0
+    """
 
     __slots__ = ()
     __array_priority__ = 15
@@ -175,26 +198,104 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def mean(self) -> float:
+        """The mean (expectation) of the real distribution.
+
+        Returns
+        -------
+        float
+            For a nonlinear model it differs from the estimate, `n`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round((un.normal(12, 5) ** 2).mean, 1)  # 12² + 5²
+        169.0
+        """
         return answers.moment(self, 0)
 
     @property
     def std(self) -> float:
+        """The standard deviation of the real distribution.
+
+        Returns
+        -------
+        float
+            For a nonlinear model it differs from the first-order `s`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round((un.normal(0, 1) ** 2).std, 3)  # √2
+        1.414
+        """
         return answers.moment(self, 1)
 
     @property
     def var(self) -> float:
+        """The variance of the real distribution.
+
+        Returns
+        -------
+        float
+            The square of `std`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.uniform(0, 6).var, 6)  # 6²/12
+        3.0
+        """
         return (std := self.std) * std
 
     @property
     def skewness(self) -> float:
+        """The skewness: the third central moment over std³.
+
+        Returns
+        -------
+        float
+            0 for a symmetric law. Its accuracy is not controlled when it is sampled.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.triangular(0, 1, mode=0).skewness, 3)  # 2√2/5
+        0.566
+        """
         return answers.moment(self, 2)
 
     @property
     def excess_kurtosis(self) -> float:
+        """The excess kurtosis: the fourth central moment over std⁴, less 3.
+
+        Returns
+        -------
+        float
+            0 for a normal law. Its accuracy is not controlled when it is sampled.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.uniform(0, 1).excess_kurtosis, 3)
+        -1.2
+        """
         return answers.moment(self, 3)
 
     @property
     def median(self) -> float:
+        """The value with half of the probability on each side.
+
+        Returns
+        -------
+        float
+            It exists also where the mean does not.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round((un.uniform(0, 4) ** 2).median, 2)
+        4.0
+        """
         return self.ppf(0.5)
 
     def _at(self, at: Array, question: Callable[[answers.Distribution, Array], Array]) -> Value:
@@ -204,59 +305,266 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @AtPoints.of
     def pdf(self, x: Real | Reals) -> Value:
+        """The probability density.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.uniform(0, 4).pdf(1)
+        0.25
+        """
         return self._at(checks.floats("x", x), lambda d, x: d.law().pdf(x))
 
     @AtPoints.of
     def cdf(self, x: Real | Reals) -> Value:
+        """The cumulative distribution function, P(X ≤ x).
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.uniform(0, 4).cdf([1, 2]).tolist()
+        [0.25, 0.5]
+        """
         return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=False))
 
     @AtPoints.of
     def sf(self, x: Real | Reals) -> Value:
-        """P(X > x), with its digits where 1 − cdf has none."""
+        """The upper tail, P(X > x), with its digits where 1 − cdf has none.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.uniform(0, 4).sf(1)
+        0.75
+        """
         return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=True))
 
     @AtProbabilities.of
     def ppf(self, p: Real | Reals) -> Value:
+        """The quantile function, which is the inverse of `cdf`.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The value with that probability below it, in the shape of `p`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.normal(0, 1).ppf(0.975), 2)
+        1.96
+        """
         return self._at(checks.probabilities("p", p), lambda d, p: d.law().ppf(p))
 
     def interval(self, p: float = 0.95, shortest: bool = False) -> tuple[float, float]:
-        """A coverage interval with equal tails, or else the shortest one."""
+        """A coverage interval of the real distribution.
+
+        Parameters
+        ----------
+        p : float, default 0.95
+            The coverage probability.
+        shortest : bool, default False
+            Give the shortest such interval, in place of the one with equal tails.
+
+        Returns
+        -------
+        tuple of float
+            The low end and the high end.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> [round(end, 6) for end in un.uniform(0, 100).interval(0.9)]
+        [5.0, 95.0]
+        """
         return answers.distribution_of(self).interval(checks.probability("p", p), shortest)
 
     def prob(self, low: Real | None = None, high: Real | None = None) -> float:
-        """P(low ≤ X ≤ high); None leaves a side open."""
+        """The probability of lying between two limits.
+
+        Parameters
+        ----------
+        low, high : float, optional
+            The limits. None leaves a side open.
+
+        Returns
+        -------
+        float
+            P(low ≤ X ≤ high).
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.normal(0, 1).prob(-2, 2), 4)
+        0.9545
+        """
         return answers.distribution_of(self).between(*checks.ordered(low, high))
 
     def sample(self, n: int, seed: Seed = None) -> Floats:
-        """`n` independent draws. For joint draws of several quantities, see `uncertain.sample`."""
+        """Independent draws. For joint draws of several quantities, see `uncertain.sample`.
+
+        Parameters
+        ----------
+        n : int
+            The number of draws.
+        seed : int or numpy.random.Generator, optional
+            Without one, each call gives new draws, in the same sequence on every run of the script.
+
+        Returns
+        -------
+        ndarray
+            The `n` draws.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> draws = un.uniform(0, 1).sample(10_000, seed=1)
+        >>> draws.shape, round(float(draws.mean()), 1)
+        ((10000,), 0.5)
+        """
         return answers.draw_rows([self], checks.integer("n", n, 0), config.generator(seed))[:, 0]
 
     @property
     def mixture(self) -> Mixture:
+        """The distribution as a Gaussian mixture.
+
+        Returns
+        -------
+        Mixture
+            With at most the `max_components` of `settings`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal(1, 3) + un.normal(2, 4)).mixture
+        <Mixture of 1: mean 3, std 5>
+        """
         return answers.distribution_of(self).mixture()
 
     @property
     def diagnostics(self) -> Diagnostics:
+        """How the moments were found, and their numerical error.
+
+        Returns
+        -------
+        Diagnostics
+            With `route`, `draws`, `mean_error`, `std_error`, `undefined_share` and
+            `mixture_cdf_error`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.uniform(0, 1).diagnostics.route
+        'exact'
+        """
         return Diagnostics(*answers.distribution_of(self).diagnose())
 
     def compact(self) -> UncertainQuantity:
-        """A new, independent input with this quantity's mixture and no history."""
+        """A new input with this quantity's mixture and no history, to keep a long loop small.
+
+        Returns
+        -------
+        UncertainQuantity
+            It is independent of everything before it, this quantity included.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> y = un.normal(1, 3) + un.normal(2, 4)
+        >>> round(y.compact().var, 6), round((y.compact() - y).var, 6)
+        (25.0, 50.0)
+        """
         return from_source(source_of_mixture(self.mixture))
 
     # First order.
 
     @property
     def gum(self) -> Gum:
+        """The first-order answer of JCGM 100 (the GUM).
+
+        Returns
+        -------
+        Gum
+            With `value`, `u`, `dof`, `coverage_factor(p)` and `interval(p)`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> gum = (un.normal(12, 5) ** 2).gum
+        >>> gum.value, gum.u  # 12², and 2·12·5
+        (144.0, 120.0)
+        """
         return Gum(self._value, answers.standard_uncertainty(self), self)
 
     @property
     def nominal_value(self) -> float:
+        """The estimate: the model at its inputs' estimates. `n` is the same.
+
+        Returns
+        -------
+        float
+            For a nonlinear model it differs from `mean`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal(12, 5) ** 2).n
+        144.0
+        """
         return self._value
 
     n = nominal_value
 
     @property
     def std_dev(self) -> float:
+        """The first-order standard uncertainty. `s` is the same.
+
+        Returns
+        -------
+        float
+            It equals `gum.u`, but comes with a `NonlinearityWarning` where it misleads.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round((un.normal(3, 0.1) ** 2).s, 6)  # 2·3·0.1
+        0.6
+        """
         return answers.checked_uncertainty(self)
 
     @std_dev.setter
@@ -270,12 +578,38 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def derivatives(self) -> dict[UncertainQuantity, float]:
-        """The partial derivative by each input, at the estimates; 0 for any other key."""
+        """The sensitivity coefficients: the partial derivative by each input, at the estimates.
+
+        Returns
+        -------
+        dict
+            From each input to a float. Any other key gives 0.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> x = un.normal(3, 0.1)
+        >>> (x**2).derivatives[x]
+        6.0
+        """
         slopes = answers.derivatives_by_input(self)
         return _Derivatives((quantity_of(node), slope) for node, slope in slopes)
 
     def error_components(self) -> dict[UncertainQuantity, float]:
-        """Each input's part of `.s`; their squares add up to its square."""
+        """Each input's part of the first-order uncertainty `s`.
+
+        Returns
+        -------
+        dict
+            From each input to a float. Their squares add up to the square of `s`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> x = un.normal(1, 0.5)
+        >>> (3 * x + un.normal(2, 2)).error_components()[x]
+        1.5
+        """
         return {quantity_of(node): part for node, part in answers.error_components_by_input(self)}
 
     @overload
@@ -285,13 +619,43 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     @overload
     def std_score(self, value: Array) -> Floats: ...
     def std_score(self, value: Scalar | Array) -> object:
+        """How many first-order standard uncertainties a value lies above the estimate.
+
+        Parameters
+        ----------
+        value : float, ndarray or UncertainQuantity
+            The value to score.
+
+        Returns
+        -------
+        float, ndarray or UncertainQuantity
+            (value − n)/s. It raises `ValueError` if `s` is 0.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(10, 2).std_score(13)
+        1.5
+        """
         if (u := self.std_dev) == 0:
             raise ValueError("the standard deviation is zero, so there is no standard score")
         return (value - self._value) / u
 
     @property
     def tag(self) -> Any:
-        """An input's name. A result has none."""
+        """An input's name, which can be assigned. A result has none.
+
+        Returns
+        -------
+        object
+            What was given as `name` or `tag`, or None.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(10, 2, name="length").tag
+        'length'
+        """
         return self._args[0].tag(self._args[1]) if self._op is None else None
 
     @tag.setter
@@ -313,6 +677,25 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         return format_pair(mean, std, format_spec)
 
     def format(self, format_spec: str) -> str:
+        """The mean and the standard deviation as text, as `format` and f-strings give them.
+
+        Parameters
+        ----------
+        format_spec : str
+            As for a float, with the additions of `uncertainties`: ".2u" for two digits of
+            uncertainty, "S" for the shorthand, "P" for ± and "L" for LaTeX.
+
+        Returns
+        -------
+        str
+            It shows the median instead where the moments do not settle.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(1.2345, 0.012).format(".1uS")
+        '1.23(1)'
+        """
         return self.__format__(format_spec)
 
     def __str__(self) -> str:
@@ -331,7 +714,24 @@ Scalar: TypeAlias = Real | UncertainQuantity
 
 @restores("variable")
 class Variable(UncertainQuantity):
-    """An input. Called directly it is `ufloat`: NaN passes as a missing value."""
+    """An input. Called directly it is `ufloat`: NaN passes as a missing value.
+
+    Parameters
+    ----------
+    value : float
+        The estimate.
+    std_dev : float
+        The standard uncertainty.
+    tag : object, optional
+        Labels the input in budgets and reports.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.Variable(2, 0.1, "x")
+    >>> x, isinstance(2 * x, un.Variable)
+    (< x = 2.0+/-0.1 >, False)
+    """
 
     __slots__ = ()
     _pickled_as = "variable"

@@ -36,7 +36,26 @@ def uarray(nominal_values: Reals, std_devs: Real | Reals) -> UncertainArray: ...
 @overload
 def uarray(nominal_values: Real, std_devs: Reals) -> UncertainArray: ...
 def uarray(nominal_values: Real | Reals, std_devs: Real | Reals) -> Uncertain:
-    """An array of independent normal inputs. NaN passes, as a missing value."""
+    """An array of independent normal inputs. NaN passes, as a missing value.
+
+    Parameters
+    ----------
+    nominal_values : array_like
+        The estimates.
+    std_devs : array_like
+        The standard uncertainties, which broadcast with the estimates.
+
+    Returns
+    -------
+    UncertainArray
+        Or a `Variable`, for two single numbers.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(un.unumpy.uarray([1, 2], [0.3, 0.4]).sum())
+    3.0+/-0.5
+    """
     values, stds = together(checks.floats, nominal_values=nominal_values, std_devs=std_devs)
     if not values.ndim:
         return Variable(float(values), float(stds))
@@ -46,10 +65,46 @@ def uarray(nominal_values: Real | Reals, std_devs: Real | Reals) -> Uncertain:
 
 
 def nominal_values(arr: Operand) -> Floats:
+    """The estimates of an array's elements.
+
+    Parameters
+    ----------
+    arr : array_like of floats or quantities
+        An `UncertainArray`, nested lists, or an ndarray.
+
+    Returns
+    -------
+    ndarray
+        Floats in the shape of `arr`. Plain numbers stay as they are.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.unumpy.nominal_values([un.ufloat(1, 0.1), 2]).tolist()
+    [1.0, 2.0]
+    """
     return np.array(value_of(operand(arr)))
 
 
 def std_devs(arr: Operand) -> Floats:
+    """The first-order standard uncertainties of an array's elements.
+
+    Parameters
+    ----------
+    arr : array_like of floats or quantities
+        An `UncertainArray`, nested lists, or an ndarray.
+
+    Returns
+    -------
+    ndarray
+        Floats in the shape of `arr`; 0 for a plain number.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.unumpy.std_devs([un.ufloat(1, 0.1), 2]).round(6).tolist()
+    [0.1, 0.0]
+    """
     node = operand(arr)
     return np.asarray(from_node(node).s) if isinstance(node, Node) else np.zeros(np.shape(node))
 
@@ -135,4 +190,24 @@ _log = _vectorised("log")
 
 @Logarithm.of
 def log(x: Operand, base: Operand | None = None) -> object:
+    """The logarithm of each element, keeping the uncertainties.
+
+    Parameters
+    ----------
+    x : array_like of floats or quantities
+        Positive numbers.
+    base : array_like of floats or quantities, optional
+        e by default.
+
+    Returns
+    -------
+    UncertainArray or ndarray
+        An ndarray if nothing is uncertain.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.unumpy.log(un.unumpy.uarray([2, 8], 0.01), 2).n.round(6).tolist()
+    [1.0, 3.0]
+    """
     return _log(x) if base is None else _log(x) / _log(base)

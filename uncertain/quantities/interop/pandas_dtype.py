@@ -171,6 +171,20 @@ class UncertainColumn(ExtensionArray):
 
 
 def to_numpy(self: UncertainArray) -> UncertainColumn:
+    """A one-dimensional array as a pandas column. pandas calls this; for an ndarray, see `astype`.
+
+    Returns
+    -------
+    pandas.api.extensions.ExtensionArray
+        A copy, of the dtype "uncertain".
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> import pandas as pd
+    >>> print(pd.Series(un.normal([1, 2], 0.1).to_numpy()).dtype)
+    uncertain
+    """
     return UncertainColumn(self.copy())
 
 

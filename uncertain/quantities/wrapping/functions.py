@@ -81,7 +81,37 @@ def wrap(
 ) -> object:
     """A version of `f` that takes quantities, and returns one for each number that `f` returns.
 
-    `f` may be vectorised or take floats only. Derivatives that are not given are numerical.
+    `f` runs on every draw, branches included, when a question is asked of the result.
+
+    A type checker holds a call to the parameters of `f`. After positional arguments, it takes a
+    quantity by keyword only if all those keywords are optional and hold quantities; otherwise pass
+    everything by position, or everything by keyword.
+
+    Parameters
+    ----------
+    f : callable
+        It may be vectorised or take floats only, take keywords and lists, and return several
+        numbers.
+    derivatives_args : iterable of callable or None, optional
+        The partial derivative by each positional argument, called as `f` is. Derivatives that are
+        not given are numerical.
+    derivatives_kwargs : dict, optional
+        The same for keyword arguments, by name.
+
+    Returns
+    -------
+    callable
+        It takes the arguments of `f`. With no uncertain argument, it returns what `f` does.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> @un.wrap
+    ... def area(side, *, factor=1.0):
+    ...     return factor * side**2
+    >>> y = area(un.normal(3, 0.1), factor=2)
+    >>> y.n, round(y.gum.u, 4)
+    (18.0, 1.2)
     """
     if not callable(f):
         raise TypeError(f"f must be a function, not {type(f).__name__}")
@@ -131,7 +161,29 @@ def _parameter_names(f: Function) -> list[str]:
 
 
 def solve(f: Function, guess: Scalar, args: object = ()) -> UncertainQuantity:
-    """The y near `guess` with f(y, *args) = 0, which stays dependent on `args`."""
+    """The y near `guess` with f(y, *args) = 0, for an implicit model.
+
+    Parameters
+    ----------
+    f : callable
+        A function of y and then `args`, which returns one number.
+    guess : float
+        Where the search starts. Every draw stays on the branch of the root that it finds.
+    args : tuple, optional
+        The other arguments of `f`: quantities, or anything else.
+
+    Returns
+    -------
+    UncertainQuantity
+        The root, which stays dependent on `args`.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> root = un.solve(lambda y, a: y**2 - a, 1, (un.normal(4, 0.1),))
+    >>> round(root.n, 6), round(root.gum.u, 4)  # √a
+    (2.0, 0.025)
+    """
     start = checks.finite("guess", value_of(guess))
     nodes: list[Node] = []
     others = args if isinstance(args, tuple | list) else [args]
