@@ -1,13 +1,15 @@
 """The Gaussian mixture that users hold."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
-from ..base import Array, Storable, checks, config
+from ..base import Array, Floats, Real, Reals, Storable, Value, checks, config
 from ..base.numerics import ndtri, plain
+from ..base.types import AtPoints, AtProbabilities
 from . import components
 from .components import Components
 from .reduction import reduce
@@ -16,11 +18,26 @@ _FEWEST_WHILE_SUMMING = 64
 
 
 class Mixture(Storable, stored_as="mixture"):
-    """A weighted sum of normal densities. The weights are scaled to sum to 1."""
+    """A Gaussian mixture: a weighted sum of normal densities. `len` counts its components.
+
+    Parameters
+    ----------
+    weights : array_like
+        One per component, none negative. They are scaled to sum to 1.
+    means, stds : array_like
+        The mean and the standard deviation of each component.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> mixture = un.Mixture([1, 1], [-3, 3], [4, 4])
+    >>> len(mixture), round(mixture.mean, 6), round(mixture.std, 6)
+    (2, 0.0, 5.0)
+    """
 
     __slots__ = ("_components",)
 
-    def __init__(self, weights: Any, means: Any, stds: Any) -> None:
+    def __init__(self, weights: Reals, means: Reals, stds: Reals) -> None:
         weights = checks.finite_floats("weights", weights, 1)
         means = checks.finite_floats("means", means, 1)
         stds = checks.finite_floats("stds", stds, 1)
@@ -38,27 +55,92 @@ class Mixture(Storable, stored_as="mixture"):
         for column in self._components:
             column.flags.writeable = False
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[Array, ...]:
         return tuple(self._components)
 
     @property
-    def weights(self) -> Array:
+    def weights(self) -> Floats:
+        """The components' weights, which sum to 1.
+
+        Returns
+        -------
+        ndarray
+            Read-only, with one value per component.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 3], [0, 4], [1, 2]).weights.tolist()
+        [0.25, 0.75]
+        """
         return self._components.weights
 
     @property
-    def means(self) -> Array:
+    def means(self) -> Floats:
+        """The components' means.
+
+        Returns
+        -------
+        ndarray
+            Read-only, with one value per component.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 3], [0, 4], [1, 2]).means.tolist()
+        [0.0, 4.0]
+        """
         return self._components.means
 
     @property
-    def stds(self) -> Array:
+    def stds(self) -> Floats:
+        """The components' standard deviations.
+
+        Returns
+        -------
+        ndarray
+            Read-only, with one value per component.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 3], [0, 4], [1, 2]).stds.tolist()
+        [1.0, 2.0]
+        """
         return self._components.stds
 
     @property
     def mean(self) -> float:
+        """The mean of the whole mixture.
+
+        Returns
+        -------
+        float
+            The weighted mean of the components' means.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1, 3], [0, 4], [1, 2]).mean, 6)
+        3.0
+        """
         return self._components.moments()[0]
 
     @property
     def std(self) -> float:
+        """The standard deviation of the whole mixture.
+
+        Returns
+        -------
+        float
+            It counts the spread within the components and that between them.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1, 1], [-3, 3], [4, 4]).std, 6)
+        5.0
+        """
         return self._components.moments()[1]
 
     def __len__(self) -> int:
@@ -67,28 +149,157 @@ class Mixture(Storable, stored_as="mixture"):
     def __repr__(self) -> str:
         return f"<Mixture of {len(self)}: mean {self.mean:.6g}, std {self.std:.6g}>"
 
-    def pdf(self, x: Any) -> Any:
+    @AtPoints.of
+    def pdf(self, x: Real | Reals) -> Value:
+        """The probability density.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1], [0], [1]).pdf(0), 4)  # 1/√(2π)
+        0.3989
+        """
         return _each(self._components.density, checks.floats("x", x))
 
-    def cdf(self, x: Any) -> Any:
+    @AtPoints.of
+    def cdf(self, x: Real | Reals) -> Value:
+        """The cumulative distribution function, P(X ≤ x).
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1, 3], [-10, 10], [1, 1]).cdf(0), 6)
+        0.25
+        """
         return _each(self._components.tail, checks.floats("x", x))
 
-    def sf(self, x: Any) -> Any:
+    @AtPoints.of
+    def sf(self, x: Real | Reals) -> Value:
+        """The upper tail, P(X > x), with its digits where 1 − cdf has none.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1, 3], [-10, 10], [1, 1]).sf(0), 6)
+        0.75
+        """
         return _each(lambda x: self._components.tail(x, upper=True), checks.floats("x", x))
 
-    def ppf(self, p: Any) -> Any:
+    @AtProbabilities.of
+    def ppf(self, p: Real | Reals) -> Value:
+        """The quantile function, which is the inverse of `cdf`.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The value with that probability below it, in the shape of `p`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.Mixture([1], [0], [1]).ppf(0.975), 2)
+        1.96
+        """
         return _each(lambda p: self._components.quantiles(ndtri(p)), checks.probabilities("p", p))
 
-    def convolve(self, other: "Mixture") -> "Mixture":
-        """The exact law of the sum of independent draws from the two, without reduction."""
+    def convolve(self, other: Mixture) -> Mixture:
+        """The exact law of the sum of independent draws from the two, without reduction.
+
+        Parameters
+        ----------
+        other : Mixture
+            The law of the other term.
+
+        Returns
+        -------
+        Mixture
+            With a component for each pair of components.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> total = un.Mixture([1], [1], [3]).convolve(un.Mixture([1], [2], [4]))
+        >>> round(total.mean, 6), round(total.std, 6)
+        (3.0, 5.0)
+        """
         return Mixture(*components.convolve(self._components, _components_of(other)))
 
-    def reduce(self, k: int) -> "Mixture":
-        """At most `k` components, with the same mean and variance and, if k allows, tails."""
+    def reduce(self, k: int) -> Mixture:
+        """A smaller mixture with the same mean and variance and, if `k` allows, tails.
+
+        Parameters
+        ----------
+        k : int
+            The most components to keep, at least 1.
+
+        Returns
+        -------
+        Mixture
+            With at most `k` components.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 1], [-3, 3], [4, 4]).reduce(1).stds.round(6).tolist()
+        [5.0]
+        """
         return Mixture(*reduce(self._components, checks.integer("k", k, 1)))
 
-    def l2_distance(self, other: "Mixture") -> float:
-        """√∫ (f − g)² dx of the two densities, in closed form."""
+    def l2_distance(self, other: Mixture) -> float:
+        """The distance √∫ (f − g)² dx between the two densities, in closed form.
+
+        Parameters
+        ----------
+        other : Mixture
+            The mixture to compare with.
+
+        Returns
+        -------
+        float
+            0 for equal mixtures. Otherwise infinite if a component has no width.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> far = un.Mixture([1], [100], [1])
+        >>> round(un.Mixture([1], [0], [1]).l2_distance(far), 4)  # π^(−1/4), with no overlap
+        0.7511
+        """
         a, b = self._components, _components_of(other)
         if not (a.stds.all() and b.stds.all()):
             return 0.0 if all(map(np.array_equal, a, b)) else math.inf
@@ -97,13 +308,13 @@ class Mixture(Storable, stored_as="mixture"):
         return standard / math.sqrt(std)
 
 
-def _components_of(other: Any) -> Components:
+def _components_of(other: object) -> Components:
     if not isinstance(other, Mixture):
         raise TypeError(f"other must be a Mixture, not {type(other).__name__}")
     return other._components
 
 
-def _each(function: Callable[[Array], Array], x: Array) -> Any:
+def _each(function: Callable[[Array], Array], x: Array) -> Value:
     return plain(function(x.ravel()).reshape(x.shape))
 
 

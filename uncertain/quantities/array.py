@@ -1,20 +1,73 @@
 """Arrays of uncertain numbers, with one graph node per array operation."""
 
+# mypy: disable-error-code="overload-overlap"
+from __future__ import annotations
+
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from types import EllipsisType
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.typing import DTypeLike, NDArray
 
 from ..answers import checked_uncertainties, distribution_of
-from ..base import Array, cached_property, checks, restore, restores
+from ..base import Array, Bools, Floats, Reduced, cached_property, checks, restore, restores
 from ..base.numerics import numbered
+from ..base.types import Many, One, Overloads
 from ..graph import Node, apply, element, make, value_of
-from ..graph.operations import Gather
+from ..graph.operations import Gather, Operation
 from .coercion import HoldsArray, operand
+from .families import document
 from .numpy_hooks import NumPyHooks
-from .scalar import UncertainQuantity, exact, quantity_of
+from .scalar import Scalar, UncertainQuantity, exact, quantity_of
+
+Axes: TypeAlias = int | tuple[int, ...]
+_Integer: TypeAlias = int | np.integer[Any]
+_Selection: TypeAlias = slice | EllipsisType | list[int] | list[bool] | Array | None
+_Key: TypeAlias = _Integer | _Selection | tuple[_Integer | _Selection, ...]
+_Order: TypeAlias = Literal["C", "F", "A", "K"]
+
+
+class _Along(Overloads, Protocol[One, Many]):
+    @overload
+    def __call__(self, axis: None = None, *, keepdims: Literal[False] = False) -> One: ...
+    @overload
+    def __call__(self, axis: Axes | None = None, *, keepdims: bool = False) -> Many: ...
+
+
+_Reduction: TypeAlias = _Along[UncertainQuantity, "UncertainArray"]
+_Search: TypeAlias = _Along[np.intp, NDArray[np.intp]]
+
+
+def _reduction(function: Callable[..., object], meaning: str, example: float) -> _Reduction:
+    def method(self: UncertainArray, *args: object, **options: object) -> object:
+        """The {meaning} of the elements, as `np.{name}` gives it.
+
+        It is a function of the elements' values in every draw, so it has a distribution too.
+
+        Parameters
+        ----------
+        *args, **options
+            `axis`, an int or a tuple of them (all axes by default), and the keyword `keepdims`.
+
+        Returns
+        -------
+        UncertainQuantity or UncertainArray
+            An array if any axis is left.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([2, 4], 0.1).{name}().n
+        {example}
+        """
+        return function(self, *args, **options)
+
+    method.__name__ = name = function.__name__
+    document(method, method.__doc__, name=name, meaning=meaning, example=example)
+    return _Reduction.of(method)
 
 
 class _Storage:
@@ -22,7 +75,7 @@ class _Storage:
 
     def __init__(self, node: Node) -> None:
         self.node = node
-        self.assigned: dict[int, Any] = {}
+        self.assigned: dict[int, Node | float] = {}
 
     @cached_property
     def positions(self) -> Array:
@@ -34,7 +87,7 @@ class _Storage:
             self.overwrite(np.array(list(assigned)), np.arange(len(assigned)), *assigned.values())
         return self.node
 
-    def overwrite(self, positions: Array, picks: Array, *values: Any) -> None:
+    def overwrite(self, positions: Array, picks: Array, *values: Node | Array | float) -> None:
         old = self.settled()
         index = numbered(old._value.shape)
         index.flat[positions] = picks + index.size
@@ -42,7 +95,23 @@ class _Storage:
 
 
 class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
-    """Like an ndarray of quantities. Called directly, it packs quantities and numbers."""
+    """Like an ndarray of quantities. Called directly, it packs quantities and numbers.
+
+    It has an ndarray's indexing, assignment and operators, and slices are views. `n`, `s`, `means`,
+    `stds` and `interval` are per element; `sum()` and `mean()` reduce over the elements.
+
+    Parameters
+    ----------
+    values : array_like
+        Quantities and numbers, in nested lists or in an array.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a = un.UncertainArray([un.normal(1, 0.3), un.normal(2, 0.4), 3])
+    >>> print(a.sum())
+    6.0+/-0.5
+    """
 
     __slots__ = ("_storage", "_view", "_gathered")
     __array_priority__ = 16
@@ -50,7 +119,7 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
     _view: Array | None  # positions in the storage; None for all of them, in its shape
     _gathered: tuple[Node, Node] | None
 
-    def __init__(self, values: Any) -> None:
+    def __init__(self, values: Elements) -> None:
         packed = operand(values)
         if not np.ndim(value_of(packed)):
             raise TypeError("values must be a list or an array; one number is an UncertainQuantity")
@@ -83,10 +152,14 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         view._storage, view._view, view._gathered = self._storage, positions, None
         return view
 
-    def __getitem__(self, key: Any) -> Any:
+    @overload
+    def __getitem__(self, key: _Integer | tuple[_Integer, ...]) -> UncertainQuantity: ...
+    @overload
+    def __getitem__(self, key: _Key) -> UncertainArray: ...
+    def __getitem__(self, key: _Key) -> Uncertain:
         return self._at(self._positions[key])
 
-    def __setitem__(self, key: Any, values: Any) -> None:
+    def __setitem__(self, key: _Key, values: Operand) -> None:
         positions, new = self._positions[key], operand(values)
         if not np.ndim(positions) and type(value_of(new)) is float:
             self._storage.assigned[int(positions)] = new
@@ -99,7 +172,7 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         picks[...] = numbered(np.shape(value_of(new)))
         self._storage.overwrite(np.ravel(positions), picks.ravel(), new)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[UncertainQuantity]:
         return (self[i] for i in range(len(self)))
 
     def __len__(self) -> int:
@@ -107,131 +180,533 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length along each axis.
+
+        Returns
+        -------
+        tuple of int
+            As for an ndarray.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).shape
+        (2, 3)
+        """
         return (self._storage.node._value if self._view is None else self._view).shape
 
     @property
     def ndim(self) -> int:
+        """The number of axes.
+
+        Returns
+        -------
+        int
+            The length of `shape`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).ndim
+        2
+        """
         return len(self.shape)
 
     @property
     def size(self) -> int:
+        """The number of elements.
+
+        Returns
+        -------
+        int
+            The product of `shape`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).size
+        6
+        """
         return math.prod(self.shape)
 
     @property
-    def dtype(self) -> np.dtype[Any]:
-        return np.dtype(object)
+    def dtype(self) -> np.dtype[np.object_]:
+        """The dtype of the ndarray that `np.asarray` makes of this array.
+
+        Returns
+        -------
+        numpy.dtype
+            Always `object`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.normal([3, 1, 2], 0.1).dtype)
+        object
+        """
+        return np.dtype(np.object_)
 
     # Per element.
 
     @property
-    def n(self) -> Array:
+    def n(self) -> Floats:
+        """The elements' estimates. `nominal_values` is the same.
+
+        Returns
+        -------
+        ndarray
+            Floats, in the shape of this array.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([3, 1, 2], 0.1) ** 2).n.tolist()
+        [9.0, 1.0, 4.0]
+        """
         return self._node._value.copy()
 
     @property
-    def s(self) -> Array:
+    def s(self) -> Floats:
+        """The elements' first-order standard uncertainties. `std_devs` is the same.
+
+        Returns
+        -------
+        ndarray
+            Floats, in the shape of this array.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([3, 1, 2], 0.1) ** 2).s.round(6).tolist()
+        [0.6, 0.2, 0.4]
+        """
         return checked_uncertainties(self._node)
 
     nominal_values, std_devs = n, s
 
     @property
-    def means(self) -> Array:
+    def means(self) -> Floats:
+        """The mean of each element's real distribution.
+
+        Returns
+        -------
+        ndarray
+            Floats, in the shape of this array.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([3, 4], 1) ** 2).means.round(1).tolist()  # mean² + std²
+        [10.0, 17.0]
+        """
         return distribution_of(self._node).moments().mean.copy()
 
     @property
-    def stds(self) -> Array:
+    def stds(self) -> Floats:
+        """The standard deviation of each element's real distribution.
+
+        Returns
+        -------
+        ndarray
+            Floats, in the shape of this array.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([1, 2], 3) + un.normal(0, 4)).stds.round(6).tolist()
+        [5.0, 5.0]
+        """
         return distribution_of(self._node).moments().std.copy()
 
-    def interval(self, p: float = 0.95) -> tuple[Array, Array]:
-        """The low ends and the high ends of the elements' equal-tailed coverage intervals."""
+    def interval(self, p: float = 0.95) -> tuple[Floats, Floats]:
+        """Each element's coverage interval, with equal tails.
+
+        Parameters
+        ----------
+        p : float, default 0.95
+            The coverage probability.
+
+        Returns
+        -------
+        tuple of ndarray
+            The low ends and the high ends.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> low, high = un.normal([10, 20], 1).interval()
+        >>> low.round(1).tolist(), high.round(1).tolist()
+        ([8.0, 18.0], [12.0, 22.0])
+        """
         return distribution_of(self._node).intervals(checks.probability("p", p))
 
     # As on an ndarray.
 
     @property
-    def T(self) -> "UncertainArray":
+    def T(self) -> UncertainArray:
+        """The array with its axes reversed.
+
+        Returns
+        -------
+        UncertainArray
+            A view.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).T.shape
+        (3, 2)
+        """
         return self.transpose()
 
     @property
     def flat(self) -> Iterator[UncertainQuantity]:
+        """The elements one by one, row by row.
+
+        Returns
+        -------
+        iterator of UncertainQuantity
+            Unlike an ndarray's, it cannot be indexed.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> [q.n for q in un.normal([[1, 2], [3, 4]], 0.1).flat]
+        [1.0, 2.0, 3.0, 4.0]
+        """
         return (self._at(position) for position in self._positions.flat)
 
-    def reshape(self, *shape: Any, **options: Any) -> Any:
-        return self._at(self._positions.reshape(*shape, **options))
+    def reshape(self, *shape: int | Sequence[int], **options: Any) -> UncertainArray:
+        """The same elements in another shape.
 
-    def transpose(self, *axes: Any) -> Any:
+        Parameters
+        ----------
+        *shape : int or tuple of int
+            The new shape. One length may be -1, for what is left.
+        **options
+            Those of `ndarray.reshape`, such as `order`.
+
+        Returns
+        -------
+        UncertainArray
+            A view where NumPy would give one.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).reshape(3, -1).n.tolist()
+        [[1.0, 2.0], [3.0, 4.0], [5.0, 6.0]]
+        """
+        return self._at(self._positions.reshape(*shape, **options))  # type: ignore[arg-type]
+
+    def transpose(self, *axes: int | Sequence[int] | None) -> UncertainArray:
+        """The array with its axes in another order.
+
+        Parameters
+        ----------
+        *axes : int or tuple of int, optional
+            The new order; reversed by default.
+
+        Returns
+        -------
+        UncertainArray
+            A view.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).transpose().n.tolist()
+        [[1.0, 4.0], [2.0, 5.0], [3.0, 6.0]]
+        """
         return self._at(self._positions.transpose(*axes))
 
-    def ravel(self, order: Any = "C") -> Any:
+    def ravel(self, order: _Order = "C") -> UncertainArray:
+        """The elements along one axis.
+
+        Parameters
+        ----------
+        order : {"C", "F", "A", "K"}, default "C"
+            Row by row ("C"), column by column ("F"), or as in NumPy.
+
+        Returns
+        -------
+        UncertainArray
+            A view where NumPy would give one.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).ravel().shape
+        (6,)
+        """
         return self._at(self._positions.ravel(order))
 
-    def flatten(self, order: Any = "C") -> Any:
+    def flatten(self, order: _Order = "C") -> UncertainArray:
+        """The elements along one axis, in a new array.
+
+        Parameters
+        ----------
+        order : {"C", "F", "A", "K"}, default "C"
+            Row by row ("C"), column by column ("F"), or as in NumPy.
+
+        Returns
+        -------
+        UncertainArray
+            Never a view.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).flatten("F").n.tolist()
+        [1.0, 4.0, 2.0, 5.0, 3.0, 6.0]
+        """
         return self._at(self._positions.flatten(order))
 
-    def squeeze(self, axis: Any = None) -> Any:
+    def squeeze(self, axis: Axes | None = None) -> UncertainArray:
+        """The array without its axes of length 1.
+
+        Parameters
+        ----------
+        axis : int or tuple of int, optional
+            Which of them to drop; all by default.
+
+        Returns
+        -------
+        UncertainArray
+            A view; or the one quantity, if no axis is left.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2]], 0.1).squeeze().shape
+        (2,)
+        """
         return self._at(self._positions.squeeze(axis))
 
     def item(self, *index: Any) -> UncertainQuantity:
+        """One element.
+
+        Parameters
+        ----------
+        *index : int or tuple of int
+            A flat position, or one position per axis. An array of one element needs none.
+
+        Returns
+        -------
+        UncertainQuantity
+            The element.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).item(1, 0).n
+        4.0
+        """
         return self._at(self._positions.item(*index))
 
     def tolist(self) -> list[Any]:
+        """The elements in lists.
+
+        Returns
+        -------
+        list
+            Of quantities, nested one level per axis.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([1, 2], 0.5).tolist()
+        [1.0+/-0.5, 2.0+/-0.5]
+        """
         return np.asarray(self).tolist()
 
-    def copy(self) -> "UncertainArray":
+    def copy(self) -> UncertainArray:
+        """A new array of the same random variables.
+
+        Returns
+        -------
+        UncertainArray
+            Assigning to it leaves this array as it is.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> a = un.normal([1, 2], 0.1)
+        >>> (a.copy() - a).stds.tolist()
+        [0.0, 0.0]
+        """
         return from_node(self._node)
 
-    def astype(self, dtype: Any) -> Array:
+    def astype(self, dtype: DTypeLike) -> Array:
+        """The elements in an ndarray.
+
+        Parameters
+        ----------
+        dtype : dtype
+            `object` keeps the quantities. `float` raises `TypeError`, unless all are exact.
+
+        Returns
+        -------
+        ndarray
+            A new array of the same shape.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([1, 2], 0.5).astype(object)[0]
+        1.0+/-0.5
+        """
         return np.asarray(self, dtype)
 
-    def sum(self, *args: Any, **options: Any) -> Any:
-        return np.sum(self, *args, **options)
+    sum = _reduction(np.sum, "sum", 6.0)
+    mean = _reduction(np.mean, "arithmetic mean", 3.0)
+    prod = _reduction(np.prod, "product", 8.0)
+    min = _reduction(np.min, "smallest", 2.0)
+    max = _reduction(np.max, "largest", 4.0)
 
-    def mean(self, *args: Any, **options: Any) -> Any:
-        return np.mean(self, *args, **options)
+    def cumsum(self, *args: int | None, **options: int | None) -> UncertainArray:
+        """The running totals of the elements.
 
-    def prod(self, *args: Any, **options: Any) -> Any:
-        return np.prod(self, *args, **options)
+        Parameters
+        ----------
+        *args, **options
+            `axis`, an int. By default the array is flattened.
 
-    def cumsum(self, *args: Any, **options: Any) -> Any:
-        return np.cumsum(self, *args, **options)
+        Returns
+        -------
+        UncertainArray
+            The totals, which depend on each other.
 
-    def min(self, *args: Any, **options: Any) -> Any:
-        return np.min(self, *args, **options)
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([1, 2], [3, 4]).cumsum().s.round(6).tolist()
+        [3.0, 5.0]
+        """
+        return np.cumsum(self, *args, **options)  # type: ignore[call-overload]
 
-    def max(self, *args: Any, **options: Any) -> Any:
-        return np.max(self, *args, **options)
+    @_Search.of
+    def argmin(self, *args: Any, **options: Any) -> object:
+        """The position of the smallest estimate.
 
-    def argmin(self, *args: Any, **options: Any) -> Any:
+        Parameters
+        ----------
+        *args, **options
+            Those of `ndarray.argmin`, such as `axis`.
+
+        Returns
+        -------
+        int or ndarray
+            A flat position, or the positions along the axis.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> int(un.normal([3, 1, 2], 0.1).argmin())
+        1
+        """
         return self.n.argmin(*args, **options)
 
-    def argmax(self, *args: Any, **options: Any) -> Any:
+    @_Search.of
+    def argmax(self, *args: Any, **options: Any) -> object:
+        """The position of the largest estimate.
+
+        Parameters
+        ----------
+        *args, **options
+            Those of `ndarray.argmax`, such as `axis`.
+
+        Returns
+        -------
+        int or ndarray
+            A flat position, or the positions along the axis.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> int(un.normal([3, 1, 2], 0.1).argmax())
+        0
+        """
         return self.n.argmax(*args, **options)
 
-    def argsort(self, *args: Any, **options: Any) -> Any:
+    def argsort(self, *args: Any, **options: Any) -> NDArray[np.intp]:
+        """The positions that would sort the estimates.
+
+        Parameters
+        ----------
+        *args, **options
+            Those of `ndarray.argsort`, such as `axis` and `kind`.
+
+        Returns
+        -------
+        ndarray
+            The positions along the axis, which is the last by default.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([3, 1, 2], 0.1).argsort().tolist()
+        [1, 2, 0]
+        """
         return self.n.argsort(*args, **options)
 
-    def dot(self, other: Any) -> Any:
-        return np.dot(self, other)
+    def dot(self, other: Operand) -> Uncertain:
+        """The dot product, as `np.dot` gives it.
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        """An object array of scalar quantities. As floats it raises, unless all are exact."""
-        if copy is False:
-            raise ValueError("an UncertainArray cannot become an ndarray without a copy")
-        objects = np.fromiter(self.flat, object, self.size).reshape(self.shape)
-        return objects if dtype is None else objects.astype(dtype)
+        Parameters
+        ----------
+        other : array_like
+            Of numbers or quantities.
+
+        Returns
+        -------
+        UncertainQuantity or UncertainArray
+            A quantity for two vectors.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.normal([1, 2], 0.1).dot([3, 4]))
+        11.0+/-0.5
+        """
+        return np.dot(self, other)  # type: ignore[call-overload]
+
+    if TYPE_CHECKING:  # NumPy's mixin makes the operators, and leaves them untyped
+
+        def __add__(self, other: Operand) -> UncertainArray: ...
+        def __matmul__(self, other: Elements) -> Uncertain: ...
+        def __neg__(self) -> UncertainArray: ...
+        def __lt__(self, other: Operand) -> Bools: ...
+        def __eq__(self, other: object) -> Bools: ...  # type: ignore[override]
+
+        __radd__ = __iadd__ = __sub__ = __rsub__ = __isub__ = __mul__ = __rmul__ = __add__
+        __imul__ = __truediv__ = __rtruediv__ = __itruediv__ = __pow__ = __rpow__ = __add__
+        __ipow__ = __mod__ = __rmod__ = __imod__ = __floordiv__ = __rfloordiv__ = __add__
+        __ifloordiv__, __rmatmul__, __ne__ = __add__, __matmul__, __eq__
+        __pos__ = __abs__ = __neg__
+        __le__ = __gt__ = __ge__ = __lt__
+    else:  # a checker that saw this would take `ndarray * array` and `np.sin(array)` for ndarrays
+
+        def __array__(self, dtype: DTypeLike = None, copy: bool | None = None) -> Array:
+            """An object array of scalar quantities. As floats it raises, unless all are exact."""
+            if copy is False:
+                raise ValueError("an UncertainArray cannot become an ndarray without a copy")
+            objects = np.fromiter(self.flat, object, self.size).reshape(self.shape)
+            return objects if dtype is None else objects.astype(dtype)
 
     def __bool__(self) -> bool:
         return bool(self != 0)
 
-    def __copy__(self) -> "UncertainArray":
+    def __copy__(self) -> UncertainArray:
         return self.copy()
 
-    def __deepcopy__(self, memo: Any) -> "UncertainArray":
+    def __deepcopy__(self, memo: object) -> UncertainArray:
         return self.copy()
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> Reduced:
         return restore, ("array", self._node)
 
-    def _text(self, show: Any, **options: Any) -> str:
+    def _text(self, show: Callable[[UncertainQuantity], str], **options: Any) -> str:
         formatter: Any = {"int": lambda position: show(self._at(position))}
         return np.array2string(self._positions, formatter=formatter, **options)
 
@@ -245,6 +720,12 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         return f"UncertainArray({self._text(str, separator=', ', prefix='UncertainArray(')})"
 
 
+Uncertain: TypeAlias = UncertainQuantity | UncertainArray
+_Item: TypeAlias = Scalar | UncertainArray | Array
+Elements: TypeAlias = UncertainArray | Array | Sequence[_Item | Sequence[_Item | Sequence[_Item]]]
+Operand: TypeAlias = Scalar | Elements
+
+
 @restores("array")
 def from_node(node: Node) -> Any:
     """What users hold for a node: a quantity or an array."""
@@ -255,7 +736,7 @@ def from_node(node: Node) -> Any:
     return array
 
 
-def result_of(op: Any, *operands: Any) -> Any:
+def result_of(op: Operation, *operands: object) -> Any:
     value = op.value(*map(value_of, operands))
     if type(value) is float:
         return make(UncertainQuantity, op, operands, value)

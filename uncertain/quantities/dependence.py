@@ -1,33 +1,94 @@
 """Several quantities together, by their real distribution."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..answers import draw_rows, real_correlation
-from ..base import Array, checks, config
-from .scalar import as_quantities
+from ..base import Array, Floats, Seed, checks, config
+from .scalar import Scalar, as_quantities
 
 
-def covariance(qs: Any) -> Array:
-    """The covariance matrix. `covariance_matrix` is its first-order counterpart."""
+def covariance(qs: Iterable[Scalar]) -> Floats:
+    """The covariance matrix. `covariance_matrix` is its first-order counterpart.
+
+    Parameters
+    ----------
+    qs : iterable of UncertainQuantity
+        The quantities. Plain numbers count as exact.
+
+    Returns
+    -------
+    ndarray
+        With a row and a column per quantity.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.normal(0, 1)
+    >>> un.covariance([x, 2 * x]).round(6).tolist()
+    [[1.0, 2.0], [2.0, 4.0]]
+    """
     return scaled(*real_correlation(as_quantities("qs", qs)))
 
 
-def correlation(qs: Any) -> Array:
-    """The Pearson correlation matrix. An exact quantity correlates with itself alone."""
+def correlation(qs: Iterable[Scalar]) -> Floats:
+    """The Pearson correlation matrix. An exact quantity correlates with itself alone.
+
+    Parameters
+    ----------
+    qs : iterable of UncertainQuantity
+        The quantities. Plain numbers count as exact.
+
+    Returns
+    -------
+    ndarray
+        With a row and a column per quantity.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.normal(0, 3)
+    >>> un.correlation([x, x + un.normal(0, 4)]).round(6).tolist()
+    [[1.0, 0.6], [0.6, 1.0]]
+    """
     _, corr = real_correlation(as_quantities("qs", qs))
     np.fill_diagonal(corr, 1.0)
     return corr
 
 
-def sample(qs: Any, n: int, seed: Any = None) -> Array:
-    """`n` joint draws: a row per draw, a column per quantity."""
+def sample(qs: Iterable[Scalar], n: int, seed: Seed = None) -> Floats:
+    """Joint draws of several quantities, which keep their dependence.
+
+    Parameters
+    ----------
+    qs : iterable of UncertainQuantity
+        The quantities. Plain numbers count as exact.
+    n : int
+        The number of draws.
+    seed : int or numpy.random.Generator, optional
+        Without one, each call gives new draws, in the same sequence on every run of the script.
+
+    Returns
+    -------
+    ndarray
+        A row per draw, and a column per quantity.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.normal(0, 1)
+    >>> draws = un.sample([x, 2 * x], 100, seed=1)
+    >>> draws.shape, bool((draws[:, 1] == 2 * draws[:, 0]).all())
+    ((100, 2), True)
+    """
     return draw_rows(as_quantities("qs", qs), checks.integer("n", n, 0), config.generator(seed))
 
 
 @np.errstate(all="ignore")
-def scaled(stds: Array, corr: Array) -> Array:
+def scaled(stds: Array, corr: Array) -> Floats:
     cov = np.where(corr == 0, 0.0, corr * np.outer(stds, stds))
     np.fill_diagonal(cov, stds**2)
     return cov

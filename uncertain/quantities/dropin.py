@@ -1,52 +1,146 @@
 """The names of the `uncertainties` package. All of them are first order."""
 
+# mypy: disable-error-code="overload-overlap"
+from __future__ import annotations
+
 import numbers
 import weakref
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeVar, overload
 
 import numpy as np
 
 from ..answers import first_order_correlation
-from ..base import Array, checks
+from ..base import Array, Floats, Real, Reals, checks
 from ..formats.parsing import parse
 from ..graph import Elliptical, Independent, cache_of
 from ..laws import NORMAL
 from .array import UncertainArray
 from .coercion import UNCERTAIN, kind_of
 from .dependence import scaled
-from .inputs import asymmetric, correlated
-from .scalar import UncertainQuantity, Variable, as_quantities, from_source, members_of
+from .inputs import Names, asymmetric, correlated
+from .scalar import Scalar, UncertainQuantity, Variable, as_quantities, from_source, members_of
 
+__all__ = [
+    "UFloat", "correlated_values", "correlated_values_norm", "correlation_matrix",
+    "covariance_matrix", "from_uncertainties", "nominal_value", "std_dev", "ufloat",
+    "ufloat_fromstr",
+]  # fmt: skip
 UFloat = UncertainQuantity
+T = TypeVar("T")
 
 
-def ufloat(nominal_value: float, std_dev: float, tag: Any = None) -> Variable:
-    """A normal input. NaN passes, as a missing value."""
+def ufloat(nominal_value: Real, std_dev: Real, tag: object = None) -> Variable:
+    """A normal input, as in `uncertainties`. NaN passes, as a missing value.
+
+    Parameters
+    ----------
+    nominal_value : float
+        The estimate.
+    std_dev : float
+        The standard uncertainty.
+    tag : object, optional
+        Labels the input in budgets and reports.
+
+    Returns
+    -------
+    Variable
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(2 * un.ufloat(1, 0.1))
+    2.00+/-0.20
+    """
     return Variable(nominal_value, std_dev, tag)
 
 
-def ufloat_fromstr(representation: str, tag: Any = None) -> UncertainQuantity:
-    """Read 1.23+/-0.04, 1.23(4), (1.23±0.04)×10³, 345 +/- 2%, 5 +0.2/-0.1 and their kin."""
+def ufloat_fromstr(representation: str, tag: object = None) -> UncertainQuantity:
+    """Read a number with its uncertainty from text.
+
+    Parameters
+    ----------
+    representation : str
+        As 1.23+/-0.04, 1.23(4), (1.23±0.04)×10³, 345 +/- 2%, 5 +0.2/-0.1 and their kin.
+    tag : object, optional
+        Labels the input in budgets and reports.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input: normal, or `asymmetric` if the two sides differ.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.ufloat_fromstr("1.23(4)")
+    >>> x.n, round(x.s, 6)
+    (1.23, 0.04)
+    """
     value, plus, minus, own_tag = parse(representation)
     try:
-        result = (
-            from_source(Independent(NORMAL, value, plus))
-            if minus is None
-            else asymmetric(value, plus, minus)
-        )
+        if minus is None:
+            result = from_source(Independent(NORMAL, value, plus))
+        else:
+            result = asymmetric(value, plus, minus)
     except ValueError as error:
         raise ValueError(f"cannot read {representation!r}: {error}") from None
     result.tag = own_tag if tag is None else tag
     return result
 
 
-def nominal_value(x: Any) -> Any:
-    """The estimate of a quantity; anything else as it is."""
+@overload
+def nominal_value(x: Scalar) -> float: ...
+@overload
+def nominal_value(x: UncertainArray) -> Floats: ...
+@overload
+def nominal_value(x: T) -> T: ...
+def nominal_value(x: Any) -> object:
+    """The estimate of a quantity; anything else as it is.
+
+    Parameters
+    ----------
+    x : object
+        A quantity, an `UncertainArray`, or anything else.
+
+    Returns
+    -------
+    float or ndarray
+        `x.n`, or else `x` itself.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.nominal_value(un.ufloat(2, 0.1)), un.nominal_value(3)
+    (2.0, 3)
+    """
     return x.n if kind_of(x) in UNCERTAIN else x
 
 
-def std_dev(x: Any) -> Any:
-    """The first-order uncertainty of a quantity; 0 for a plain number."""
+@overload
+def std_dev(x: UncertainArray) -> Floats: ...
+@overload
+def std_dev(x: object) -> float: ...
+def std_dev(x: Any) -> float | Floats:
+    """The first-order uncertainty of a quantity; 0 for a plain number.
+
+    Parameters
+    ----------
+    x : UncertainQuantity, UncertainArray or float
+        For a list or an object array, use `unumpy.std_devs`.
+
+    Returns
+    -------
+    float or ndarray
+        `x.s`, or else 0.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.std_dev(un.ufloat(2, 0.1)), un.std_dev(3)
+    (0.1, 0.0)
+    """
     if kind_of(x) in UNCERTAIN:
         return x.s
     if hasattr(x, "magnitude"):  # pint
@@ -57,14 +151,60 @@ def std_dev(x: Any) -> Any:
 
 
 def correlated_values(
-    nom_values: Any, covariance_mat: Any, tags: Any = None
+    nom_values: Reals, covariance_mat: Reals, tags: Names = None
 ) -> tuple[UncertainQuantity, ...]:
+    """Jointly normal inputs from a covariance matrix, as in `uncertainties`.
+
+    Parameters
+    ----------
+    nom_values : array_like
+        The estimates.
+    covariance_mat : array_like
+        Their covariance matrix, which may be singular.
+    tags : list of str, optional
+        One per input.
+
+    Returns
+    -------
+    tuple of UncertainQuantity
+        The inputs, in the order given.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a, b = un.correlated_values([1, 2], [[1, 0.5], [0.5, 1]])
+    >>> round((a - b).s, 6)
+    1.0
+    """
     return tuple(correlated(nom_values, covariance_mat, tags))
 
 
 def correlated_values_norm(
-    values_with_std_dev: Any, correlation_mat: Any, tags: Any = None
+    values_with_std_dev: Reals, correlation_mat: Reals, tags: Names = None
 ) -> tuple[UncertainQuantity, ...]:
+    """Jointly normal inputs from a correlation matrix, as in `uncertainties`.
+
+    Parameters
+    ----------
+    values_with_std_dev : array_like
+        An (estimate, standard uncertainty) pair per input.
+    correlation_mat : array_like
+        Their correlation matrix.
+    tags : list of str, optional
+        One per input.
+
+    Returns
+    -------
+    tuple of UncertainQuantity
+        The inputs, in the order given.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a, b = un.correlated_values_norm([(1, 2), (5, 2)], [[1, 0.5], [0.5, 1]])
+    >>> round((a - b).s, 6)
+    2.0
+    """
     pairs = checks.finite_floats("values_with_std_dev", values_with_std_dev, 2)
     if pairs.shape[1] != 2:
         raise ValueError("values_with_std_dev must hold (value, std_dev) pairs")
@@ -72,16 +212,53 @@ def correlated_values_norm(
     return tuple(members_of(group.named(checks.labels(tags, len(pairs)))))
 
 
-def _first_order(values: Any) -> tuple[Array, Array]:
+def _first_order(values: object) -> tuple[Array, Array]:
     return first_order_correlation(as_quantities("nums_with_uncert", values))
 
 
-def covariance_matrix(nums_with_uncert: Any) -> list[list[float]]:
+def covariance_matrix(nums_with_uncert: Iterable[Scalar]) -> list[list[float]]:
+    """The first-order covariance matrix. `covariance` gives that of the real distribution.
+
+    Parameters
+    ----------
+    nums_with_uncert : iterable of UncertainQuantity
+        Plain numbers count as exact.
+
+    Returns
+    -------
+    list of list of float
+        With a row and a column per quantity.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.ufloat(0, 1)
+    >>> un.covariance_matrix([x, 2 * x])
+    [[1.0, 2.0], [2.0, 4.0]]
+    """
     return scaled(*_first_order(nums_with_uncert)).tolist()
 
 
-def correlation_matrix(nums_with_uncert: Any) -> Array:
-    """NaN for a number without uncertainty."""
+def correlation_matrix(nums_with_uncert: Iterable[Scalar]) -> Floats:
+    """The first-order correlation matrix. `correlation` gives that of the real distribution.
+
+    Parameters
+    ----------
+    nums_with_uncert : iterable of UncertainQuantity
+        Plain numbers count as exact.
+
+    Returns
+    -------
+    ndarray
+        With a row and a column per quantity; NaN for a number without uncertainty.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.ufloat(0, 3)
+    >>> un.correlation_matrix([x, x + un.ufloat(0, 4)]).round(6).tolist()
+    [[1.0, 0.6], [0.6, 1.0]]
+    """
     stds, corr = _first_order(nums_with_uncert)
     return np.where((stds == 0) | (stds[:, None] == 0), np.nan, corr)
 
@@ -91,9 +268,28 @@ _converted: weakref.WeakValueDictionary[int, UncertainQuantity] = weakref.WeakVa
 
 
 def from_uncertainties(values: Any) -> Any:
-    """Convert a number of the `uncertainties` package, or a list, dict or array of them.
+    """Convert numbers of the `uncertainties` package.
 
     Correlations are kept, also between separate calls.
+
+    Parameters
+    ----------
+    values : object
+        One such number, or a list, tuple, dict or ndarray of them. Plain numbers pass.
+
+    Returns
+    -------
+    UncertainQuantity, list, tuple, dict or UncertainArray
+        The same arrangement, of quantities.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> import uncertainties
+    >>> theirs = uncertainties.ufloat(2, 0.1)
+    >>> x, y = un.from_uncertainties([theirs, 3 * theirs])
+    >>> print(y - x)
+    4.00+/-0.20
     """
     if isinstance(values, dict):
         return {key: from_uncertainties(value) for key, value in values.items()}
@@ -119,8 +315,7 @@ def from_uncertainties(values: Any) -> Any:
 def _converted_input(variable: Any) -> UncertainQuantity:
     ours = _converted.get(id(variable))
     if ours is None or ours.s != variable.std_dev:  # theirs can be changed
-        ours = _converted[id(variable)] = Variable(
-            variable.nominal_value, variable.std_dev, variable.tag
-        )
+        ours = Variable(variable.nominal_value, variable.std_dev, variable.tag)
+        _converted[id(variable)] = ours
         cache_of(ours)["converted from"] = variable
     return ours

@@ -1,33 +1,33 @@
 """The inputs of a model: each function states what is known of one quantity."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 
-from ..base import Array, checks
+from .. import laws
+from ..base import Array, Real, Reals, Value, checks
+from ..base.types import Dof, Name
 from ..graph import Elliptical, Independent, Node, describe_rows, input_node
-from ..laws import (
-    ARCSINE,
-    NORMAL,
-    UNIFORM,
-    CurvilinearTrapezoid,
-    Empirical,
-    Law,
-    SplitNormal,
-    Trapezoid,
-    adopt,
-    student,
-)
+from ..laws import NORMAL, UNIFORM, Law
 from ..mixture import Mixture
-from .array import from_node
+from .array import Uncertain, UncertainArray, from_node
 from .scalar import UncertainQuantity, from_source, members_of, source_of_mixture
 
-trapezoid_law = lru_cache(maxsize=32)(Trapezoid)  # inputs of one shape share their law
+__all__ = [
+    "arcsine", "asymmetric", "correlated", "curvilinear_trapezoid", "from_distribution",
+    "from_mixture", "from_readings", "from_samples", "normal", "student_t", "trapezoidal",
+    "triangular", "uniform",
+]  # fmt: skip
+Names: TypeAlias = Iterable[Name] | None
+trapezoid_law = lru_cache(maxsize=32)(laws.Trapezoid)  # inputs of one shape share their law
 
 
-def _input(law: Law, loc: Any, scale: Any, name: str | None, dof: float | None) -> Any:
+def _input(law: Law, loc: Value, scale: Value, name: Name, dof: Dof) -> Any:
     if isinstance(loc, np.ndarray) and not loc.ndim:
         loc, scale = float(loc), float(scale)
     source = Independent(law, loc, scale, checks.degrees_of_freedom(dof))
@@ -35,60 +35,133 @@ def _input(law: Law, loc: Any, scale: Any, name: str | None, dof: float | None) 
     return from_node(input_node(Node, source))
 
 
-def together(names: tuple[str, str], first: Array, second: Array) -> tuple[Array, Array]:
-    """Two parameters in one shape."""
+def together(check: Callable[[str, object], Array], **pair: object) -> tuple[Array, Array]:
+    """Two parameters, each checked under its name, in one shape."""
+    first, second = (check(name, value) for name, value in pair.items())
     try:
         first, second = np.broadcast_arrays(first, second)
     except ValueError:
         shapes = f"{first.shape} and {second.shape}"
-        raise ValueError(f"{' and '.join(names)} have unequal lengths: {shapes}") from None
+        raise ValueError(f"{' and '.join(pair)} have unequal lengths: {shapes}") from None
     return first.copy(), second.copy()
 
 
-def _are_scalars(*values: Any) -> bool:
+def _are_scalars(*values: object) -> bool:
     return all(isinstance(value, int | float | str) for value in values)
 
 
-def _centre_and_half(low: Any, high: Any) -> tuple[float, float]:
+def _centre_and_half(low: object, high: object) -> tuple[float, float]:
     low, high = checks.ordered(checks.finite("low", low), checks.finite("high", high))
     return low / 2 + high / 2, high / 2 - low / 2
 
 
-def normal(mean: Any, std: Any, name: str | None = None, dof: float | None = None) -> Any:
-    """A Gaussian input; for arrays, an array of independent ones."""
+@overload
+def normal(mean: Real, std: Real, name: Name = ..., dof: Dof = ...) -> UncertainQuantity: ...
+@overload
+def normal(mean: Reals, std: Real | Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+@overload
+def normal(mean: Real, std: Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+def normal(mean: Real | Reals, std: Real | Reals, name: Name = None, dof: Dof = None) -> Uncertain:
+    """A Gaussian input; for arrays, an array of independent ones.
+
+    Parameters
+    ----------
+    mean : float or array_like
+        The estimate.
+    std : float or array_like
+        The standard uncertainty. It broadcasts with `mean`.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity or UncertainArray
+        An array if `mean` or `std` is one.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(un.normal(10, 0.2))
+    10.00+/-0.20
+    >>> un.normal([1, 2], 0.5).stds.tolist()
+    [0.5, 0.5]
+    """
     if _are_scalars(mean, std):
-        return _input(
-            NORMAL, checks.finite("mean", mean), checks.non_negative("std", std), name, dof
-        )
-    mean, std = together(
-        ("mean", "std"), checks.finite_floats("mean", mean), checks.finite_floats("std", std)
-    )
+        mean, std = checks.finite("mean", mean), checks.non_negative("std", std)
+        return _input(NORMAL, mean, std, name, dof)
+    mean, std = together(checks.finite_floats, mean=mean, std=std)
     checks.non_negative("std", std.min(initial=0))
     return _input(NORMAL, mean, std, name, dof)
 
 
-def uniform(low: Any, high: Any, name: str | None = None, dof: float | None = None) -> Any:
-    """Any value between two limits; for arrays, an array of independent ones."""
+@overload
+def uniform(low: Real, high: Real, name: Name = ..., dof: Dof = ...) -> UncertainQuantity: ...
+@overload
+def uniform(low: Reals, high: Real | Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+@overload
+def uniform(low: Real, high: Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+def uniform(low: Real | Reals, high: Real | Reals, name: Name = None, dof: Dof = None) -> Uncertain:
+    """A rectangular input: any value between two limits. For arrays, independent ones.
+
+    Parameters
+    ----------
+    low, high : float or array_like
+        The limits, which broadcast.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity or UncertainArray
+        An array if a limit is one.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.uniform(0, 6)
+    >>> x.mean, round(x.var, 6)  # the width squared, over 12
+    (3.0, 3.0)
+    """
     if _are_scalars(low, high):
         return _input(UNIFORM, *_centre_and_half(low, high), name, dof)
-    low, high = together(
-        ("low", "high"), checks.finite_floats("low", low), checks.finite_floats("high", high)
-    )
+    low, high = together(checks.finite_floats, low=low, high=high)
     if (low > high).any():
         checks.ordered(low[low > high][0], high[low > high][0])
-    return _input(
-        UNIFORM, np.asarray(low / 2 + high / 2), np.asarray(high / 2 - low / 2), name, dof
-    )
+    centre, half = np.asarray(low / 2 + high / 2), np.asarray(high / 2 - low / 2)
+    return _input(UNIFORM, centre, half, name, dof)
 
 
 def triangular(
-    low: float,
-    high: float,
-    mode: float | None = None,
-    name: str | None = None,
-    dof: float | None = None,
+    low: Real, high: Real, mode: Real | None = None, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """With its peak at `mode`, or midway."""
+    """An input whose density rises in a straight line to a peak, and falls likewise.
+
+    Parameters
+    ----------
+    low, high : float
+        The limits.
+    mode : float, optional
+        Where the peak is; midway by default.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.triangular(0, 3, mode=0).mean, 6)  # (low + high + mode)/3
+    1.0
+    """
     centre, half = _centre_and_half(low, high)
     if mode is not None and not low <= checks.finite("mode", mode) <= high:
         raise ValueError(f"mode must lie between low and high, but is {mode}")
@@ -97,9 +170,32 @@ def triangular(
 
 
 def trapezoidal(
-    low: float, high: float, beta: float, name: str | None = None, dof: float | None = None
+    low: Real, high: Real, beta: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """`beta` is the width of the top over that of the base: 0 is a triangle, 1 a rectangle."""
+    """An input with a symmetric trapezoidal density (JCGM 101, 6.4.4).
+
+    Parameters
+    ----------
+    low, high : float
+        The limits.
+    beta : float
+        The width of the top over that of the base: 0 is a triangle, 1 a rectangle.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.trapezoidal(-6, 6, 0.5).var, 6)  # width²·(1 + beta²)/24
+    7.5
+    """
     if (beta := checks.non_negative("beta", beta)) > 1:
         raise ValueError(f"beta must lie between 0 and 1, not {beta}")
     law = UNIFORM if beta == 1 else trapezoid_law(-beta, beta)
@@ -107,76 +203,260 @@ def trapezoidal(
 
 
 def curvilinear_trapezoid(
-    low: float, high: float, d: float, name: str | None = None, dof: float | None = None
+    low: Real, high: Real, d: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """Uniform between limits that are themselves known to ±`d` (JCGM 101, 6.4.3)."""
+    """An input that is uniform between limits which are themselves inexact (JCGM 101, 6.4.3).
+
+    Parameters
+    ----------
+    low, high : float
+        The nominal limits.
+    d : float
+        Each limit is known to ±`d`, which is at most half of high − low.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.curvilinear_trapezoid(0, 6, 0.3).var, 6)  # width²/12 + d²/9
+    3.01
+    """
     centre, half = _centre_and_half(low, high)
     if (d := checks.non_negative("d", d)) > half * (1 + 1e-12):
         raise ValueError(f"d must be at most half of high − low, but is {d}")
     if d <= 1e-9 * half:
         return _input(UNIFORM, centre, half, name, dof)
-    return _input(CurvilinearTrapezoid(max(half - d, 0) / (half + d)), centre, half + d, name, dof)
+    law = laws.CurvilinearTrapezoid(max(half - d, 0) / (half + d))
+    return _input(law, centre, half + d, name, dof)
 
 
-def arcsine(
-    low: float, high: float, name: str | None = None, dof: float | None = None
-) -> UncertainQuantity:
-    """A value that swings sinusoidally between two limits."""
-    return _input(ARCSINE, *_centre_and_half(low, high), name, dof)
+def arcsine(low: Real, high: Real, name: Name = None, dof: Dof = None) -> UncertainQuantity:
+    """A U-shaped input: a value that swings sinusoidally between two limits.
+
+    Parameters
+    ----------
+    low, high : float
+        The limits.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.arcsine(-1, 1).var, 6)  # width²/8
+    0.5
+    """
+    return _input(laws.ARCSINE, *_centre_and_half(low, high), name, dof)
 
 
-def student_t(loc: float, scale: float, dof: float, name: str | None = None) -> UncertainQuantity:
-    """Its `.gum.u` is `scale`, and its `.std` is scale·√(dof/(dof − 2))."""
+def student_t(loc: Real, scale: Real, dof: Real, name: Name = None) -> UncertainQuantity:
+    """A scaled and shifted t input, as from a certificate that states degrees of freedom.
+
+    Parameters
+    ----------
+    loc : float
+        The estimate.
+    scale : float
+        The standard uncertainty, `.gum.u`. The real `.std` is scale·√(dof/(dof − 2)).
+    dof : float
+        The degrees of freedom.
+    name : str, optional
+        Labels the input in budgets and reports.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.student_t(10, 1, 4)
+    >>> x.gum.u, round(x.var, 6)
+    (1.0, 2.0)
+    """
     dof = checks.degrees_of_freedom(checks.number("dof", dof))
-    return _input(
-        student(dof), checks.finite("loc", loc), checks.non_negative("scale", scale), name, dof
-    )
+    loc, scale = checks.finite("loc", loc), checks.non_negative("scale", scale)
+    return _input(laws.student(dof), loc, scale, name, dof)
 
 
 def asymmetric(
-    value: float, plus: float, minus: float, name: str | None = None, dof: float | None = None
+    value: Real, plus: Real, minus: Real, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """Median `value`, with 68.27 % between value − minus and value + plus."""
+    """An input stated as value +plus/−minus, made of two normal halves.
+
+    Parameters
+    ----------
+    value : float
+        The median, which is also the estimate.
+    plus, minus : float
+        Neither is negative. 68.27 % lies between value − minus and value + plus.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> [round(end, 3) for end in un.asymmetric(5, 0.2, 0.1).interval(0.6827)]
+    [4.9, 5.2]
+    """
     value = checks.finite("value", value)
     plus, minus = checks.non_negative("plus", plus), checks.non_negative("minus", minus)
     scale = max(plus, minus)
-    law = NORMAL if plus == minus else SplitNormal(minus / scale, plus / scale)
+    law = NORMAL if plus == minus else laws.SplitNormal(minus / scale, plus / scale)
     return _input(law, value, scale, name, dof)
 
 
 def from_mixture(
-    weights: Any, means: Any, stds: Any, name: str | None = None, dof: float | None = None
+    weights: Reals, means: Reals, stds: Reals, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """A Gaussian mixture. The weights are scaled to sum to 1."""
+    """An input whose law is a Gaussian mixture.
+
+    Parameters
+    ----------
+    weights : array_like
+        One per component, none negative. They are scaled to sum to 1.
+    means, stds : array_like
+        The mean and the standard deviation of each component.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.from_mixture([1, 1], [-3, 3], [4, 4]).std, 6)
+    5.0
+    """
     mixture = Mixture(weights, means, stds)
     return from_source(source_of_mixture(mixture, checks.degrees_of_freedom(dof)), name)
 
 
 def from_distribution(
-    scipy_distribution: Any, name: str | None = None, dof: float | None = None
+    scipy_distribution: object, name: Name = None, dof: Dof = None
 ) -> UncertainQuantity:
-    """Any univariate SciPy distribution, frozen or new-style."""
-    law, loc, scale = adopt(scipy_distribution)
+    """An input with the law of a SciPy distribution.
+
+    Parameters
+    ----------
+    scipy_distribution : object
+        Any univariate one: frozen or new-style, continuous or discrete.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> from scipy import stats
+    >>> x = un.from_distribution(stats.gamma(4))
+    >>> round(x.mean, 6), round(x.std, 6)
+    (4.0, 2.0)
+    """
+    law, loc, scale = laws.adopt(scipy_distribution)
     return _input(law, loc, scale, name, getattr(law, "dof", None) if dof is None else dof)
 
 
-def from_samples(
-    draws: Any, name: str | None = None, dof: float | None = None
-) -> UncertainQuantity:
-    """The distribution of the draws themselves. For the mean of readings, see `from_readings`."""
+def from_samples(draws: Reals, name: Name = None, dof: Dof = None) -> UncertainQuantity:
+    """The distribution of the draws themselves. For the mean of readings, see `from_readings`.
+
+    Parameters
+    ----------
+    draws : array_like
+        Two or more numbers, each equally likely.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.from_samples([1, 2, 3, 6])
+    >>> round(x.mean, 6), round(x.var, 6)
+    (3.0, 3.5)
+    """
     draws = checks.finite_floats("draws", draws, 1)
     if len(draws) < 2:
         raise ValueError(f"draws must hold at least two numbers, not {len(draws)}")
     if draws.min() == draws.max():
         return _input(NORMAL, float(draws[0]), 0.0, name, dof)
-    return _input(Empirical(draws), 0.0, 1.0, name, dof)
+    return _input(laws.Empirical(draws), 0.0, 1.0, name, dof)
 
 
-def from_readings(values: Any, name: Any = None, *, names: Any = None) -> Any:
+@overload
+def from_readings(values: Sequence[Real], name: Name = ...) -> UncertainQuantity: ...
+@overload
+def from_readings(
+    values: Sequence[Sequence[Real] | Array], name: Names = ..., *, names: Names = ...
+) -> list[UncertainQuantity]: ...
+@overload
+def from_readings(values: Iterable[object], name: Names = ..., *, names: Names = ...) -> Any: ...
+def from_readings(values: Iterable[object], name: Any = None, *, names: Names = None) -> object:
     """The mean of repeated readings, as a t law (JCGM 101, 6.4.9).
 
-    A table with one row per simultaneous set gives a list of dependent quantities, one per
-    column: first order as in JCGM 100 H.2, and a multivariate t as in JCGM 102, 5.3.2.
+    A table with one row per simultaneous set gives a list of dependent quantities, one per column:
+    first order as in JCGM 100 H.2, and a multivariate t as in JCGM 102, 5.3.2.
+
+    Parameters
+    ----------
+    values : array_like
+        Two or more readings, or a table with more rows than columns.
+    name : str, optional
+        Labels the input in budgets and reports. For a table it stands for `names`.
+    names : list of str, optional
+        One per column of a table; by default, the column names of a DataFrame.
+
+    Returns
+    -------
+    UncertainQuantity or list of UncertainQuantity
+        A list for a table.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> gum = un.from_readings([1, 2, 3, 4, 5]).gum
+    >>> gum.value, round(gum.u**2, 6), round(gum.dof)  # u² is s²/n
+    (3.0, 0.5, 4)
     """
     table = checks.finite_floats("values", values)
     if table.ndim not in (1, 2) or not table.size or len(table) < 2:
@@ -193,18 +473,41 @@ def from_readings(values: Any, name: Any = None, *, names: Any = None) -> Any:
             f"values has too few readings: {table.shape[1]} quantities need more than that many "
             f"rows, and there are {count}. Is the table transposed?"
         )
-    if names is None:
-        names = (
-            name if name is not None or not hasattr(values, "columns") else map(str, values.columns)
-        )
+    names = name if names is None else names
+    if names is None and hasattr(values, "columns"):
+        names = map(str, values.columns)
     group = Elliptical(means, u, corr, count - 1, t_dof, math.sqrt((count - 1) / t_dof))
     return members_of(group.named(checks.labels(names, len(means))))
 
 
 def correlated(
-    means: Any, cov: Any, names: Any = None, dof: float | None = None
+    means: Reals, cov: Reals, names: Names = None, dof: Dof = None
 ) -> list[UncertainQuantity]:
-    """Jointly normal inputs. With `dof` they count as one group that was estimated together."""
+    """Jointly normal inputs, from their covariance matrix.
+
+    Parameters
+    ----------
+    means : array_like
+        The estimates.
+    cov : array_like
+        The covariance matrix, which may be singular.
+    names : list of str, optional
+        One per input.
+    dof : float, optional
+        Degrees of freedom, for `.gum`. The inputs count as one group that was estimated together.
+
+    Returns
+    -------
+    list of UncertainQuantity
+        One input per mean.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> a, b = un.correlated([1, 2], [[1, 0.5], [0.5, 1]])
+    >>> round((a + b).var, 6)
+    3.0
+    """
     means = checks.finite_floats("means", means, 1)
     stds, corr = checks.split_covariance("cov", cov, len(means))
     group = Elliptical(means, stds, corr, checks.degrees_of_freedom(dof))

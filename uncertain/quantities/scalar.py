@@ -1,43 +1,22 @@
 """The number that users hold. It records operations, and hands questions to `answers`."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol, TypeAlias, overload
 
 import numpy as np
 
-from ..answers import (
-    Distribution,
-    checked_uncertainty,
-    derivatives_by_input,
-    distribution_of,
-    draw_rows,
-    error_components_by_input,
-    fingerprint,
-    mean_and_std,
-    moment,
-    noise_in_mean,
-    same,
-    standard_uncertainty,
-)
-from ..base import Array, Reduced, checks, config, restore, restores
+from .. import answers, quantities
+from ..base import Array, Bools, Floats, Real, Reals, Reduced, Seed, Value, checks, config
 from ..base.numerics import ndtr, plain
+from ..base.pickling import restore, restores
+from ..base.types import AtPoints, AtProbabilities, Dof, Many, Name, One, Overloads
 from ..formats.formatting import format_median, format_pair
-from ..graph import Independent, Node, Source, apply, make, recast, value_of
-from ..graph.operations import (
-    ABSOLUTE,
-    ADD,
-    DIVIDE,
-    FLOOR_DIVIDE,
-    MULTIPLY,
-    NEGATIVE,
-    POSITIVE,
-    POWER,
-    REMAINDER,
-    SUBTRACT,
-    Elementwise,
-)
+from ..graph import Independent, Node, Source, apply, make, operations, recast, value_of
+from ..graph.operations import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT, Elementwise
 from ..laws import NORMAL, MixtureLaw
 from ..mixture import Mixture
 from .coercion import Kind, kind_of
@@ -45,20 +24,66 @@ from .numpy_hooks import NumPyHooks, UfuncMethods
 from .results import Diagnostics, Gum
 
 _new = object.__new__
+# Arrays are built on this module, so it names their class without importing it.
+_Array: TypeAlias = "quantities.array.UncertainArray"
+
+
+class _Operator(Overloads, Protocol[One, Many]):
+    @overload
+    def __call__(self, other: Scalar, /) -> One: ...
+    @overload
+    def __call__(self, other: Array | _Array, /) -> Many: ...
+
+
+def _operators(name: str, op: Elementwise) -> tuple[_Arithmetic, _Arithmetic]:
+    def forward(self: UncertainQuantity, other: object) -> object:
+        return _combine(op, self, other)
+
+    def reflected(self: UncertainQuantity, other: object) -> object:
+        return _combine(op, other, self)
+
+    forward.__name__, reflected.__name__ = f"__{name}__", f"__r{name}__"
+    return _Arithmetic.of(forward), _Arithmetic.of(reflected)
+
+
+_Arithmetic: TypeAlias = _Operator["UncertainQuantity", _Array]
+_Comparison: TypeAlias = _Operator[bool, Bools]
 
 
 @restores("quantity")
 class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
-    """A number with a whole distribution. Called directly, it makes a normal input."""
+    """A number with a whole distribution. Called directly, it makes a normal input.
+
+    Arithmetic and NumPy's ufuncs give new quantities, which remember their inputs. `mean`, `std`,
+    `interval` and printing describe the real distribution; `gum`, `n` and `s` are first order. `<`
+    and `>` go by the estimates, and `==` means the same random variable.
+
+    Parameters
+    ----------
+    mean : float
+        The estimate.
+    std : float
+        The standard uncertainty.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.UncertainQuantity(10, 0.3)
+    >>> print(x + un.UncertainQuantity(5, 0.4), x - x)
+    15.0+/-0.5 0.0+/-0
+    """
 
     __slots__ = ()
     __array_priority__ = 15
     _pickled_as = "quantity"
     _value: float
+    __ne__: _Comparison  # type: ignore[assignment]
 
-    def __init__(
-        self, mean: float, std: float, name: str | None = None, dof: float | None = None
-    ) -> None:
+    def __init__(self, mean: Real, std: Real, name: Name = None, dof: Dof = None) -> None:
         mean, std = checks.finite("mean", mean), checks.non_negative("std", std)
         source = Independent(NORMAL, mean, std, checks.degrees_of_freedom(dof))
         source.tags[None] = checks.label(name)
@@ -66,7 +91,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     # The four commonest operators are spelled out: one more call would double their time.
 
-    def __add__(self, other: Any) -> Any:
+    @_Arithmetic.of
+    def __add__(self, other: object) -> object:
         q = _new(UncertainQuantity)
         if isinstance(other, UncertainQuantity):
             q._value = self._value + other._value
@@ -77,7 +103,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         q._op, q._args, q._cache = ADD, (self, other), None
         return q
 
-    def __sub__(self, other: Any) -> Any:
+    @_Arithmetic.of
+    def __sub__(self, other: object) -> object:
         q = _new(UncertainQuantity)
         if isinstance(other, UncertainQuantity):
             q._value = self._value - other._value
@@ -88,7 +115,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         q._op, q._args, q._cache = SUBTRACT, (self, other), None
         return q
 
-    def __mul__(self, other: Any) -> Any:
+    @_Arithmetic.of
+    def __mul__(self, other: object) -> object:
         q = _new(UncertainQuantity)
         if isinstance(other, UncertainQuantity):
             q._value = self._value * other._value
@@ -99,7 +127,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         q._op, q._args, q._cache = MULTIPLY, (self, other), None
         return q
 
-    def __truediv__(self, other: Any) -> Any:
+    @_Arithmetic.of
+    def __truediv__(self, other: object) -> object:
         q = _new(UncertainQuantity)
         if isinstance(other, UncertainQuantity):
             q._value = self._value / other._value
@@ -110,47 +139,23 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         q._op, q._args, q._cache = DIVIDE, (self, other), None
         return q
 
-    def __radd__(self, other: Any) -> Any:
-        return _combine(ADD, other, self)
+    __radd__, __rsub__ = _operators("add", ADD)[1], _operators("sub", SUBTRACT)[1]
+    __rmul__, __rtruediv__ = _operators("mul", MULTIPLY)[1], _operators("truediv", DIVIDE)[1]
+    __pow__, __rpow__ = _operators("pow", POWER)
+    __mod__, __rmod__ = _operators("mod", operations.REMAINDER)
+    __floordiv__, __rfloordiv__ = _operators("floordiv", operations.FLOOR_DIVIDE)
 
-    def __rsub__(self, other: Any) -> Any:
-        return _combine(SUBTRACT, other, self)
+    def __neg__(self) -> UncertainQuantity:
+        return make(UncertainQuantity, operations.NEGATIVE, (self,), -self._value)
 
-    def __rmul__(self, other: Any) -> Any:
-        return _combine(MULTIPLY, other, self)
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return _combine(DIVIDE, other, self)
-
-    def __pow__(self, other: Any) -> Any:
-        return _combine(POWER, self, other)
-
-    def __rpow__(self, other: Any) -> Any:
-        return _combine(POWER, other, self)
-
-    def __mod__(self, other: Any) -> Any:
-        return _combine(REMAINDER, self, other)
-
-    def __rmod__(self, other: Any) -> Any:
-        return _combine(REMAINDER, other, self)
-
-    def __floordiv__(self, other: Any) -> Any:
-        return _combine(FLOOR_DIVIDE, self, other)
-
-    def __rfloordiv__(self, other: Any) -> Any:
-        return _combine(FLOOR_DIVIDE, other, self)
-
-    def __neg__(self) -> "UncertainQuantity":
-        return make(UncertainQuantity, NEGATIVE, (self,), -self._value)
-
-    def __pos__(self) -> "UncertainQuantity":
+    def __pos__(self) -> UncertainQuantity:
         return self
 
-    def __abs__(self) -> "UncertainQuantity":
-        return make(UncertainQuantity, ABSOLUTE, (self,), abs(self._value))
+    def __abs__(self) -> UncertainQuantity:
+        return make(UncertainQuantity, operations.ABSOLUTE, (self,), abs(self._value))
 
     def __float__(self) -> float:
-        if (self._op is None and self.gum.u != 0) or mean_and_std(self)[1] != 0:
+        if (self._op is None and self.gum.u != 0) or answers.mean_and_std(self)[1] != 0:
             raise TypeError(
                 "an uncertain quantity has no single float value: take .mean (or .n), or use "
                 "np.sin or umath.sin in place of math.sin to keep the uncertainty"
@@ -159,27 +164,32 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     # Order goes by the estimates. Equality means the same random variable.
 
-    def __lt__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __lt__(self, other: object) -> object:
         return self._value < value_of(other)
 
-    def __gt__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __gt__(self, other: object) -> object:
         return self._value > value_of(other)
 
-    def __le__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __le__(self, other: Scalar | Array) -> object:
         return (self < other) | (self == other)
 
-    def __ge__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __ge__(self, other: Scalar | Array) -> object:
         return (self > other) | (self == other)
 
-    def __eq__(self, other: Any) -> Any:
+    @_Comparison.of
+    def __eq__(self, other: object) -> object:  # type: ignore[override]
         if isinstance(other, UncertainQuantity):
-            return same(self, other)
+            return answers.same(self, other)
         if isinstance(other, numbers.Real):
-            return self._value == other and same(self, exact(float(other)))
+            return self._value == other and answers.same(self, exact(float(other)))
         return NotImplemented
 
     def __hash__(self) -> int:
-        return hash(fingerprint(self))
+        return hash(answers.fingerprint(self))
 
     def __bool__(self) -> bool:
         return self != 0
@@ -188,85 +198,374 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @property
     def mean(self) -> float:
-        return moment(self, 0)
+        """The mean (expectation) of the real distribution.
+
+        Returns
+        -------
+        float
+            For a nonlinear model it differs from the estimate, `n`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round((un.normal(12, 5) ** 2).mean, 1)  # 12² + 5²
+        169.0
+        """
+        return answers.moment(self, 0)
 
     @property
     def std(self) -> float:
-        return moment(self, 1)
+        """The standard deviation of the real distribution.
+
+        Returns
+        -------
+        float
+            For a nonlinear model it differs from the first-order `s`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round((un.normal(0, 1) ** 2).std, 3)  # √2
+        1.414
+        """
+        return answers.moment(self, 1)
 
     @property
     def var(self) -> float:
+        """The variance of the real distribution.
+
+        Returns
+        -------
+        float
+            The square of `std`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.uniform(0, 6).var, 6)  # 6²/12
+        3.0
+        """
         return (std := self.std) * std
 
     @property
     def skewness(self) -> float:
-        return moment(self, 2)
+        """The skewness: the third central moment over std³.
+
+        Returns
+        -------
+        float
+            0 for a symmetric law. Its accuracy is not controlled when it is sampled.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.triangular(0, 1, mode=0).skewness, 3)  # 2√2/5
+        0.566
+        """
+        return answers.moment(self, 2)
 
     @property
     def excess_kurtosis(self) -> float:
-        return moment(self, 3)
+        """The excess kurtosis: the fourth central moment over std⁴, less 3.
+
+        Returns
+        -------
+        float
+            0 for a normal law. Its accuracy is not controlled when it is sampled.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.uniform(0, 1).excess_kurtosis, 3)
+        -1.2
+        """
+        return answers.moment(self, 3)
 
     @property
     def median(self) -> float:
+        """The value with half of the probability on each side.
+
+        Returns
+        -------
+        float
+            It exists also where the mean does not.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round((un.uniform(0, 4) ** 2).median, 2)
+        4.0
+        """
         return self.ppf(0.5)
 
-    def _at(self, at: Array, question: Callable[[Distribution, Array], Array]) -> Any:
+    def _at(self, at: Array, question: Callable[[answers.Distribution, Array], Array]) -> Value:
         result, known = np.full(at.shape, np.nan), ~np.isnan(at)
-        result[known] = question(distribution_of(self), at[known])
+        result[known] = question(answers.distribution_of(self), at[known])
         return plain(result)
 
-    def pdf(self, x: Any) -> Any:
+    @AtPoints.of
+    def pdf(self, x: Real | Reals) -> Value:
+        """The probability density.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.uniform(0, 4).pdf(1)
+        0.25
+        """
         return self._at(checks.floats("x", x), lambda d, x: d.law().pdf(x))
 
-    def cdf(self, x: Any) -> Any:
+    @AtPoints.of
+    def cdf(self, x: Real | Reals) -> Value:
+        """The cumulative distribution function, P(X ≤ x).
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.uniform(0, 4).cdf([1, 2]).tolist()
+        [0.25, 0.5]
+        """
         return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=False))
 
-    def sf(self, x: Any) -> Any:
-        """P(X > x), with its digits where 1 − cdf has none."""
+    @AtPoints.of
+    def sf(self, x: Real | Reals) -> Value:
+        """The upper tail, P(X > x), with its digits where 1 − cdf has none.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Where to evaluate it.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.uniform(0, 4).sf(1)
+        0.75
+        """
         return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=True))
 
-    def ppf(self, p: Any) -> Any:
+    @AtProbabilities.of
+    def ppf(self, p: Real | Reals) -> Value:
+        """The quantile function, which is the inverse of `cdf`.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The value with that probability below it, in the shape of `p`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.normal(0, 1).ppf(0.975), 2)
+        1.96
+        """
         return self._at(checks.probabilities("p", p), lambda d, p: d.law().ppf(p))
 
     def interval(self, p: float = 0.95, shortest: bool = False) -> tuple[float, float]:
-        """A coverage interval with equal tails, or else the shortest one."""
-        return distribution_of(self).interval(checks.probability("p", p), shortest)
+        """A coverage interval of the real distribution.
 
-    def prob(self, low: float | None = None, high: float | None = None) -> float:
-        """P(low ≤ X ≤ high); None leaves a side open."""
-        return distribution_of(self).between(*checks.ordered(low, high))
+        Parameters
+        ----------
+        p : float, default 0.95
+            The coverage probability.
+        shortest : bool, default False
+            Give the shortest such interval, in place of the one with equal tails.
 
-    def sample(self, n: int, seed: Any = None) -> Array:
-        """`n` independent draws. For joint draws of several quantities, see `uncertain.sample`."""
-        return draw_rows([self], checks.integer("n", n, 0), config.generator(seed))[:, 0]
+        Returns
+        -------
+        tuple of float
+            The low end and the high end.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> [round(end, 6) for end in un.uniform(0, 100).interval(0.9)]
+        [5.0, 95.0]
+        """
+        return answers.distribution_of(self).interval(checks.probability("p", p), shortest)
+
+    def prob(self, low: Real | None = None, high: Real | None = None) -> float:
+        """The probability of lying between two limits.
+
+        Parameters
+        ----------
+        low, high : float, optional
+            The limits. None leaves a side open.
+
+        Returns
+        -------
+        float
+            P(low ≤ X ≤ high).
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round(un.normal(0, 1).prob(-2, 2), 4)
+        0.9545
+        """
+        return answers.distribution_of(self).between(*checks.ordered(low, high))
+
+    def sample(self, n: int, seed: Seed = None) -> Floats:
+        """Independent draws. For joint draws of several quantities, see `uncertain.sample`.
+
+        Parameters
+        ----------
+        n : int
+            The number of draws.
+        seed : int or numpy.random.Generator, optional
+            Without one, each call gives new draws, in the same sequence on every run of the script.
+
+        Returns
+        -------
+        ndarray
+            The `n` draws.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> draws = un.uniform(0, 1).sample(10_000, seed=1)
+        >>> draws.shape, round(float(draws.mean()), 1)
+        ((10000,), 0.5)
+        """
+        return answers.draw_rows([self], checks.integer("n", n, 0), config.generator(seed))[:, 0]
 
     @property
     def mixture(self) -> Mixture:
-        return distribution_of(self).mixture()
+        """The distribution as a Gaussian mixture.
+
+        Returns
+        -------
+        Mixture
+            With at most the `max_components` of `settings`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal(1, 3) + un.normal(2, 4)).mixture
+        <Mixture of 1: mean 3, std 5>
+        """
+        return answers.distribution_of(self).mixture()
 
     @property
     def diagnostics(self) -> Diagnostics:
-        return Diagnostics(*distribution_of(self).diagnose())
+        """How the moments were found, and their numerical error.
 
-    def compact(self) -> "UncertainQuantity":
-        """A new, independent input with this quantity's mixture and no history."""
+        Returns
+        -------
+        Diagnostics
+            With `route`, `draws`, `mean_error`, `std_error`, `undefined_share` and
+            `mixture_cdf_error`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.uniform(0, 1).diagnostics.route
+        'exact'
+        """
+        return Diagnostics(*answers.distribution_of(self).diagnose())
+
+    def compact(self) -> UncertainQuantity:
+        """A new input with this quantity's mixture and no history, to keep a long loop small.
+
+        Returns
+        -------
+        UncertainQuantity
+            It is independent of everything before it, this quantity included.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> y = un.normal(1, 3) + un.normal(2, 4)
+        >>> round(y.compact().var, 6), round((y.compact() - y).var, 6)
+        (25.0, 50.0)
+        """
         return from_source(source_of_mixture(self.mixture))
 
     # First order.
 
     @property
     def gum(self) -> Gum:
-        return Gum(self._value, standard_uncertainty(self), self)
+        """The first-order answer of JCGM 100 (the GUM).
+
+        Returns
+        -------
+        Gum
+            With `value`, `u`, `dof`, `coverage_factor(p)` and `interval(p)`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> gum = (un.normal(12, 5) ** 2).gum
+        >>> gum.value, gum.u  # 12², and 2·12·5
+        (144.0, 120.0)
+        """
+        return Gum(self._value, answers.standard_uncertainty(self), self)
 
     @property
     def nominal_value(self) -> float:
+        """The estimate: the model at its inputs' estimates. `n` is the same.
+
+        Returns
+        -------
+        float
+            For a nonlinear model it differs from `mean`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal(12, 5) ** 2).n
+        144.0
+        """
         return self._value
 
     n = nominal_value
 
     @property
     def std_dev(self) -> float:
-        return checked_uncertainty(self)
+        """The first-order standard uncertainty. `s` is the same.
+
+        Returns
+        -------
+        float
+            It equals `gum.u`, but comes with a `NonlinearityWarning` where it misleads.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> round((un.normal(3, 0.1) ** 2).s, 6)  # 2·3·0.1
+        0.6
+        """
+        return answers.checked_uncertainty(self)
 
     @std_dev.setter
     def std_dev(self, value: float) -> None:
@@ -278,28 +577,89 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     s = std_dev
 
     @property
-    def derivatives(self) -> dict["UncertainQuantity", float]:
-        """The partial derivative by each input, at the estimates; 0 for any other key."""
-        return _Derivatives(
-            (quantity_of(node), slope) for node, slope in derivatives_by_input(self)
-        )
+    def derivatives(self) -> dict[UncertainQuantity, float]:
+        """The sensitivity coefficients: the partial derivative by each input, at the estimates.
 
-    def error_components(self) -> dict["UncertainQuantity", float]:
-        """Each input's part of `.s`; their squares add up to its square."""
-        return {quantity_of(node): part for node, part in error_components_by_input(self)}
+        Returns
+        -------
+        dict
+            From each input to a float. Any other key gives 0.
 
-    def std_score(self, value: Any) -> Any:
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> x = un.normal(3, 0.1)
+        >>> (x**2).derivatives[x]
+        6.0
+        """
+        slopes = answers.derivatives_by_input(self)
+        return _Derivatives((quantity_of(node), slope) for node, slope in slopes)
+
+    def error_components(self) -> dict[UncertainQuantity, float]:
+        """Each input's part of the first-order uncertainty `s`.
+
+        Returns
+        -------
+        dict
+            From each input to a float. Their squares add up to the square of `s`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> x = un.normal(1, 0.5)
+        >>> (3 * x + un.normal(2, 2)).error_components()[x]
+        1.5
+        """
+        return {quantity_of(node): part for node, part in answers.error_components_by_input(self)}
+
+    @overload
+    def std_score(self, value: Real) -> float: ...
+    @overload
+    def std_score(self, value: UncertainQuantity) -> UncertainQuantity: ...
+    @overload
+    def std_score(self, value: Array) -> Floats: ...
+    def std_score(self, value: Scalar | Array) -> object:
+        """How many first-order standard uncertainties a value lies above the estimate.
+
+        Parameters
+        ----------
+        value : float, ndarray or UncertainQuantity
+            The value to score.
+
+        Returns
+        -------
+        float, ndarray or UncertainQuantity
+            (value − n)/s. It raises `ValueError` if `s` is 0.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(10, 2).std_score(13)
+        1.5
+        """
         if (u := self.std_dev) == 0:
             raise ValueError("the standard deviation is zero, so there is no standard score")
         return (value - self._value) / u
 
     @property
     def tag(self) -> Any:
-        """An input's name. A result has none."""
+        """An input's name, which can be assigned. A result has none.
+
+        Returns
+        -------
+        object
+            What was given as `name` or `tag`, or None.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(10, 2, name="length").tag
+        'length'
+        """
         return self._args[0].tag(self._args[1]) if self._op is None else None
 
     @tag.setter
-    def tag(self, tag: Any) -> None:
+    def tag(self, tag: object) -> None:
         if self._op is not None:
             raise AttributeError("only an input has a tag; this quantity is a result")
         self._args[0].tags[self._args[1]] = tag
@@ -307,16 +667,35 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     # Text.
 
     def __format__(self, format_spec: str) -> str:
-        mean, std = mean_and_std(self)
-        if std == math.inf and distribution_of(self).has_quantiles:
-            distribution_of(self).moments()
+        mean, std = answers.mean_and_std(self)
+        if std == math.inf and answers.distribution_of(self).has_quantiles:
+            answers.distribution_of(self).moments()
             return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
         mean = self.mean if mean == mean else self._value
-        if mean < 0 and -mean < min(4 * (noise_in_mean(self) or 0), 1e-3 * std):
+        if mean < 0 and -mean < min(4 * (answers.noise_in_mean(self) or 0), 1e-3 * std):
             mean = 0.0  # no "-0.0" from the noise of sampling
         return format_pair(mean, std, format_spec)
 
     def format(self, format_spec: str) -> str:
+        """The mean and the standard deviation as text, as `format` and f-strings give them.
+
+        Parameters
+        ----------
+        format_spec : str
+            As for a float, with the additions of `uncertainties`: ".2u" for two digits of
+            uncertainty, "S" for the shorthand, "P" for ± and "L" for LaTeX.
+
+        Returns
+        -------
+        str
+            It shows the median instead where the moments do not settle.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(1.2345, 0.012).format(".1uS")
+        '1.23(1)'
+        """
         return self.__format__(format_spec)
 
     def __str__(self) -> str:
@@ -324,25 +703,43 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     def __repr__(self) -> str:
         """All digits where they are exact, and never the noise of sampling."""
-        mean, std = mean_and_std(self)
-        sampled = noise_in_mean(self) is not None
+        mean, std = answers.mean_and_std(self)
+        sampled = answers.noise_in_mean(self) is not None
         text = str(self) if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
         return text if self.tag is None else f"< {self.tag} = {text} >"
 
 
+Scalar: TypeAlias = Real | UncertainQuantity
+
+
 @restores("variable")
 class Variable(UncertainQuantity):
-    """An input. Called directly it is `ufloat`: NaN passes as a missing value."""
+    """An input. Called directly it is `ufloat`: NaN passes as a missing value.
+
+    Parameters
+    ----------
+    value : float
+        The estimate.
+    std_dev : float
+        The standard uncertainty.
+    tag : object, optional
+        Labels the input in budgets and reports.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.Variable(2, 0.1, "x")
+    >>> x, isinstance(2 * x, un.Variable)
+    (< x = 2.0+/-0.1 >, False)
+    """
 
     __slots__ = ()
     _pickled_as = "variable"
 
-    def __init__(self, value: float, std_dev: float, tag: Any = None) -> None:
+    def __init__(self, value: Real, std_dev: Real, tag: object = None) -> None:
         if type(value) is not float or type(std_dev) is not float:
-            value, std_dev = (
-                checks.number("nominal_value", value),
-                checks.number("std_dev", std_dev),
-            )
+            value = checks.number("nominal_value", value)
+            std_dev = checks.number("std_dev", std_dev)
         if std_dev < 0 or std_dev == math.inf or abs(value) == math.inf:
             checks.non_negative("std_dev", std_dev if std_dev == std_dev else 0.0)
             checks.finite("nominal_value", value)
@@ -357,11 +754,11 @@ class _Derivatives(dict[UncertainQuantity, float]):
     def __reduce__(self) -> Reduced:
         return restore, ("derivatives", list(self.items()))
 
-    def __missing__(self, key: Any) -> float:
+    def __missing__(self, key: object) -> float:
         return 0.0
 
 
-def _combine(op: Elementwise, left: Any, right: Any) -> Any:
+def _combine(op: Elementwise, left: Any, right: Any) -> object:
     """A binary operation with a quantity on at least one side."""
     on_left = isinstance(left, UncertainQuantity)
     other = right if on_left else left
@@ -381,7 +778,7 @@ def _combine(op: Elementwise, left: Any, right: Any) -> Any:
 
 
 def exact(value: float) -> UncertainQuantity:
-    return apply(UncertainQuantity, POSITIVE, value)
+    return apply(UncertainQuantity, operations.POSITIVE, value)
 
 
 def quantity_of(node: Node) -> UncertainQuantity:
@@ -398,7 +795,7 @@ def as_quantity(name: str, value: Any) -> UncertainQuantity:
     return value if kind is Kind.QUANTITY else exact(float(value))
 
 
-def as_quantities(name: str, values: Any) -> list[UncertainQuantity]:
+def as_quantities(name: str, values: object) -> list[UncertainQuantity]:
     if isinstance(values, str | dict) or not hasattr(values, "__iter__"):
         raise TypeError(f"{name} must be a list of quantities, not {type(values).__name__}")
     return [as_quantity(f"each of {name}", value) for value in values]
