@@ -22,7 +22,7 @@ class Group(Source):
     std: Any = None
     dof = math.inf
 
-    def __init__(self, estimate: object, u: object, corr: ArrayLike) -> None:
+    def __init__(self, estimate: object, u: object, corr: object) -> None:
         super().__init__(checks.finite_floats("means", estimate, 1), {})
         self.u = self.std = checks.finite_floats("stds", u, 1)
         if self.u.shape != self.estimate.shape or (self.u < 0).any():
@@ -66,7 +66,7 @@ class Elliptical(Group, stored_as="elliptical"):
         self,
         estimate: ArrayLike,
         u: ArrayLike,
-        corr: ArrayLike,
+        corr: object,
         dof: float = math.inf,
         t_dof: float = math.inf,
         stretch: float = 1.0,
@@ -97,7 +97,7 @@ class Elliptical(Group, stored_as="elliptical"):
 class Copula(Group, stored_as="copula"):
     """Members of any laws, tied by normal scores with the correlations `latent`."""
 
-    def __init__(self, members: list[Independent], corr: ArrayLike, latent: ArrayLike) -> None:
+    def __init__(self, members: list[Independent], corr: object, latent: object) -> None:
         super().__init__([m.estimate for m in members], [m.u for m in members], corr)
         self.members, self.std = members, np.array([m.std for m in members])
         self.latent = checks.correlation_matrix("latent", latent, len(members))

@@ -10,9 +10,21 @@ from typing import Any, Protocol, TypeAlias, overload
 import numpy as np
 
 from .. import answers, quantities
-from ..base import Array, Bools, Floats, Real, Reals, Reduced, Seed, Value, checks, config
+from ..base import (
+    Array,
+    Bools,
+    Floats,
+    Real,
+    Reals,
+    Reduced,
+    Seed,
+    Value,
+    checks,
+    config,
+    restore,
+    restores,
+)
 from ..base.numerics import ndtr, plain
-from ..base.pickling import restore, restores
 from ..base.types import AtPoints, AtProbabilities, Dof, Many, Name, One, Overloads
 from ..formats.formatting import format_median, format_pair
 from ..graph import Independent, Node, Source, apply, make, operations, recast, value_of
