@@ -4,6 +4,7 @@ import io
 import json
 import math
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -164,3 +165,11 @@ def test_a_new_pickle_opens_before_any_import(fresh, name, write):
     path = write(pickle.dumps(fresh[name]))
     script = f"import pickle; print(pickle.load(open({str(path)!r}, 'rb')))"
     assert output_of(script) == str(fresh[name]).strip()
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="code is pickled for one Python")
+def test_what_cloudpickle_stored_as_code():
+    """A region of two independent standard normals, umath.sin, and a wrapped lambda x: 3 * x."""
+    region, sin, tripled = pickle.loads((FIXTURES / "cloudpickle_0.1.0.pickle").read_bytes())
+    assert region.contains([[0, 2.4], [0, 2.5]]).tolist() == [True, False]  # k = 2.448
+    assert (sin(un.normal(0, 0.01)).s, tripled(un.normal(1, 1)).std) == approx((0.01, 3), rel=1e-3)

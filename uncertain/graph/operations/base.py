@@ -135,6 +135,8 @@ class Elementwise(Operation):
                 self.value(*[float(argument[broken][0]) for argument in arguments])
         return result
 
+    estimate = value  # what the umath functions of 0.1.0 call, which cloudpickle stored as code
+
 
 def _count_arguments(function: Callable[..., object]) -> int:
     if function.__code__.co_argcount not in (1, 2):
