@@ -1,6 +1,7 @@
 """What a user must be told with an answer. Every question passes through `disclose`."""
 
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +19,16 @@ class Caveat(NamedTuple):
     message: str
     category: type[UncertaintyWarning] = UncertaintyWarning
     lasting: bool = False
+    size: int = 0  # a loop repeats a caveat only where this differs
 
 
+_NUMBERS = re.compile(r"[-+]?\d[\d.]*(e[-+]?\d+)?")
 _RELATED = Caveat(
     "a derived input (from fuse, posterior, correlate or a Joint) is combined with a quantity "
     "that it was made from; they are treated as independent, which they are not",
     lasting=True,
 )
+_CAPPED = ", as the effort is capped; settings(draws=...) can raise it"
 _UNSTABLE = (
     "the mean and std do not settle: the tails are too heavy (a divisor that can be near 0, or "
     "too few readings for a finite variance). Use .median and .interval(), which are right"
@@ -35,35 +39,64 @@ def disclose(related: bool, *found: Caveat | None, told: set[Caveat] | None = No
     """Warn of `related` inputs, and of what was `found`. A lasting caveat is `told` only once."""
     for caveat in (_RELATED, *found) if related else found:
         if caveat is not None and not (told and caveat in told):
-            warn(caveat.message, caveat.category)
+            warn(
+                caveat.message,
+                caveat.category,
+                kind=(_NUMBERS.sub("", caveat.message), caveat.size),
+            )
             if caveat.lasting and told is not None:
                 told.add(caveat)
 
 
-def unsettled_moments(problem: Problem) -> Caveat | None:
+def unsettled_moments(problem: Problem, printed: bool) -> Caveat | None:
     solved, (mean, std, *_) = problem.moments, problem.moments.moments
-    if not problem.scalar:
-        if count := np.sum(solved.unstable):
+    if problem.scalar:
+        if solved.unstable or (std == math.inf and not problem.is_one_plain_input):
+            return Caveat(_UNSTABLE, UnstableMomentsWarning, True)
+        allowed = targets.ROUGH_PRINTED_MOMENTS if printed else targets.ROUGH_MOMENTS
+        error, which = (
+            max(solved.mean_error, solved.std_error) / (std or math.inf),
+            "the mean and std",
+        )
+    else:
+        if count := np.sum(solved.unstable | np.isinf(std)):
             message = f"in {count} of {np.size(std)} elements, {_UNSTABLE}"
             return Caveat(message, UnstableMomentsWarning, True)
-        share, error = (
-            targets.ROUGH_MOMENTS_OF_AN_ARRAY,
-            np.maximum(solved.mean_error, solved.std_error),
-        )
-        rough = np.any(error > share * std + 1e-14 * np.abs(mean))
-        message = f"some means and stds are known only to over {share:.0%} of the std, as the array"
-        message += " is too large for more draws by default; use settings(draws=...)"
-    elif solved.unstable or (std == math.inf and not problem.is_one_plain_input):
-        return Caveat(_UNSTABLE, UnstableMomentsWarning, True)
-    elif (
-        rough := (error := max(solved.mean_error, solved.std_error))
-        > targets.ROUGH_MOMENTS * std
-        > 0
-    ):
-        message = f"the mean and std are known only to {error / std:.0%} of the std, as the model"
-        message += " is too large for more draws by default; see .diagnostics and "
-        message += "settings(draws=...)"
-    return Caveat(message, lasting=True) if rough and not config.current().draws else None
+        errors = np.maximum(solved.mean_error, solved.std_error) - 1e-14 * np.abs(mean)
+        error = np.nanmax(errors / np.where(std > 0, std, np.inf), initial=0)
+        allowed, which = targets.ROUGH_MOMENTS_OF_AN_ARRAY, "some means and stds"
+    if not error > allowed or config.current().draws:
+        return None
+    return Caveat(
+        f"{which} are known only to ±{200 * error:.2g}% of the std{_CAPPED}", lasting=True
+    )
+
+
+def rough_interval(error: float, std: float, p: float) -> Caveat | None:
+    """Beyond 95 %, the ends may be as much rougher as fewer draws lie outside them."""
+    allowed = targets.ROUGH_INTERVAL * max(1, 0.05 / (1 - p)) * std
+    if not error > allowed > 0 or (1 - p) / 2 < targets.RARE or config.current().draws:
+        return None
+    return Caveat(
+        f"the ends of this interval are known only to ±{200 * error / std:.2g}% of the std{_CAPPED}"
+    )
+
+
+def rough_mixture(error: float) -> Caveat | None:
+    if error <= targets.ROUGH_MIXTURE or config.current().max_components < 64:
+        return None
+    message = f"this mixture's CDF is off by up to {error:.2g}; the quantity's own .cdf is not"
+    return Caveat(message, lasting=True)
+
+
+def cut_angle(problem: Problem) -> Caveat | None:
+    if not (share := problem.share_across_cuts) >= targets.NOTICEABLE_SHARE:
+        return None
+    return Caveat(
+        f"an angle straddles its cut: {100 * share:.2g}% of its values jump by a whole turn. Use "
+        "angle.unwrapped(), or .unwrapped(360) for degrees, to keep it near its estimate",
+        lasting=True,
+    )
 
 
 def undefined(shares: Value) -> Caveat | None:
@@ -77,6 +110,7 @@ def undefined(shares: Value) -> Caveat | None:
         f"(a share of {share:.3g}); the answer is for the rest",
         DomainWarning,
         lasting=True,
+        size=math.floor(math.log10(share)),
     )
 
 
@@ -84,8 +118,12 @@ def rough_tail(tails: Tail) -> Caveat | None:
     p, error, is_bound = np.broadcast_arrays(*tails)
     if (bound := p[is_bound].max(initial=0)) > targets.HARMLESS_BOUND:
         return Caveat(f"no draw reached this tail: {bound:.2g} is an upper bound, not its size")
-    if (rough := (p > targets.SMALLEST_CHECKED_TAIL) & (error > targets.ROUGH_TAIL * p)).any():
-        return Caveat(f"this tail is known only to ±{2 * (error[rough] / p[rough]).max():.0%}")
+    for size, allowed in targets.ROUGH_TAILS:
+        rough = (p > size) & (error > allowed * p)
+        if config.current().draws:  # whoever fixes the draws has chosen the accuracy of the body
+            rough &= p < targets.RARE
+        if rough.any():
+            return Caveat(f"this tail is known only to ±{2 * (error[rough] / p[rough]).max():.0%}")
     return None
 
 

@@ -13,7 +13,6 @@ from ..graph.passes.enclosure import enclose
 from ..laws import Affine, Moments, Tail
 from ..laws.shortest import shortest_interval
 from ..laws.spliced import Spliced
-from ..laws.sums.convolved import needs_draws
 from ..mixture import Mixture
 from . import caveats, targets
 from .cache import cached
@@ -21,6 +20,7 @@ from .caveats import Caveat
 from .mixtures import cdf_error, mixture_of
 from .routes import ROUTES
 from .routes.base import Problem, SolvedMoments
+from .routes.enumeration import is_enumerable
 from .sampling.law import Sampled
 
 T = TypeVar("T")
@@ -66,19 +66,15 @@ class Distribution:
         caveats.disclose(bool(self._related), *found, told=self._told)
 
     @cached_property
-    def _undefined(self) -> Caveat | None:
-        return caveats.undefined(self.solved.undefined)
+    def _of_draws(self) -> tuple[Caveat | None, ...]:
+        return caveats.undefined(self.solved.undefined), self._solve(caveats.cut_angle)
 
-    @cached_property
-    def _unsettled(self) -> Caveat | None:
-        return self._solve(caveats.unsettled_moments)
-
-    def moments(self) -> Moments:
-        self.disclose(self._undefined, self._unsettled)
+    def moments(self, printed: bool = False) -> Moments:
+        self.disclose(*self._of_draws, self._solve(lambda p: caveats.unsettled_moments(p, printed)))
         return self.solved.moments
 
     def undefined_share(self) -> float:
-        self.disclose(self._undefined)
+        self.disclose(*self._of_draws)
         return self.solved.undefined
 
     def law(self, draws: int = 0) -> Affine:
@@ -86,7 +82,7 @@ class Distribution:
         law = self.unchecked_law
         if 0 < law.sample_size < draws and not config.current().draws:
             law = self._solve(lambda problem: problem.law(draws))
-        self.disclose(self._undefined if law.sample_size else None)
+        self.disclose(*self._of_draws if law.sample_size or law.discrete else ())
         return _Checked(law, self) if isinstance(law.law, Spliced) else law
 
     @cached_property
@@ -95,13 +91,20 @@ class Distribution:
         law = self.law(targets.SHORTEST_INTERVAL_DRAWS)
         return Affine(law.law, law.shift, law.scale)
 
-    def tails(self, x: Array, upper: bool) -> Array:
-        """P(X > x) or P(X ≤ x)."""
-        p = self.law().tails(x, upper).probability
-        if not p.all() and (bounds := self._unsampled(x, upper) * (p == 0)).any():
-            self.disclose(caveats.rough_tail(Tail(bounds, 0.0, True)))
-            return p + bounds
-        return p
+    def tails(self, x: Array, upper: bool, closed: bool = False, quiet: bool = False) -> Tail:
+        """P(X > x) or P(X < x), with their errors; if `closed`, a point mass at x counts.
+
+        With `quiet`, the caller reports a bound itself.
+        """
+        self.law()
+        found = Tail(*np.broadcast_arrays(*self.unchecked_law.tails(x, upper, closed)))
+        if not found.probability.all():
+            bounds = self._unsampled(x, upper) * (found.probability == 0)
+            found = Tail(
+                found.probability + bounds, found.error + bounds, found.is_bound | (bounds > 0)
+            )
+        self.disclose(None if quiet and found.is_bound.all() else caveats.rough_tail(found))
+        return found
 
     def _unsampled(self, x: Array, upper: bool) -> Array:
         """What may lie beyond x, where an input's stored draws show nothing."""
@@ -112,35 +115,48 @@ class Distribution:
         return resolution * (x < high if upper else x > low)
 
     def tail(self, x: float, upper: bool) -> Tail:
-        """P(X > x) or P(X < x), with its numerical error."""
-        found = self.law().tail(x, upper)
-        if found.probability == 0 and (bound := float(self._unsampled(np.array([x]), upper)[0])):
-            return Tail(bound, bound, is_bound=True)
-        return found
+        """For a report, which shows a bound as one."""
+        return Tail(*[column.item() for column in self.tails(np.array([x]), upper, quiet=True)])
 
     def between(self, low: float, high: float) -> float:
         """P(low ≤ X ≤ high), as a difference of whichever tails hold its digits."""
-        law, ends = self.law(), np.array([np.nextafter(low, -np.inf), high])
-        if high == math.inf:
-            return float(self.tails(ends[:1], upper=True)[0])
-        if low == -math.inf:
-            return float(self.tails(ends[1:], upper=False)[0])
-        if isinstance(law.law, Sampled) and low < high:
-            window = law.law.window(low - law.shift, high - law.shift)
-            if window is not None:
-                return window.probability
-        upper = low > law.ppf(np.array([0.5]))[0]
-        less, more = law.sf(ends)[::-1] if upper else law.cdf(ends)
-        if low < high and less == more:
-            outer = self.tail(low if upper else high, upper)
-            return outer.probability if outer.is_bound else 0.0
-        return max(float(more - less), 0.0)
+        ends = np.array([low]), np.array([high])
+        if high == math.inf or low == -math.inf:
+            upper = high == math.inf
+            return self.tails(ends[not upper], upper, closed=True).probability.item()
+        self.law()
+        law = self.unchecked_law
+        found = (
+            law.law.window(low - law.shift, high - law.shift)
+            if isinstance(law.law, Sampled)
+            else None
+        )
+        if found is None:
+            upper = bool(low > law.ppf(np.array([0.5]))[0])
+            more, less = (
+                law.tails(ends[not upper], upper, closed=True),
+                law.tails(ends[upper], upper),
+            )
+            p = np.maximum(more.probability - less.probability, 0)
+            found = Tail(p, np.abs(more.error - less.error) * (p > 0), False)
+            if (
+                low < high
+                and not p
+                and (outer := self.tail(low if upper else high, upper)).is_bound
+            ):
+                found = outer
+        self.disclose(caveats.rough_tail(found))
+        return np.asarray(found.probability).item()
 
     def interval(self, p: float, shortest: bool = False) -> tuple[float, float]:
         if not self.has_quantiles:
             return math.nan, math.nan
         if not shortest:
-            return self.law().central_interval(p)
+            ends = (law := self.law()).central_interval(p)
+            if law.sample_size and not self.solved.unstable:
+                error = max(law.quantile_error((1 + sign * p) / 2) for sign in (-1, 1))
+                self.disclose(caveats.rough_interval(error, self.solved.moments.std, p))
+            return ends
         law = self._finer_law
         if isinstance(law.law, Sampled) and p < 0.9995:  # the search would stray into the far tails
             return shortest_interval(Affine(law.law.body, law.shift, 1.0), p, noisy=True)
@@ -151,33 +167,36 @@ class Distribution:
         found = self._solve(lambda problem: problem.intervals(p))
         self.disclose(
             caveats.undefined(found.undefined),
+            self._solve(caveats.cut_angle),
             caveats.rough_intervals(found.draws, p),
             caveats.unreached_quantile((1 - p) / 2, found.floor),
         )
         return found.low, found.high
 
     def mixture(self) -> Mixture:
-        self.disclose(self._undefined)
+        self.disclose(*self._of_draws)
         if self._mixture is None:
             self._mixture = self._solve(lambda p: mixture_of(p, lambda: self.unchecked_law))
-        return self._mixture
+        if (fit := self._mixture).std > 1e-12 * abs(fit.mean) and not config.current().draws:
+            self.disclose(caveats.rough_mixture(cdf_error(fit._components, self.unchecked_law)))
+        return fit
 
     def diagnose(self) -> tuple[str, int, float, float, float, float | None]:
         solved = self.solved
         self.disclose()
-        route = self._solve(_kind_of_sum) if solved.route == "exact" else solved.route
+        route = self._solve(_kind_of_law) if solved.route == "exact" else solved.route
         fit = self._mixture
         misfit = None if fit is None else cdf_error(fit._components, self.unchecked_law)
         errors = solved.mean_error, solved.std_error
         return route, solved.draws, *errors, solved.undefined, misfit
 
 
-def _kind_of_sum(problem: Problem) -> str:
+def _kind_of_law(problem: Problem) -> str:
     """Exact moments may go with a law that is not."""
     if not problem.has_quantiles:
         return "exact"
-    if (terms := problem.linear_terms) is None or needs_draws(terms):
-        return "sampling"
+    if (terms := problem.linear_terms) is None or problem.decomposition.nonlinear:
+        return "exact" if is_enumerable(problem) else "sampling"
     several = sum(len(term.scales) for term in terms) > 1 or len(problem.model.blocks) > 1
     return "convolution" if several else "exact"
 
@@ -189,8 +208,8 @@ class _Checked(Affine):
         super().__init__(law.law, law.shift, law.scale)
         self.subject = subject
 
-    def tails(self, x: Array, upper: bool) -> Tail:
-        found = super().tails(x, upper)
+    def tails(self, x: Array, upper: bool, closed: bool = False) -> Tail:
+        found = super().tails(x, upper, closed)
         self.subject.disclose(caveats.rough_tail(found))
         return found
 
@@ -200,6 +219,8 @@ class _Checked(Affine):
             if floor := self.floor(side):
                 smallest = tail[tail > 0].min(initial=1)
                 self.subject.disclose(caveats.unreached_quantile(smallest, floor))
+            elif (far := (tail > 0) & (tail < targets.RARE)).any():
+                self.tails(x[far], side, closed=True)
         return x
 
     def ppf(self, p: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base import Array
 from ..base.numerics import in_blocks
-from ..graph.passes.enclosure import enclose
+from ..graph.passes.enclosure import enclose, enclose_boxes
 from . import targets
 from .effort import affordable
 from .sampling.sampler import Sampler
@@ -21,6 +21,7 @@ class Extremes(NamedTuple):
     low: float
     high: float
     undefined_within: bool = False
+    unproved: tuple[float, float] | None = None  # then, the limits that are proved
 
 
 def worst_case(variables: Variables, lows: Array, highs: Array) -> Extremes:
@@ -54,9 +55,48 @@ def worst_case(variables: Variables, lows: Array, highs: Array) -> Extremes:
 
         thorough = kinked or math.isinf(bound) or bool(np.isnan(y).any())
         least = _minimum(objective, starts, sign * (bound - centre) / unit, thorough)
-        pole = least < -1e7 and math.isinf(bound)
-        ends.append(bound if pole else float(np.clip(centre + sign * unit * least, *outer)))
-    return Extremes(ends[0], ends[1], bool(np.isnan(y).any()))
+        if least < -1e7 and math.isinf(bound):  # a pole
+            ends.append(bound)
+        else:
+            found = centre + sign * unit * least
+            ends.append(bound if abs(found - bound) < 1e-9 * unit else found)
+    slack = targets.WORST_CASE * min(ends[1] - ends[0], 1e3 * unit)
+    (low, floor), (high, ceiling) = (
+        _proved(variables, lows, highs, sign, sign * end, slack) for sign, end in zip((1, -1), ends)
+    )
+    proved = floor >= low - slack and ceiling >= high - slack
+    return Extremes(low, -high, bool(np.isnan(y).any()), None if proved else (floor, -ceiling))
+
+
+@np.errstate(all="ignore")
+def _proved(
+    variables: Variables, lows: Array, highs: Array, sign: int, least: float, slack: float
+) -> tuple[float, float]:
+    """The least value of sign·model that was found, and a limit that it cannot pass.
+
+    By branch and bound: a box is halved while interval arithmetic leaves room in it for less.
+    """
+    boxes, spent = np.stack([lows, highs], axis=-1)[:, None], 0
+    most = affordable(variables.evaluator, targets.WORST_CASE_BOXES)
+    reach = np.nan_to_num(np.abs(variables.slopes) * (highs - lows), posinf=0)
+    influence = np.nan_to_num((reach + (reach.max() or 1) / 4) / (highs - lows), posinf=0)
+    while True:
+        count, flat = boxes.shape[1], boxes.reshape(len(lows), -1)
+        floors = (sign * enclose_boxes(variables.model, variables.slots_at(flat), count)).min(
+            axis=1
+        )
+        boxes = boxes[:, floors < least - slack]
+        if not boxes.size:
+            return least, least - slack
+        if (spent := spent + 2 * boxes.shape[1] + most // 256) > most or variables.model.calls_user:
+            return least, float(floors.min())
+        middles = boxes.mean(axis=-1)
+        values = sign * variables.evaluate(middles)
+        least = float(values[np.isfinite(values)].min(initial=least))
+        axis = np.argmax(np.diff(boxes)[:, 0, 0] * influence)
+        lower, upper = boxes.copy(), boxes.copy()
+        lower[axis, :, 1] = upper[axis, :, 0] = middles[axis]
+        boxes = np.hstack([lower, upper])
 
 
 def _starting_points(variables: Variables) -> Array:

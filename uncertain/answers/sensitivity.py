@@ -1,19 +1,19 @@
 """A model as a function of a flat list of scalar variables, and how much each one matters."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base import Array, cached_property, config
 from ..formats import distinct
-from ..graph import Independent, Node
+from ..graph import Independent, Node, Points
 from ..graph.evaluation import Evaluator, column
 from ..graph.model import Model
 from . import targets
 from .distribution import distribution_of
-from .effort import affordable
-from .sampling.sampler import REPLICATES, Sampler, Stretched
+from .effort import Attempt, affordable, refine
+from .sampling.sampler import REPLICATES, Sampler, Stretched, replicate_error
 
 MAX_VARIABLES = 100_000
 
@@ -24,6 +24,13 @@ class Shares(NamedTuple):
     each: Array
     correlation: float
     first_order: bool = False  # where the real variance is infinite, or too costly to split
+    error: float = 0.0  # the largest standard error of a share
+
+    @property
+    def notes(self) -> list[str]:
+        if not self.error > targets.ROUGH_SHARES:
+            return []
+        return [f"The shares are known only to ±{200 * self.error:.1f} percentage points."]
 
 
 class Variables:
@@ -62,6 +69,10 @@ class Variables:
     @np.errstate(all="ignore")
     def evaluate(self, x: Array) -> Array:
         """The model at each column of `x`, which has a row per variable."""
+        slots = self.evaluator.finish(self.slots_at(x))
+        return np.broadcast_to(slots[self.model.outputs[0]], x.shape[1])
+
+    def slots_at(self, x: Array) -> list[Any]:
         count = x.shape[1]
         tables = {}
         for row, (number, index) in zip(x, self.places):
@@ -78,7 +89,7 @@ class Variables:
                     if index is None
                     else table[index]
                 )
-        return np.broadcast_to(self.evaluator.finish(slots)[self.model.outputs[0]], count)
+        return slots
 
     def first_order_shares(self, u: float, real: bool = False) -> Shares:
         spreads = np.array([member.std if real else member.u for member in self.members])
@@ -98,45 +109,53 @@ class Variables:
             return self.first_order_shares(u)
         return self._total_effects(std)
 
-    @np.errstate(all="ignore")
     def _total_effects(self, std: float) -> Shares:
         """Jansen's E[(f(A) − f(A with variable i from B))²]/2, with the variables independent."""
-        count = len(self.members)
-        total = affordable(self.evaluator, targets.VARIANCE_SHARES, runs=count + 1)
-        sampler = Sampler(
-            config.current().seed, 2 * count, max(8, self.evaluator.chunk // (2 * REPLICATES))
-        )
-        open_rows = [
-            2 * i + j
-            for i, m in enumerate(self.members)
-            if math.isinf(m.law.support[1])
-            for j in (0, 1)
-        ]
-        real, straight = np.zeros((2, count + 1))
-        mass = np.zeros(count + 1)
-        for points in sampler.chunks(total):
-            points = (
-                Stretched(points, open_rows) if open_rows and not self.model.calls_user else points
-            )
-            weights = np.ones(points.count) if points.weights is None else points.weights
-            a, b = (
-                np.array([m.draw(points, 2 * i + j) for i, m in enumerate(self.members)])
-                for j in (0, 1)
-            )
-            base, steps = self.evaluate(a), self.slopes[:, None] * (b - a) / std
-            for i in range(count + 1):  # the last changes all, which gives the variance
-                changed = slice(None) if i == count else slice(i, i + 1)
-                mixed = a.copy()
-                mixed[changed] = b[changed]
-                change = (self.evaluate(mixed) - base) / std
-                defined = np.isfinite(change)
-                real[i] += weights[defined] @ change[defined] ** 2 / 2
-                straight[i] += weights[defined] @ steps[changed].sum(axis=0)[defined] ** 2 / 2
-                mass[i] += weights[defined].sum()
+        count, evaluator = len(self.members), self.evaluator
+        block = max(8, evaluator.chunk // (2 * REPLICATES))
+        sampler = Sampler(config.current().seed, 2 * count, block)
+        unbounded = [i for i, m in enumerate(self.members) if math.isinf(np.ptp(m.law.support))]
+        open_rows = [] if self.model.calls_user else [2 * i + j for i in unbounded for j in (0, 1)]
         exact = self.first_order_shares(std, real=True).each
-        exact = np.append(exact, exact.sum())
-        # Where a variable acts almost linearly, the linear model's known share cancels the noise.
-        effects = np.where(
-            np.abs(real - straight) < 0.5 * real, real / straight * exact, real / mass
+        exact, sums = np.append(exact, exact.sum()), np.zeros((3, count + 1, REPLICATES))
+
+        @np.errstate(all="ignore")
+        def attempt(total: int) -> Attempt[Shares]:
+            for points in sampler.chunks(total):
+                sums[:] += self._jansen_sums(
+                    Stretched(points, open_rows) if open_rows else points, std
+                )
+            # Where a variable acts almost linearly, its known linear share cancels the noise.
+            real, straight, mass = sums
+            plain, scaled = real / mass, real / straight * exact[:, None]
+            steadier = (scaled.std(axis=1) < plain.std(axis=1)) & (
+                np.abs(real - straight) < real
+            ).all(axis=1)
+            each = np.where(steadier[:, None], scaled, plain)
+            effects, error = (
+                each.mean(axis=1),
+                replicate_error(each[: count + self.correlated]).max(),
+            )
+            correlation = float(1 - effects[-1]) if self.correlated else 0.0
+            return Attempt(Shares(effects[:-1], correlation, False, error), error <= targets.SHARES)
+
+        first, most = (affordable(evaluator, each, runs=count + 1) for each in targets.SHARE_DRAWS)
+        return refine(attempt, first, most)
+
+    def _jansen_sums(self, points: Points, std: float) -> Array:
+        """Of the model's halved squared changes, the linear model's, and the weights."""
+        weights = np.ones(points.count) if points.weights is None else points.weights
+        a, b = (
+            np.array([m.draw(points, 2 * i + j) for i, m in enumerate(self.members)])
+            for j in (0, 1)
         )
-        return Shares(effects[:-1], float(1 - effects[-1]) if self.correlated else 0.0)
+        base, steps, sums = self.evaluate(a), self.slopes[:, None] * (b - a) / std, []
+        # The last changes all, which gives the variance.
+        for changed in [*(slice(i, i + 1) for i in range(len(a))), slice(None)]:
+            mixed = a.copy()
+            mixed[changed] = b[changed]
+            change = (self.evaluate(mixed) - base) / std
+            terms = [change**2 / 2, steps[changed].sum(axis=0) ** 2 / 2, np.ones(points.count)]
+            defined = np.where(np.isfinite(change), weights * terms, 0.0)
+            sums.append(defined.reshape(3, REPLICATES, -1).sum(axis=-1))
+        return np.stack(sums, axis=1)

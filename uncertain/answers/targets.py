@@ -34,17 +34,19 @@ DRAWS_TO_GIVE_UP = 2**20  # on moments that do not settle
 CALLS_FOR_A_VERDICT = 256
 
 # Quantiles
-INTERVAL_ENDS = 2.1e-3
+INTERVAL_ENDS, INTERVAL_ENDS_BY_WIDTH = 1.6e-3, 2.1e-3  # the second: of a normal law as wide
 QUANTILE_DRAWS, SHORTEST_INTERVAL_DRAWS = 2**17, 2**19
 QUANTILES_AT_MOST = Allowance(2**30, 2**10, 2**22)
 VALIDATION_DRAWS = 2**24
 KEPT_ELEMENT_DRAWS = 2**25
 
+COMBINATIONS = Allowance(2**26, 2**12, 2**20)  # of the values of discrete inputs
+
 # Tails
 RARE = 0.008  # smaller tails are not read from plain draws
 DEEPEST_TAIL = 1e-16
 FULL_ACCURACY_TAIL = 2e-7
-TAILS = ((FULL_ACCURACY_TAIL, 0.015), (1e-10, 0.05), (0.0, 0.3))  # above this size, this error
+TAILS = ((FULL_ACCURACY_TAIL, 0.012), (1e-10, 0.05), (0.0, 0.3))  # above this size, this error
 IMPORTANCE_AT_FIRST = Allowance(2**22, 2**12, 2**14)
 IMPORTANCE_AT_MOST = Allowance(2**27, 2**14, 2**18)
 DESIGN_POINTS, DESIGN_POINT_SEARCH = Allowance(2**26, 2, 384), Allowance(2**23, 256, 8192)
@@ -53,15 +55,23 @@ SUBSET_LEVEL, DEEP_SUBSET_LEVEL = Allowance(2**27, 2**12, 2**20), Allowance(2**2
 
 # Other questions
 MIXTURE_CDF = 1.5e-3
+CUT_SEARCH = Allowance(2**23, 2**9, 2**14)
 CORRELATIONS = Allowance(2**28, 2**10, 2**18)
-VARIANCE_SHARES = Allowance(2**28, 64, 2**16)
+SHARES = 1e-3  # of the variance
+SHARE_DRAWS = Allowance(2**27, 64, 2**14), Allowance(2**31, 64, 2**21)  # at first, and at most
+WORST_CASE = 1e-3  # of its range, for a proof
+WORST_CASE_BOXES = Allowance(2**23, 16, 2**17)
 WORST_CASE_STARTS = Allowance(2**23, 64, 2**12)
 POSTERIOR, POSTERIOR_LEVEL = Allowance(2**29, 2**12, 2**23), Allowance(2**22, 2**11, 2**13)
 POSTERIOR_ENOUGH, POSTERIOR_ROUGH, POSTERIOR_TOO_FEW = 60_000, 5000, 200  # effective draws
 
-# Caveats
-NOTICEABLE_SHARE = 1e-6  # of undefined draws
-ROUGH_MOMENTS, ROUGH_MOMENTS_OF_AN_ARRAY = 0.01, 0.02
-ROUGH_TAIL, SMALLEST_CHECKED_TAIL = 0.04, 3e-7
+# Caveats are due where the documented accuracy is under two to two and a half errors.
+ROUGH_MOMENTS, ROUGH_MOMENTS_OF_AN_ARRAY = 0.001 / 2.2, 0.01 / 2.2
+ROUGH_PRINTED_MOMENTS = 0.01  # which shows in two digits
+ROUGH_INTERVAL = 0.005 / 2.2
+ROUGH_TAILS = ((5e-7, 0.02), (1e-12, 0.35))  # above this size, this error
+ROUGH_MIXTURE = 0.01
+ROUGH_SHARES = 0.003
+NOTICEABLE_SHARE = 1e-6  # of undefined draws, or of angles across their cut
 HARMLESS_BOUND = 1e-12
 FEWEST_DRAWS_OUTSIDE_AN_INTERVAL = 40

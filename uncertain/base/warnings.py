@@ -1,8 +1,12 @@
 """The warnings, and their delivery to the user's own line."""
 
+import contextlib
+import itertools
 import os
 import sys
+import threading
 import warnings
+from collections.abc import Hashable, Iterator
 
 __all__ = ["DomainWarning", "NonlinearityWarning", "UncertaintyWarning", "UnstableMomentsWarning"]
 
@@ -80,11 +84,16 @@ class UnstableMomentsWarning(UncertaintyWarning):
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 # Python's own once-per-line rule needs equal texts and is reset by any import that adds a filter.
 # Ours lasts as long as the list of filters: each `catch_warnings` block starts afresh.
-_delivered: tuple[object, set[tuple[str, int, type]]] = (None, set())
+_delivered: tuple[object, set[object]] = (None, set())
 
 
-def warn(message: str, category: type[UncertaintyWarning] = UncertaintyWarning) -> None:
-    """Warn at the first line outside this package, once per line and category."""
+def warn(
+    message: str, category: type[UncertaintyWarning] = UncertaintyWarning, kind: Hashable = None
+) -> None:
+    """Warn at the first line outside this package. One call there gives each `kind` once.
+
+    Without a kind, each text is one.
+    """
     global _delivered
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
@@ -93,7 +102,19 @@ def warn(message: str, category: type[UncertaintyWarning] = UncertaintyWarning) 
         _delivered = (warnings.filters, set())
     # Every prompt of an interactive session is line 1 of "<stdin>", in a code object of its own.
     file = frame.f_code.co_filename
-    place = (f"{file}{id(frame.f_code)}" if file == "<stdin>" else file, frame.f_lineno, category)
+    file += str(id(frame.f_code)) if file == "<stdin>" else ""
+    call = next(itertools.islice(frame.f_code.co_positions(), frame.f_lasti // 2, None))
+    place = (file, frame.f_lineno, call, category, kind or message)
     if place not in _delivered[1]:
         warnings.warn(message, category, stacklevel=level)
         _delivered[1].add(place)
+
+
+_filters_lock = threading.RLock()
+
+
+@contextlib.contextmanager
+def ignoring(category: type[Warning]) -> Iterator[None]:
+    """Python's filters belong to all threads, so two that change them must take turns."""
+    with _filters_lock, warnings.catch_warnings(action="ignore", category=category):
+        yield

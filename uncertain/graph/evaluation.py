@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import EPS, Array, Value, cached_property, config
-from ..laws import Law
-from .groups import whitened
+from ..laws import NORMAL, Law
+from .groups import Copula, whitened
 from .linear import Combination
 from .model import Block, Model, Step
 from .operations.arrays import end_to_end
@@ -195,11 +195,28 @@ class Evaluator:
 
     @cached_property
     def needs_deviations(self) -> bool:
-        """Whether some step varies too little for float64, so that deviations must be carried."""
-        slots = zip(self.spreads, self.model.values, self.model.varying)
-        return any(
-            _any(spread < UNRESOLVED * abs(value)) for spread, value, varies in slots if varies
-        )
+        """Whether some step varies too little for float64, so that deviations must be carried.
+
+        One that stood still on a point mass, or on a flat part of its function, does not count.
+        """
+        model, spreads = self.model, self.spreads
+        slots = enumerate(zip(spreads, model.values, model.varying))
+        still = {
+            i for i, (s, value, varies) in slots if varies and _any(s < UNRESOLVED * abs(value))
+        }
+        if not still:
+            return False
+        flat = {
+            slot
+            for source, members in self.blocks
+            if len(getattr(source, "law", NORMAL).atoms.x) or isinstance(source, Copula)
+            if np.all(source.u > UNRESOLVED * np.abs(source.estimate))
+            for slot in members.values()
+        }
+        for slot, op, args in model.steps:
+            if op.kinked or any(arg in flat and _any(spreads[arg] == 0) for arg in args):
+                flat.add(slot)
+        return bool(still - flat)
 
     def rounding_noise(self) -> float:
         """How much the first output, a scalar, varies from rounding alone."""

@@ -50,7 +50,8 @@ class Model:
                         slot = slots[id(arg)]
                         varies = varies or varying[slot]
                     else:
-                        constant = (arg,) if type(arg) is float else id(arg)
+                        # 0.0 equals −0.0, but copysign and arctan2 tell them apart.
+                        constant = (arg or str(arg),) if type(arg) is float else id(arg)
                         slot = slots.setdefault(constant, len(nodes))
                         if slot == len(nodes):
                             nodes.append(arg), values.append(arg), varying.append(False)  # type: ignore
@@ -92,6 +93,14 @@ class Model:
     @property
     def kinked(self) -> bool:
         return any(op.kinked for _, op, _ in self.steps)
+
+    @property
+    def may_have_atoms(self) -> bool:
+        """Whether an input has point masses, or a step maps a whole range to one value."""
+        laws = [getattr(source, "law", None) for source, _ in self.blocks]
+        return any(law is None or len(law.atoms.x) for law in laws) or any(
+            op.is_flat_somewhere([self.varying[a] for a in args]) for _, op, args in self.steps
+        )
 
     @property
     def has_poles(self) -> bool:

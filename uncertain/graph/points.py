@@ -54,6 +54,19 @@ class Points:
         return law.from_normal(self.normal(rows))
 
 
+class GivenValues(Points):
+    """Each row holds values of its input's own law, and no random numbers."""
+
+    def __init__(self, values: Array) -> None:
+        self.values, self.count = values, values.shape[1]
+
+    def of_law(self, law: Law, rows: int | slice) -> Array:
+        return self.values[rows]
+
+    def normal(self, rows: int | slice) -> Array:
+        return self.values[rows]
+
+
 def probe(rows: int, count: int = 32) -> Points:
     """A few fixed points for a first look, a quarter of them 4.5σ out with little weight."""
     return _small_probe(8 if rows <= 8 else 64, count) if rows <= 64 else _probe(rows, count)

@@ -1,6 +1,8 @@
 """One-dimensional probability laws: those of inputs, and those worked out for results."""
 
-from .base import Affine, Law, Moments, Tail, Term
+from .affine import Affine
+from .atoms import Atoms
+from .base import Law, Moments, Tail, Term
 from .bounded import ARCSINE, UNIFORM, CurvilinearTrapezoid, Trapezoid, TruncatedNormal
 from .scipy_laws import adopt, chi_squared
 from .tabulated import EXACT, Empirical, Tabulated, tabulate

@@ -1,4 +1,4 @@
-"""What every law offers, and a law shifted and scaled."""
+"""What every law offers."""
 
 import math
 from typing import Any, NamedTuple
@@ -8,6 +8,9 @@ import numpy as np
 from ..base import EPS, Array, Storable, Value, cached_property, pickled_as
 from ..base.numerics import ndtr, ndtri
 from ..mixture import Components, refit
+from .atoms import NO_ATOMS, Atoms
+
+LARGEST_DENSE_ATOM = 0.02
 
 
 class Moments(NamedTuple):
@@ -46,6 +49,7 @@ class Law(Storable):
     ends_without_mass = False  # both limits are finite, and neither holds a point mass
     draws_from_uniform = False  # whether `ppf` is the quicker way to draw
     gauss_rule: Any = None  # order → nodes and weights that integrate smooth functions of the law
+    atoms = NO_ATOMS  # every point mass that is known
     sample_size = 0  # of a law that was read from Monte Carlo draws
     moments: Moments
 
@@ -93,14 +97,23 @@ class Law(Storable):
         outside = np.array([(1 - p) / 2])
         return float(self.ppf(outside)[0]), float(self.isf(outside)[0])
 
-    def tail(self, x: float, upper: bool) -> "Tail":
-        """P(X > x) or P(X < x), with its numerical error."""
-        at = np.array([x if upper else np.nextafter(x, -np.inf)])
-        return Tail(float((self.sf if upper else self.cdf)(at)[0]))
-
-    def tails(self, x: Array, upper: bool) -> "Tail":
-        """`sf` or `cdf`, with the error of each where it is a far tail."""
+    def tails(self, x: Array, upper: bool, closed: bool = False) -> "Tail":
+        """P(X > x) or P(X < x), with its numerical error; if `closed`, a point mass at x counts."""
+        if upper == closed and len(self.atoms.x):
+            x = np.nextafter(x, -np.inf)
         return Tail((self.sf if upper else self.cdf)(x))
+
+    @cached_property
+    def point_masses(self) -> Atoms:
+        """The atoms that `pdf` leaves out. Very many small ones count as a density instead."""
+        p = self.atoms.p
+        return NO_ATOMS if p.sum() > 0.5 and p.max() <= LARGEST_DENSE_ATOM else self.atoms
+
+    def point_mass_at(self, x: Array) -> Array:
+        places, p = self.point_masses
+        near = 8 * EPS * self.point_masses.size
+        first, end = np.searchsorted(places, x - near), np.searchsorted(places, x + near, "right")
+        return np.where(first < end, np.append(p, 0)[first], 0.0)
 
     def floor(self, upper: bool) -> float:
         """The probability at which the search of a tail has come to a dead end, or 0."""
@@ -112,7 +125,16 @@ class Law(Storable):
     @cached_property
     def components(self) -> Components:
         """The law as a Gaussian mixture, with its mean and variance."""
+        x, p = self.point_masses.select(self.point_masses.p > 1e-18)
+        if p.sum() > 1 - 1e-12:
+            return Components(p, x, np.zeros(len(x)))
         return refit(lambda p: self.from_normal(ndtri(p)), self.moments.mean, self.moments.std)
+
+    def _density_of_atoms(self, x: Array) -> Array:
+        inside = (x >= self.support[0]) & (x <= self.support[1])
+        return (
+            np.zeros(x.shape) if len(self.point_masses.x) else inside * self.components.density(x)
+        )
 
 
 @pickled_as("tail")
@@ -122,81 +144,6 @@ class Tail(NamedTuple):
     probability: Any
     error: Any = 0.0
     is_bound: Any = False  # the tail was not reached, and is at most this
-
-
-class Affine(Law):
-    """The law of shift + scale·X, for a scale other than 0."""
-
-    def __init__(self, law: Law, shift: float, scale: float) -> None:
-        self.law, self.shift, self.scale = law, shift, scale
-        self.name, self.discrete = law.name, law.discrete
-        self.gaussian_tails, self.sample_size = law.gaussian_tails, law.sample_size
-
-    @cached_property
-    def support(self) -> tuple[float, float]:  # type: ignore[override]
-        low, high = sorted(self.shift + self.scale * end for end in self.law.support)
-        return low, high
-
-    @cached_property
-    def _slack(self) -> float:
-        rounding = min(4 * EPS * max(map(abs, self.support)), 1e-10 * abs(self.scale))
-        return rounding if self.law.ends_without_mass else 0.0
-
-    @cached_property
-    def moments(self) -> Moments:  # type: ignore[override]
-        mean, std, skewness, kurtosis = self.law.moments
-        skewness *= math.copysign(1, self.scale)
-        return Moments(self.shift + self.scale * mean, abs(self.scale) * std, skewness, kurtosis)
-
-    def _inner(self, x: Array, slack: float = 0.0) -> Array:
-        """x on the scale of X. Rounding must not carry a limit inside the support."""
-        with np.errstate(over="ignore"):
-            inner = (x - self.shift) / self.scale
-        outward = math.copysign(math.inf, self.scale)
-        inner = np.where(x < self.support[0] + slack, -outward, inner)
-        return np.where(x > self.support[1] - slack, outward, inner)
-
-    def tails(self, x: Array, upper: bool) -> Tail:
-        inner = self._inner(x, self._slack)
-        if self.scale < 0:  # a point mass at x belongs to the lower side
-            inner = np.nextafter(inner, -np.inf)
-        return self.law.tails(inner, upper == (self.scale > 0))
-
-    def cdf(self, x: Array) -> Array:
-        return self.tails(x, upper=False).probability
-
-    def sf(self, x: Array) -> Array:
-        return self.tails(x, upper=True).probability
-
-    def pdf(self, x: Array) -> Array:
-        return self.law.pdf(self._inner(x)) / abs(self.scale)
-
-    def logpdf(self, x: Array) -> Array:
-        return self.law.logpdf(self._inner(x)) - math.log(abs(self.scale))
-
-    def ppf(self, p: Array) -> Array:
-        return self.shift + self.scale * (self.law.ppf if self.scale > 0 else self.law.isf)(p)
-
-    def isf(self, p: Array) -> Array:
-        return self.shift + self.scale * (self.law.isf if self.scale > 0 else self.law.ppf)(p)
-
-    def from_normal(self, z: Array) -> Array:
-        return self.shift + self.scale * self.law.from_normal(z if self.scale > 0 else -z)
-
-    def tail(self, x: float, upper: bool) -> Tail:
-        return self.law.tail(
-            float(self._inner(np.array(x), self._slack)), upper == (self.scale > 0)
-        )
-
-    def floor(self, upper: bool) -> float:
-        return self.law.floor(upper == (self.scale > 0))
-
-    def quantile_error(self, p: float) -> float:
-        return abs(self.scale) * self.law.quantile_error(p if self.scale > 0 else 1 - p)
-
-    @cached_property
-    def components(self) -> Components:
-        return self.law.components.affine(self.shift, self.scale)
 
 
 class Term(NamedTuple):

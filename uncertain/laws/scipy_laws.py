@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..base import Array, Reduced, cached_property
+from ..base.numerics import normal_score
+from .atoms import NO_ATOMS, Atoms, merged
 from .base import Law, Moments
 from .bounded import UNIFORM
 from .score_table import SlowQuantiles
-from .tabulated import tabulate
+from .tabulated import Tabulated, tabulate
 from .unbounded import NORMAL, student
 
 
@@ -62,22 +64,76 @@ class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
         mean = self.moments.mean
         return mean if math.isfinite(mean) else self._centre_and_spread[0]
 
+    @cached_property
+    def atoms(self) -> Atoms:  # type: ignore[override]
+        """Outwards from the median, until the tails are negligible or the values too many."""
+        if not self.discrete:
+            return NO_ATOMS
+        if self._listed is not None:
+            return merged(*self._listed)
+        for reach in 4 ** np.arange(3, 10) // 2:
+            x = self._median + np.arange(-reach, reach + 1)
+            x = x[(x >= self.support[0]) & (x <= self.support[1])]
+            p = self._call("pmf", "pmf", x)
+            if (p[[0, -1]][x[[0, -1]] != self.support] < 1e-40).all():
+                break
+        return merged(x, p * (p > 1e-40))
+
+    @cached_property
+    def _listed(self) -> tuple[Array, Array] | None:
+        """The values of `rv_discrete(values=...)`, which need not be whole steps apart."""
+        family = getattr(self.distribution, "dist", None)
+        if not hasattr(family, "xk"):
+            return None
+        return family.xk + (self.support[0] - family.xk[0]), family.pk  # type: ignore[union-attr]
+
+    @cached_property
+    def _median(self) -> float:
+        return float(self._call("ppf", "icdf", np.array(0.5)))
+
+    @cached_property
+    def _of_atoms(self) -> Tabulated | None:
+        """SciPy searches anew for each quantile of a discrete law, and cannot see far tails."""
+        return Tabulated.from_atoms(self.atoms) if self.atoms.p.sum() > 1 - 1e-12 else None
+
+    def from_normal(self, z: Array) -> Array:
+        if not self.discrete or self._of_atoms is None:
+            return super().from_normal(z)
+        return self.atoms.x[np.searchsorted(self._steps, z)]
+
+    @cached_property
+    def _steps(self) -> Array:
+        """The normal scores at which a discrete law goes on to its next value."""
+        p = self.atoms.p
+        return normal_score(np.cumsum(p)[:-1].clip(0, 1), np.cumsum(p[::-1])[-2::-1].clip(0, 1))
+
+    def _rounded_down(self, x: Array) -> Array:
+        """SciPy's own x − loc can round up to the next value of a discrete law."""
+        if not self.discrete or self._listed is not None:
+            return x
+        value = self._median + np.floor(x - self._median)
+        return value - (value > x) + 0.25 * bool(self._median % 1)
+
     def cdf(self, x: Array) -> Array:
-        return self._call("cdf", "cdf", x)
+        return self._call("cdf", "cdf", self._rounded_down(x))
 
     def sf(self, x: Array) -> Array:
-        return self._call("sf", "ccdf", x)
+        return self._call("sf", "ccdf", self._rounded_down(x))
 
     def pdf(self, x: Array) -> Array:
-        return self.components.density(x) if self.discrete else self._call("pdf", "pdf", x)
+        return self._density_of_atoms(x) if self.discrete else self._call("pdf", "pdf", x)
 
     def logpdf(self, x: Array) -> Array:
         return super().logpdf(x) if self.discrete else self._call("logpdf", "logpdf", x)
 
     def ppf(self, p: Array) -> Array:
+        if self.discrete and self._of_atoms is not None:
+            return np.select([p == 0, p == 1], self.support, self._of_atoms.ppf(p))
         return np.clip(self._call("ppf", "icdf", p), *self.support)
 
     def isf(self, p: Array) -> Array:
+        if self.discrete and self._of_atoms is not None:
+            return np.select([p == 1, p == 0], self.support, self._of_atoms.isf(p))
         # Discrete laws take their upper quantiles from 1 − p.
         return np.clip(
             self._call("isf", "iccdf", np.maximum(p, 1e-15) if self.discrete else p), *self.support
@@ -121,7 +177,7 @@ def adopt(distribution: Any) -> tuple[Law, float, float]:
     if not (hasattr(distribution, "support") and hasattr(distribution, "cdf")):
         kind = type(distribution).__name__
         raise TypeError(f"distribution must be a univariate SciPy distribution, not {kind}")
-    law = SciPyLaw(distribution)
+    law = SciPyLaw(_own_copy(distribution))
     family = type(getattr(distribution, "dist", distribution))
     if family is type(stats.norm):
         parameters = _parameters(distribution, loc=0.0, scale=1.0)
@@ -135,6 +191,24 @@ def adopt(distribution: Any) -> tuple[Law, float, float]:
         parameters = _parameters(distribution, df=math.nan, loc=0.0, scale=1.0)
         return student(parameters["df"]), parameters["loc"], parameters["scale"]
     return law, 0.0, 1.0
+
+
+def _own_copy(held: Any, depth: int = 6) -> Any:
+    """A SciPy law holds its caller's arrays, which the caller may change before it is used.
+
+    `copy.deepcopy` will not do: it turns SciPy's Normal into a standard one.
+    """
+    if isinstance(held, np.ndarray):
+        return held.copy()
+    if depth and type(held) in (list, tuple):
+        return type(held)(_own_copy(item, depth - 1) for item in held)
+    if depth and type(held) is dict:
+        return {key: _own_copy(item, depth - 1) for key, item in held.items()}
+    if depth and type(held).__module__.startswith("scipy.stats") and hasattr(held, "support"):
+        own = object.__new__(type(held))
+        vars(own).update(_own_copy(vars(held), depth - 1))
+        return own
+    return held
 
 
 def _parameters(frozen: Any, **defaults: float) -> dict[str, float]:

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from ..base import Array, cached_property, checks
 from ..base.numerics import ndtr
 from ..mixture import Components, refit
-from .base import Law, Moments, weighted_moments
+from .atoms import NO_ATOMS, Atoms, merged
+from .base import LARGEST_DENSE_ATOM, Law, Moments, weighted_moments
 
 
 class Tabulated(Law, stored_as="table"):
@@ -34,6 +35,7 @@ class Tabulated(Law, stored_as="table"):
             raise ValueError("the knots and probabilities of a table must be in order")
         self.support = (float(self.x[0]), float(self.x[-1]))
         self.ends_without_mass = self.x[0] < self.x[1] and self.x[-2] < self.x[-1]
+        self.discrete = not self.ends_without_mass and not self.masses[np.diff(self.x) > 0].any()
         if moments is not None:
             self.moments = Moments(*map(float, moments))
 
@@ -44,17 +46,27 @@ class Tabulated(Law, stored_as="table"):
         above = np.append(np.cumsum(masses[::-1])[::-1], 0)
         return cls(edges, below / below[-1], above / above[0])
 
+    @classmethod
+    def from_atoms(cls, atoms: Atoms) -> "Tabulated":
+        masses = np.column_stack([atoms.p, np.zeros(len(atoms.p))]).ravel()[:-1]
+        return cls.from_masses(np.repeat(atoms.x, 2), masses)
+
     def arguments(self) -> tuple[object, ...]:
         return self.x, self.below, self.above, list(self.moments)
 
     @cached_property
-    def _masses(self) -> Array:
+    def masses(self) -> Array:
         return np.where(self.below[1:] < 0.5, np.diff(self.below), -np.diff(self.above))
+
+    @cached_property
+    def atoms(self) -> Atoms:  # type: ignore[override]
+        twice = self.x[1:] == self.x[:-1]
+        return merged(self.x[1:][twice], self.masses[twice]) if twice.any() else NO_ATOMS
 
     @cached_property
     def moments(self) -> Moments:  # type: ignore[override]
         widths = np.diff(self.x)
-        weights = self._masses / self._masses.sum()
+        weights = self.masses / self.masses.sum()
         return weighted_moments(self.x[:-1] + widths / 2, weights, widths / np.sqrt(12))
 
     def cdf(self, x: Array) -> Array:
@@ -70,9 +82,11 @@ class Tabulated(Law, stored_as="table"):
         return interpolate(-p, -self.above, self.x, side="left")
 
     def pdf(self, x: Array) -> Array:
+        if self.discrete:
+            return self._density_of_atoms(x)
         widths = np.diff(self.x)
         cells = widths > 0
-        middles, heights = (self.x[:-1] + widths / 2)[cells], self._masses[cells] / widths[cells]
+        middles, heights = (self.x[:-1] + widths / 2)[cells], self.masses[cells] / widths[cells]
         return np.where((x < self.x[0]) | (x > self.x[-1]), 0, interpolate(x, middles, heights))
 
     def from_normal(self, z: Array) -> Array:
@@ -91,13 +105,23 @@ def interpolate(
 
 
 def tabulate(law: Law, moments: Moments) -> Tabulated:
-    """The law between its 1e-15 quantiles."""
+    """The law between its 1e-15 quantiles, with each known point mass."""
     scores = np.sinh(np.linspace(-2, 2, 4001)) * (7.9 / np.sinh(2))
     x = np.maximum.accumulate(law.from_normal(scores))
     below, above = ndtr(scores), ndtr(-scores)
-    if law.discrete:
-        x = np.repeat(np.unique(x), 2)
-        below, above = np.roll(law.cdf(x), 1), np.roll(law.sf(x), 1)
+    if law.discrete or len(law.atoms.x):
+        x = np.union1d(x, law.point_masses.x[law.point_masses.p > 1e-15])
+        below, above = (
+            np.column_stack(
+                [law.tails(x, upper, upper == left).probability for left in (True, False)]
+            ).ravel()
+            for upper in (False, True)
+        )
+        x, below, above = (
+            np.repeat(x, 2),
+            np.maximum.accumulate(below),
+            np.minimum.accumulate(above),
+        )
     below[0], above[0], below[-1], above[-1] = 0, 1, 1, 0
     return Tabulated(x, below, above, moments)
 
@@ -119,6 +143,15 @@ class Empirical(Law, stored_as="samples"):
 
     def arguments(self) -> tuple[object, ...]:
         return (self.draws,)
+
+    @cached_property
+    def atoms(self) -> Atoms:  # type: ignore[override]
+        return merged(self.draws, np.full(self.count, 1 / self.count))
+
+    @cached_property
+    def point_masses(self) -> Atoms:
+        """The other draws stand for a density."""
+        return self.atoms.select(self.atoms.p > LARGEST_DENSE_ATOM)
 
     def cdf(self, x: Array) -> Array:
         return np.searchsorted(self.draws, x, side="right") / self.count

@@ -9,6 +9,7 @@ from ..base import Array, cached_property, checks
 from ..base.numerics import ROOT_2PI, in_blocks, ndtr, ndtri, normal_density, normal_score
 from ..mixture import Components, Mixture
 from ..mixture.components import pool
+from .atoms import NO_ATOMS, Atoms, merged
 from .base import Law, Moments, weighted_moments
 from .score_table import SlowQuantiles
 
@@ -123,6 +124,7 @@ class SplitNormal(Law, stored_as="split normal"):
             checks.non_negative("minus", minus),
             checks.non_negative("plus", plus),
         )
+        self.atoms = NO_ATOMS if minus and plus else Atoms(np.zeros(1), np.full(1, 0.5))
         self.support = (-math.inf if minus else 0.0, math.inf if plus else 0.0)
         mean, second = (plus - minus) / ROOT_2PI, (plus**2 + minus**2) / 2
         third, fourth = 2 * (plus**3 - minus**3) / ROOT_2PI, 1.5 * (plus**4 + minus**4)
@@ -148,7 +150,8 @@ class SplitNormal(Law, stored_as="split normal"):
         return ndtr(-self._score(x))
 
     def pdf(self, x: Array) -> Array:
-        return normal_density(self._score(x)) / np.maximum(self._widths(x), 1e-300)
+        widths = self._widths(x)
+        return np.where(widths > 0, normal_density(self._score(x)), 0) / np.maximum(widths, 1e-300)
 
     def quantiles(self, scores: Array) -> Array:
         return np.where(self._widths(scores) > 0, scores, 0) * self._widths(scores)
@@ -179,6 +182,7 @@ class MixtureLaw(Law, stored_as="mixture law"):
         self.components = parts = mixture._components
         self.moments = weighted_moments(parts.means, parts.weights, parts.stds)
         self.discrete = not parts.stds.any()
+        self.atoms = self.point_masses = merged(parts.means, parts.weights * (parts.stds == 0))
         if self.discrete:
             self.support = (float(parts.means.min()), float(parts.means.max()))
 

@@ -31,6 +31,17 @@ class Components(NamedTuple):
         return Components(self.weights, (self.means - mean) / std, self.stds / std)
 
     def with_moments(self, mean: float, std: float) -> "Components":
+        """Shifted and scaled. Point masses stay put, if the rest can make up for them."""
+        wide = self.stds > 0
+        if std > 0 and (share := self.weights[wide].sum()) > 0.01 and not wide.all():
+            rest = self._replace(weights=self.weights * wide / share)
+            z, weights = (self.means[~wide] - mean) / std, self.weights[~wide]
+            centre = -(weights @ z) / share
+            if (variance := (1 - weights @ z**2) / share - centre**2) > 0:
+                rest = rest.standardised(*rest.moments()).affine(
+                    mean + std * centre, std * variance**0.5
+                )
+                return self._replace(means=np.where(wide, rest.means, self.means), stds=rest.stds)
         own_mean, own_std = self.moments()
         return self.standardised(own_mean, own_std or 1.0).affine(mean, std)
 

@@ -1,6 +1,5 @@
 """A Gaussian mixture for a known quantile function, by scikit-learn's EM."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from ..base import Array, Value
 from ..base.numerics import ndtr, ndtri
+from ..base.warnings import ignoring
 from .components import Components, join, pool
 
 if TYPE_CHECKING:
@@ -23,8 +23,7 @@ def run_em(rows: Array, **options: object) -> "GaussianMixture":
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.mixture import GaussianMixture
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with ignoring(ConvergenceWarning):
         return GaussianMixture(**options).fit(rows)
 
 

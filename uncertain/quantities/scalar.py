@@ -357,7 +357,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         >>> un.uniform(0, 4).cdf([1, 2]).tolist()
         [0.25, 0.5]
         """
-        return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=False))
+        return self._at(checks.floats("x", x), lambda d, x: d.tails(x, False, closed=True)[0])
 
     @AtPoints.of
     def sf(self, x: Real | Reals) -> Value:
@@ -379,7 +379,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         >>> un.uniform(0, 4).sf(1)
         0.75
         """
-        return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=True))
+        return self._at(checks.floats("x", x), lambda d, x: d.tails(x, upper=True)[0])
 
     @AtProbabilities.of
     def ppf(self, p: Real | Reals) -> Value:
@@ -522,6 +522,31 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         (25.0, 50.0)
         """
         return from_source(source_of_mixture(self.mixture))
+
+    def unwrapped(self, period: float = math.tau) -> UncertainQuantity:
+        """The same angle, within half a period of its estimate.
+
+        An angle near its cut, as from `arctan2` near ±π, has values a whole turn apart.
+
+        Parameters
+        ----------
+        period : float
+            A whole turn: 2π, or 360 for degrees.
+
+        Returns
+        -------
+        UncertainQuantity
+            With the same estimate and first-order uncertainty.
+
+        Examples
+        --------
+        >>> import numpy as np, uncertain as un
+        >>> print(np.arctan2(un.normal(0.001, 0.01), un.normal(-1, 0.01)).unwrapped())
+        3.141+/-0.010
+        """
+        period = checks.positive("period", period)
+        turns = apply(UncertainQuantity, operations.ELEMENTWISE["rint"], (self - self.n) / period)
+        return self - period * turns
 
     # First order.
 
@@ -681,9 +706,9 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     def __format__(self, format_spec: str) -> str:
         mean, std = answers.mean_and_std(self)
         if std == math.inf and answers.distribution_of(self).has_quantiles:
-            answers.distribution_of(self).moments()
+            answers.distribution_of(self).moments(printed=True)
             return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
-        mean = self.mean if mean == mean else self._value
+        mean = answers.moment(self, 0, printed=True) if mean == mean else self._value
         if mean < 0 and -mean < min(4 * (answers.noise_in_mean(self) or 0), 1e-3 * std):
             mean = 0.0  # no "-0.0" from the noise of sampling
         return format_pair(mean, std, format_spec)

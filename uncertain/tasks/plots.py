@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..answers import distribution_of
 from ..base import Array, checks
 from ..base.numerics import normal_density
 from ..mixture import Mixture
@@ -21,6 +22,7 @@ from .types import QuantityLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.transforms import Transform
 
 _MOST_BARS = 15
 _GAUSSIAN: dict[str, Any] = {"color": "C1", "linestyle": "--"}
@@ -89,27 +91,53 @@ def _panels(ax: Axes, rows: int, columns: int) -> Array:
 def _span(q: UncertainQuantity | Mixture) -> Array:
     """Nearly all of a light-tailed law, and the bulk of a heavy-tailed one."""
     far_low, low, high, far_high = q.ppf([0.0005, 0.025, 0.975, 0.9995])
-    width = high - low
+    width = high - low or far_high - far_low
     start, end = max(far_low, low - width), min(far_high, high + width)
     return np.linspace(start - 0.08 * width, end + 0.08 * width, 601)
 
 
 def _density(q: UncertainQuantity, ax: Axes, x: Array, label: str, color: str = "C0") -> Array:
-    if x[0] == x[-1]:
-        ax.axvline(x[0], label=label, color=color)
-        return np.zeros(len(x))
-    density = q.pdf(x)
-    ax.plot(x, density, label=label, color=color)
-    ax.set_ylabel("probability density")
+    """The curve of the density, and a stem for each point mass."""
+    density = q.pdf(x) if x[0] < x[-1] else np.zeros(len(x))
+    law = distribution_of(q).law()
+    if not (law.discrete and len(law.point_masses.x)) and law.point_masses.p.sum() < 0.999:
+        ax.plot(x, density, label=label, color=color)
+        ax.set_ylabel("probability density")
+        label = "point mass" if label == "distribution" else f"{label}: point mass"
+    _stems(ax, *law.point_masses, label, color)
     return density
+
+
+def _stems(ax: Axes, x: Array, p: Array, label: str, color: str) -> None:
+    """Their height is a probability, which has an axis of its own at the right."""
+    if not (shown := p > 5e-4).any():
+        return
+    style: dict[str, Any] = {"color": color, "transform": _probability_axis(ax, p.max())}
+    ax.vlines(x[shown], 0, p[shown], **style)
+    ax.plot(x[shown], p[shown], "o", markersize=4, label=label, **style)
+
+
+def _probability_axis(ax: Axes, largest: float) -> Transform:
+    """One for all the stems in `ax`, with room above the tallest for the legend."""
+    from matplotlib import transforms
+
+    if not hasattr(ax, "_probabilities"):
+        vars(ax)["_probabilities"] = box = transforms.Bbox.from_bounds(0, 0, 1, 1e-9)
+        scales = (lambda y: y / ax.get_ylim()[1] * box.y1, lambda p: p * ax.get_ylim()[1] / box.y1)
+        ax.secondary_yaxis("right", functions=scales).set_ylabel("probability")
+    box = vars(ax)["_probabilities"]
+    box.y1 = max(box.y1, 1.4 * largest)
+    heights = transforms.BboxTransformFrom(box) + ax.transAxes
+    return transforms.blended_transform_factory(ax.transData, heights)
 
 
 def _quantity(q: UncertainQuantity, ax: Axes) -> Axes:
     x, (low, high), gum = _span(q), q.interval(), q.gum
     _density(q, ax, x, "distribution")
-    if low < high:
-        inside = np.linspace(low, high, 301)
-        ax.fill_between(inside, q.pdf(inside), alpha=0.25, label="95 % interval")
+    if (heights := q.pdf(inside := np.linspace(low, high, 301))).any() and low < high:
+        ax.fill_between(inside, heights, alpha=0.25, label="95 % interval")
+    elif low < high:
+        ax.axvspan(low, high, alpha=0.12, label="95 % interval")
     if 0 < gum.u < math.inf:
         gaussian = normal_density((x - gum.value) / gum.u) / gum.u
         ax.plot(x, gaussian, label="first order (GUM)", **_GAUSSIAN)
@@ -141,8 +169,8 @@ def _mixture(mixture: Mixture, ax: Axes) -> Axes:
     for weight, mean, std in components[:: 1 + len(mixture) // 500]:
         if std:
             ax.plot(x, weight * normal_density((x - mean) / std) / std, color="0.6", linewidth=0.7)
-        else:
-            ax.axvline(mean, color="0.6", linewidth=0.7)
+    points = mixture.stds == 0
+    _stems(ax, mixture.means[points], mixture.weights[points], "point mass", "C0")
     ax.plot(x, mixture.pdf(x), label=f"sum of {len(mixture)} components")
     ax.set_ylabel("probability density")
     return _finished(ax)

@@ -66,6 +66,7 @@ def test_h2_resistance_and_reactance():
         un.from_readings(H2_READINGS.T)
 
 
+@pytest.mark.filterwarnings("ignore:the mean and std are known only")  # t with 3 degrees of freedom
 def test_jcgm_102_multivariate_t():
     results = impedance([*H2_READINGS, [4.999, 19.661e-3, 1.0445]])
     assert [y.gum.u for y in results] == approx([0.058, 0.241, 0.193], abs=1e-3)

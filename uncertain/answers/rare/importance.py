@@ -48,11 +48,11 @@ def segment(
 
 
 def _tail(start: float, y: Array, weights: Array, replicates: Array) -> Segment:
-    order = np.argsort(y)
-    x, firsts = knots(
-        y[order], weights[order], weights.sum() * np.geomspace(1, 1 / _DEPTH, 200)[1:]
-    )
+    order, wanted = np.argsort(y), weights.sum() * np.geomspace(1, 1 / _DEPTH, 400)
+    x, firsts = knots(y[order], weights[order], wanted[1:])
     sums = group_sums(weights[order], replicates[order], REPLICATES, np.append(0, firsts))
-    p = sums.mean(axis=1)
-    errors = replicate_error(sums[p > 0] / p[p > 0, None])
-    return Segment(np.append(start, x)[p > 0], p[p > 0], errors)
+    x, p = np.append(start, x), sums.mean(axis=1)
+    # What lies past a last point mass can be far rarer, and is left to the next segment.
+    kept = p > wanted[-1] / (2 * REPLICATES)
+    errors = replicate_error(sums[kept] / p[kept, None])
+    return Segment(x[kept], p[kept], errors, at_atom=not kept[-1])

@@ -15,13 +15,16 @@ from .limit_state import LimitState
 _MOST_FITTED_ROWS = 100  # a covariance in more dimensions takes too many points
 
 
-def extend(limit_state: LimitState, x: float, p: float) -> Segment:
-    """The next segment beyond x, where the tail is about p."""
+def extend(limit_state: LimitState, x: float, p: float, error: float) -> Segment:
+    """The next segment beyond x, where the tail is p with that relative error."""
     if p < targets.DEEPEST_TAIL:
         return dead_end(p)
-    tolerance = next(error for size, error in targets.TAILS if p > size)
+    tolerance = next(allowed for size, allowed in targets.TAILS if p > size)
     tried = []
     for segment in filter(None, _quick_attempts(limit_state, x, p, tolerance)):
+        # A way to fail that the proposal misses shows as a drop from the segment before.
+        if (drop := 1 - segment.p[0] / p) > 4 * math.hypot(error, segment.error[0]) + 0.01:
+            segment = segment._replace(error=np.maximum(segment.error, drop))
         if segment.error.max() <= tolerance:
             return segment
         tried.append(segment)

@@ -1,10 +1,20 @@
 """The ways to an answer, for scalars and arrays alike, in the order in which they are tried."""
 
-from . import elementwise, independent_terms, linear_sums, missing, monte_carlo, quadrature, slabs
+from . import (
+    elementwise,
+    enumeration,
+    independent_terms,
+    linear_sums,
+    missing,
+    monte_carlo,
+    quadrature,
+    slabs,
+)
 
 ROUTES = [
     missing.ROUTE,
     linear_sums.ROUTE,
+    enumeration.ROUTE,
     independent_terms.ROUTE,
     elementwise.ROUTE,
     slabs.ROUTE,

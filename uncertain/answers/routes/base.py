@@ -11,6 +11,7 @@ from ...graph.model import Model
 from ...graph.passes.decomposition import Decomposition, decompose
 from ...laws import Affine, Moments, Term
 from .. import targets
+from ..sampling.angles import share_across_cuts
 
 T = TypeVar("T")
 _LARGEST_KEPT_MODEL = 200  # slots
@@ -136,6 +137,10 @@ class Problem:
     def is_one_plain_input(self) -> bool:
         blocks = self.model.blocks
         return len(blocks) == 1 and blocks[0].source.corr_sqrt is None
+
+    @cached_property
+    def share_across_cuts(self) -> float:
+        return share_across_cuts(self.model)
 
     def release(self) -> None:
         """A large model is compiled anew when needed: a loop must not keep one per step."""

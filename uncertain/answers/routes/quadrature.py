@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...base import EPS, Array, Value, config
-from ...graph import Points
 from ...graph.evaluation import UNRESOLVED, Evaluator, column
 from ...graph.operations.base import Flags, Range
-from ...laws import Law, Moments
+from ...graph.points import GivenValues
+from ...laws import Moments
 from .. import targets
 from .base import Problem, Route, SolvedMoments
 
@@ -26,17 +26,12 @@ _ORDERS = {
 _MOST_CELLS = 2**23
 
 
-class _Grid(Points):
+class _Grid(GivenValues):
     """Two tensor grids side by side. Each column of `rules` holds the weights of one."""
 
     def __init__(self, nodes: Array, rules: Array) -> None:
-        self.nodes, self.rules, self.count = nodes, rules, len(rules)
-
-    def of_law(self, law: Law, rows: int | slice) -> Array:
-        return self.nodes[rows]
-
-    def normal(self, rows: int | slice) -> Array:
-        return self.nodes[rows]
+        super().__init__(nodes)
+        self.rules = rules
 
 
 @lru_cache(maxsize=32)

@@ -7,17 +7,18 @@ from functools import partial
 
 import numpy as np
 
-from ...base import Array, cached_property, config
+from ...base import EPS, Array, cached_property, config
 from ...graph import Node
 from ...graph.evaluation import Evaluator
 from ...graph.model import Model
 from ...graph.passes.enclosure import enclose
-from ...laws import Tail
+from ...laws import Tabulated, Tail
 from ...laws.spliced import Segment, Spliced, UpperTail, dead_end
 from ...mixture import Components, refit
 from ..rare import strategy
 from ..rare.limit_state import limit_state_of
 from ..targets import RARE
+from .density import smooth_density
 from .quantiles import outputs, sample_quantiles
 
 
@@ -28,13 +29,17 @@ class Sampled(Spliced):
         self._node, self._origin, self._moments = node, origin, moments
         self._context = contextvars.copy_context()
         evaluator = Evaluator(Model([node]))
-        self._quantile_table = sample_quantiles(evaluator, origin, config.current().draws, first)
-        self.body, self.sample_size, self.defined, _ = self._quantile_table
+        self._quantile_table = sample_quantiles(
+            evaluator, origin, moments[1], config.current().draws, first
+        )
+        self.body, self.sample_size, self.defined, *_ = self._quantile_table
+        self.atoms = self.body.atoms
+        self._may_have_atoms = len(self.atoms.x) > 0 or evaluator.model.may_have_atoms
         self._rationed = evaluator.rationed
 
-    def body_error(self, p: float) -> float:
-        counting = math.sqrt(p * (1 - p) / self.sample_size)  # all that is known of a point mass
-        return self._quantile_table.probability_error(p) or counting
+    def body_errors(self, x: Array, p: Array) -> Array:
+        lower = self.body.cdf(x) + self.body.tails(x, upper=False).probability < 1
+        return p * self._quantile_table.probability_error(np.where(lower, p, 1 - p))
 
     @cached_property
     def support(self) -> tuple[float, float]:  # type: ignore[override]
@@ -53,26 +58,32 @@ class Sampled(Spliced):
         return self._tail(-1, -self.body.x[::-1], self.body.below[::-1])
 
     def _tail(self, sign: int, x: Array, p: Array) -> UpperTail:
-        limit = sign * self.support[sign > 0]
-        if self._rationed:  # by the rule of three, less than 3/n is out of reach
-            start = min(int(np.searchsorted(-p, -3 / self.sample_size)), len(x) - 1)
-            return UpperTail(x[start], 3 / self.sample_size, 1.0, limit, lambda x, p: dead_end(p))
-        start = min(int(np.searchsorted(-p, -RARE)), len(x) - 1)
-        start = int(np.searchsorted(x, x[start], side="right")) - 1
-        mass = p[start] or 3 / self.sample_size  # nothing was drawn beyond a point mass
-        extend = partial(self._extend, lambda y: sign * y)
-        return UpperTail(x[start], mass, self.body_error(mass) / mass, limit, extend)
+        limit, unseen = sign * self.support[sign > 0], 3 / self.sample_size  # by the rule of three
+        start = min(int(np.searchsorted(-p, -(unseen if self._rationed else RARE))), len(x) - 1)
+        near, far = np.searchsorted(x, x[start]), np.searchsorted(x, x[start], side="right") - 1
+        if self._rationed:
+            tail = UpperTail(x[start], unseen, 1.0, limit, lambda x, p, _: dead_end(p))
+        else:
+            error = self.body_errors(sign * x[[near]], p[[near]])[0] / p[near]
+            extend = partial(self._extend, lambda y: sign * y)
+            tail = UpperTail(
+                x[start], p[near], error, limit, extend, (p[far] or unseen) * (near < far)
+            )
+        tail.may_end_in_atom = self._may_have_atoms
+        return tail
 
-    def _extend(self, orient: Callable[[Array], Array], x: float, p: float) -> Segment:
-        return self._context.copy().run(self._extend_here, orient, x, p)
+    def _extend(self, orient: Callable[[Array], Array], *start: float) -> Segment:
+        return self._context.copy().run(self._extend_here, orient, *start)
 
-    def _extend_here(self, orient: Callable[[Array], Array], x: float, p: float) -> Segment:
+    def _extend_here(
+        self, orient: Callable[[Array], Array], x: float, p: float, error: float
+    ) -> Segment:
         evaluator = Evaluator(Model([self._node]))
         limit_state = limit_state_of(
             evaluator, lambda points: orient(outputs(evaluator, self._origin, points))
         )
         try:
-            segment = strategy.extend(limit_state, x, p * self.defined)
+            segment = strategy.extend(limit_state, x, p * self.defined, error)
         except Exception:
             if not evaluator.model.calls_user:
                 raise
@@ -81,17 +92,23 @@ class Sampled(Spliced):
 
     def window(self, low: float, high: float) -> Tail | None:
         """P(low ≤ X ≤ high) for a window in the body that holds too few draws to count."""
-        ends = self.body.cdf(np.array([np.nextafter(low, -np.inf), high]))
-        if self._rationed or ends[1] - ends[0] > RARE or not RARE < ends[0] < 1 - RARE:
+
+        def within(low: Array, high: Array) -> Array:
+            return self.body.cdf(high) - self.body.tails(low, upper=False).probability
+
+        mass = within(np.array([low]), np.array([high]))[0]
+        if self._rationed or mass > RARE or not RARE < self.body.cdf(np.array([low]))[0] < 1 - RARE:
+            return None
+        if not mass and (low == high or self.atoms.p.sum() > 0.999):  # between point masses
             return None
         middle, half = low / 2 + high / 2, high / 2 - low / 2
         spots = np.sort(np.abs(self.body.x - middle))
-        masses = self.body.cdf(middle + spots) - self.body.cdf(middle - spots)
+        masses = within(middle - spots, middle + spots)
         start = np.searchsorted(masses, 2 * RARE)
         extend = partial(self._extend, lambda y: -np.abs(y - middle))
-        nearness = UpperTail(-spots[start], masses[start], 0.02, 0.0, extend)
-        p, error, unknown = nearness.beyond(np.array([-half]))
-        return Tail(float(p[0]), float(error[0]), bool(unknown[0]))
+        nearness = UpperTail(-spots[start], masses[start], 0.02, 0.0, extend, 2 * RARE)
+        nearness.may_end_in_atom = self._may_have_atoms
+        return nearness.beyond(np.array([-half * (1 + 4 * EPS)]), closed=True)
 
     def _quantiles(self, below: Array, above: Array) -> Array:
         if np.minimum(below, above).min(initial=1) >= RARE:  # spares the enclosure
@@ -102,6 +119,7 @@ class Sampled(Spliced):
     def components(self) -> Components:
         return refit(self.body.ppf, *self._moments, self.sample_size)
 
-    def pdf(self, x: Array) -> Array:
-        outside = (x < self.support[0]) | (x > self.support[1])
-        return np.where(outside, 0.0, self.components.density(x))
+    def density(self, table: Tabulated, x: Array, far: bool) -> Array:
+        """A far tail is known as well as a few thousand draws beyond each point would tell."""
+        worth = 4000 if far and not self._rationed else 0
+        return smooth_density(table, x, lambda p: np.maximum(self.sample_size, worth / p))

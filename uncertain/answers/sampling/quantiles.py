@@ -32,18 +32,17 @@ class QuantileTable(NamedTuple):
     draws: int
     defined: float  # the share of the draws
     errors: Array  # of the quantiles at `_SCORES`
+    probability_errors: Array  # of the CDF there, as a share of the smaller tail
 
     def quantile_error(self, p: float) -> float:
         return float(np.interp(ndtri(p), _SCORES, self.errors))
 
-    def probability_error(self, p: float) -> float:
-        """The standard error of a CDF value near p."""
-        x, error = self.table.ppf(np.array([p]))[0], self.quantile_error(p)
-        return float(np.ptp(self.table.cdf(np.array([x - error, x + error])))) / 2
+    def probability_error(self, below: Array) -> Array:
+        return np.interp(ndtri(below), _SCORES, self.probability_errors)
 
 
 def sample_quantiles(
-    evaluator: Evaluator, origin: float, fixed: int | None, first: int
+    evaluator: Evaluator, origin: float, std: float, fixed: int | None, first: int
 ) -> QuantileTable:
     """From `fixed` draws; or from `first`, and more until the 95 % ends are accurate."""
     model, sampler = evaluator.model, sampler_for(evaluator)
@@ -65,7 +64,7 @@ def sample_quantiles(
             piece = outputs(evaluator, origin, points).reshape(REPLICATES, -1)
             draws[:, filled : filled + piece.shape[1]] = piece
             filled += piece.shape[1]
-        table, excess = _quantile_table(draws)
+        table, excess = _quantile_table(draws, std)
         # An error estimate that is tried again and again ends up lucky, so later ones face more.
         enough = not excess > (1 if total <= first else 0.85)
         return Attempt(table, enough, 2 if excess < 1.2 and total <= first else 4)
@@ -75,8 +74,8 @@ def sample_quantiles(
 
 
 @np.errstate(all="ignore")
-def _quantile_table(draws: Array) -> tuple[QuantileTable, float]:
-    """And the error of the 95 % ends, over the tolerance."""
+def _quantile_table(draws: Array, std: float) -> tuple[QuantileTable, float]:
+    """And its errors, at the 95 % ends and in the CDF, over their targets."""
     draws.sort(axis=1)
     if not np.isfinite(draws[:, [0, -1]]).all():
         draws[np.isinf(draws)] = np.nan
@@ -90,6 +89,7 @@ def _quantile_table(draws: Array) -> tuple[QuantileTable, float]:
     centre, spread = raw[len(raw) // 2], np.ptp(raw[_ENDS]) / 3.9  # σ, for a normal law
     unit = spread or 1.0
     each = np.array([row[(levels * np.searchsorted(row, np.nan)).astype(int)] for row in draws]).T
+    counting = _counting_errors(draws, raw)
     raw, each = (raw - centre) / unit, (each - centre) / unit
     changes = _smoother() @ each - each
     smooth, trust = _smoothed(raw, changes)
@@ -101,10 +101,28 @@ def _quantile_table(draws: Array) -> tuple[QuantileTable, float]:
         pull = np.interp(scores, _SCORES, trust)
         knots += pull * (centre + unit * np.interp(scores, _SCORES, smooth) - knots)
         knots = np.clip(np.maximum.accumulate(knots), x[0], x[-1])
-    summary = QuantileTable(
-        Tabulated(knots, below, 1 - below), draws.size, len(x) / draws.size, unit * errors
+    table = Tabulated(knots, below, 1 - below)
+    allowed = min(targets.INTERVAL_ENDS * (std or np.inf), targets.INTERVAL_ENDS_BY_WIDTH * unit)
+    excess = max(
+        unit * errors[_ENDS].max() / allowed if spread else 0.0,
+        counting[np.minimum(levels, 1 - levels) > targets.RARE].max() / targets.TAILS[0][1],
     )
-    return summary, errors[_ENDS].max() / targets.INTERVAL_ENDS if spread else 0.0
+    return QuantileTable(table, draws.size, len(x) / draws.size, unit * errors, counting), excess
+
+
+def _counting_errors(draws: Array, x: Array) -> Array:
+    """Of the tails from x outwards, relative, by the sorted replicates."""
+    middle = len(x) // 2
+    counts = np.array(
+        [
+            np.append(row.searchsorted(x[:middle], "right"), row.searchsorted(x[middle:]))
+            for row in draws
+        ]
+    )
+    below = counts.T / np.array([row.searchsorted(np.nan) for row in draws])
+    tails = np.vstack([below[:middle], 1 - below[middle:]])
+    errors = np.nan_to_num(replicate_error(tails) / tails.mean(axis=1))
+    return np.sqrt(_averaged(errors**2))
 
 
 def _smoothed(raw: Array, changes: Array) -> tuple[Array, Array]:

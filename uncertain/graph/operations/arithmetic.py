@@ -2,13 +2,13 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...base import Value
+from ...base import Array, Value
 from .base import Elementwise, Flags, Range
-from .ranges import MONOTONE, OFF_ZERO, PIECEWISE, always
+from .ranges import MONOTONE, OFF_ZERO, PIECEWISE, UNBOUNDED, always, remainder_bounds
 
 RMS_OF_A_SQUARE = math.sqrt(3)  # of a standard normal number
 
@@ -31,6 +31,13 @@ def _power_is_smooth(base: Range, exponent: Range) -> Flags:
     low, high = exponent
     polynomial = (low == high) & (low >= 0) & (low % 1 == 0)
     return polynomial | (OFF_ZERO(base) & (high - low <= 4))
+
+
+def _power_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) -> Array:
+    """x**x turns where no other power does, so base and exponent count as two variables."""
+    base, exponent = ranges
+    anything = (base[..., :1] < 0) & (np.diff(exponent) > 0)  # whole exponents give either sign
+    return np.where(anything, UNBOUNDED, PIECEWISE(f, ranges, False))
 
 
 def _product_weights(w: float, x: object, y: object) -> tuple[float, float] | None:
@@ -73,7 +80,7 @@ DIVIDE = Elementwise(
     weights=lambda w, x, y: (w / y, 0.0) if type(y) is float else None,
 ).declare()
 POWER = Elementwise(
-    "power", np.power, _power_partials, _power, _power_is_smooth, PIECEWISE,
+    "power", np.power, _power_partials, _power, _power_is_smooth, _power_bounds,
     pole=lambda x, y: y < 0, is_identity=lambda y: type(y) is float and y == 1,
 ).declare(np.float_power)
 NEGATIVE = Elementwise(
@@ -85,7 +92,9 @@ POSITIVE = Elementwise(
     linear=always, weights=lambda w, x: (w,),
 ).declare(np.conjugate)
 REMAINDER = Elementwise(
-    "remainder", np.remainder, lambda v, x, y: (1.0, -(x // y)), operator.mod
+    "remainder", np.remainder, lambda v, x, y: (1.0, -(x // y)), operator.mod,
+    bounds=remainder_bounds,
+    angle=(0.0, lambda x, y: y if type(y) is float and y in (360, math.tau) else 0.0),
 ).declare()
 FLOOR_DIVIDE = Elementwise(
     "floor_divide", np.floor_divide, None, operator.floordiv, None, PIECEWISE

@@ -25,6 +25,7 @@ class Operation(Storable):
     calls_user = False
     commutes = False
     kinked = False  # whether it has a kink or a step
+    cut = 0.0
     cost = 1  # per element and draw, in NumPy operations
     smooth: Callable[..., Flags] | None = None
     is_identity: Callable[[Value], bool] | None = None
@@ -43,6 +44,14 @@ class Operation(Storable):
 
     def is_linear(self, varying: Sequence[bool]) -> bool:
         return False
+
+    def is_flat_somewhere(self, varying: Sequence[bool]) -> bool:
+        """Whether it can turn a density into a point mass."""
+        return self.calls_user
+
+    def period(self, values: Sequence[Value], args: Sequence[int]) -> float:
+        """For an angle that jumps at `cut`, by how much; else 0. `args` are places in `values`."""
+        return 0.0
 
     def has_pole(self, values: Sequence[Value], varying: Sequence[bool]) -> bool:
         """Whether it may blow up, or refuse, at some finite value of the varying arguments."""
@@ -66,6 +75,7 @@ class Elementwise(Operation):
     `linear(*varying)`: whether it is linear in the arguments that vary.
     `pole(*values)`: whether it can blow up, given the estimates of its arguments.
     `bounds`: how to find its range over a box; None if that may be anything.
+    `angle`: where the result jumps, and its period as a function of the arguments' estimates.
     `is_identity(second)`: whether that constant second argument leaves the first as it is.
     `weights` and `remainder` open the shortcuts of `running_sums` and `remainder_bound` to it.
     """
@@ -86,6 +96,7 @@ class Elementwise(Operation):
         linear: Callable[..., bool] | None = None,
         pole: Callable[..., Flags] | None = None,
         commutes: bool = False,
+        angle: tuple[float, Callable[..., float]] | None = None,
         is_identity: Callable[[Value], bool] | None = None,
         weights: Callable[..., tuple[float, ...] | None] | None = None,
         remainder: Callable[..., float] | None = None,
@@ -95,6 +106,7 @@ class Elementwise(Operation):
         self.arity = getattr(evaluate, "nin", None) or _count_arguments(evaluate)
         self.partials: Callable[..., tuple[Any, ...]] = partials or (lambda *_: (0.0,) * self.arity)
         self.smooth, self.bounds, self.kinked = smooth, bounds, kinked or smooth is None
+        self.cut, self._period = angle or (0.0, lambda *_: 0.0)
         self.linear, self.pole, self.commutes = linear, pole, commutes
         self.is_identity, self.weights, self.remainder = is_identity, weights, remainder
 
@@ -110,6 +122,12 @@ class Elementwise(Operation):
 
     def is_linear(self, varying: Sequence[bool]) -> bool:
         return self.linear is not None and self.linear(*varying)
+
+    def is_flat_somewhere(self, varying: Sequence[bool]) -> bool:
+        return self.smooth is None or (self.kinked and not all(varying))
+
+    def period(self, values: Sequence[Value], args: Sequence[int]) -> float:
+        return self._period(*[values[arg] for arg in args])
 
     def has_pole(self, values: Sequence[Value], varying: Sequence[bool]) -> bool:
         return bool(self.pole and np.any(self.pole(*values))) and not self.is_linear(varying)

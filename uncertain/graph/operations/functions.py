@@ -6,14 +6,47 @@ from typing import Any
 
 import numpy as np
 
-from ...base import Value
+from ...base import Array, Value
 from .base import Elementwise, Flags, Range
-from .ranges import MONOTONE, OFF_ZERO, PIECEWISE, always, clear_of, spans, turning_every, within
+from .ranges import (
+    MONOTONE,
+    OFF_ZERO,
+    PIECEWISE,
+    UNBOUNDED,
+    always,
+    clear_of,
+    remainder_bounds,
+    spans,
+    turning_at,
+    turning_every,
+)
 
 
 def _tan_is_smooth(x: Range) -> Flags:
     shift = math.pi * np.round(x[0] / math.pi)
     return clear_of(-math.pi / 2, math.pi / 2)((x[0] - shift, x[1] - shift))
+
+
+def _tan_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) -> Array:
+    branches = np.round(ranges[0] / math.pi)
+    return np.where(np.diff(branches) == 0, MONOTONE(f, ranges, same), UNBOUNDED)
+
+
+def _angle_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) -> Array:
+    y, x = ranges
+    on_cut = (y[..., :1] <= 0) & (y[..., 1:] >= 0) & (x[..., :1] <= 0)
+    return np.where(on_cut, [-math.pi, math.pi], MONOTONE(f, ranges, False))
+
+
+def _off_the_poles(x: Range) -> Flags:
+    return (x[0] > 0) & OFF_ZERO(x) & (x[1] - x[0] <= 4)
+
+
+def _gamma_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) -> Array:
+    """Γ has poles at 0, −1 and so on, and one minimum beyond them."""
+    return np.where(
+        ranges[0][..., :1] > 0, turning_at(1.4616321449683623)(f, ranges, same), UNBOUNDED
+    )
 
 
 def _either_off_zero(a: Range, b: Range) -> Flags:
@@ -81,7 +114,7 @@ _declare("log10", lambda v, x: (1 / (_LN10 * x),), math.log10, OFF_ZERO, PIECEWI
 _declare("log1p", lambda v, x: (1 / (1 + x),), math.log1p, clear_of(-1), PIECEWISE)
 _declare("sin", lambda v, x: (np.cos(x),), math.sin, spans(16), _WAVE)
 _declare("cos", lambda v, x: (-np.sin(x),), math.cos, spans(16), _WAVE)
-_declare("tan", lambda v, x: (1 + v * v,), math.tan, _tan_is_smooth, pole=always)
+_declare("tan", lambda v, x: (1 + v * v,), math.tan, _tan_is_smooth, _tan_bounds, pole=always)
 _declare("arcsin", lambda v, x: (1 / np.sqrt((1 - x) * (1 + x)),), math.asin, _OFF_ONE, PIECEWISE)
 _declare("arccos", lambda v, x: (-1 / np.sqrt((1 - x) * (1 + x)),), math.acos, _OFF_ONE, PIECEWISE)
 _declare("arctan", lambda v, x: (1 / (1 + x * x),), math.atan, _OFF_I, MONOTONE)
@@ -93,19 +126,22 @@ _declare("arccosh", lambda v, x: (1 / np.sqrt(x - 1) / np.sqrt(x + 1),), math.ac
          _OFF_ONE, PIECEWISE)
 _declare("arctanh", lambda v, x: (1 / ((1 - x) * (1 + x)),), math.atanh, _OFF_ONE, PIECEWISE)
 _declare("arctan2", _angle_partials, math.atan2,
-         lambda y, x: OFF_ZERO(y) | (OFF_ZERO(x) & (x[0] > 0)), within(-math.pi, math.pi))
+         lambda y, x: OFF_ZERO(y) | (OFF_ZERO(x) & (x[0] > 0)), _angle_bounds,
+         angle=(math.pi, lambda y, x: math.tau))
 _declare("hypot", lambda v, x, y: (x / v, y / v), math.hypot, _either_off_zero, PIECEWISE)
 _declare("logaddexp", lambda v, x, y: (np.exp(x - v), np.exp(y - v)), None, None, MONOTONE)
 _declare("minimum", lambda v, x, y: _pick(x < y, x == y), None, _apart, MONOTONE, kinked=True)
 _declare("maximum", lambda v, x, y: _pick(x > y, x == y), None, _apart, MONOTONE, kinked=True)
 _declare("copysign", lambda v, x, y: (_sign(x) * _sign(y), 0.0), math.copysign, None, PIECEWISE)
-_declare("fmod", lambda v, x, y: (1.0, -np.trunc(x / y)), math.fmod)
+_declare("fmod", lambda v, x, y: (1.0, -np.trunc(x / y)), math.fmod, None, remainder_bounds)
 for _step in ("sign", "floor", "ceil", "trunc", "rint"):
     _declare(_step, None, bounds=MONOTONE)
 Elementwise("erf", _special("erf"), lambda v, x: (_bell(x),), math.erf,
             spans(8), MONOTONE).declare()
 Elementwise("erfc", _special("erfc"), lambda v, x: (-_bell(x),), math.erfc,
             spans(8), MONOTONE).declare()
-Elementwise("gamma", _special("gamma"), lambda v, x: (v * _digamma(x),), math.gamma).declare()
-Elementwise("lgamma", _special("gammaln"), lambda v, x: (_digamma(x),), math.lgamma).declare()
+Elementwise("gamma", _special("gamma"), lambda v, x: (v * _digamma(x),), math.gamma,
+            _off_the_poles, _gamma_bounds, pole=always).declare()
+Elementwise("lgamma", _special("gammaln"), lambda v, x: (_digamma(x),), math.lgamma,
+            _off_the_poles, _gamma_bounds).declare()
 # fmt: on

@@ -53,6 +53,16 @@ def turning_every(step: float) -> Bounds:
     return bounds
 
 
+def remainder_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) -> Array:
+    """Within the divisor's size; and for a fixed divisor, monotone from one jump to the next."""
+    x, y = ranges
+    unbroken = (np.diff(y) == 0) & (np.diff(np.floor(x / y)) == 0) & (np.diff(np.ceil(x / y)) == 0)
+    size = np.abs(y).max(axis=-1, keepdims=True)
+    signs = np.where((x[..., :1] >= 0) & (y[..., :1] > 0), [0.0, 1.0], [-1.0, 1.0])
+    signs = np.where((f is np.remainder) & (y[..., :1] > 0), [0.0, 1.0], signs)
+    return np.where(unbroken, f(x, y), np.where(signs == 0, 0.0, signs * size))
+
+
 def _clipped(points: Array, ends: Array) -> Array:
     return np.clip(points, ends[..., :1], ends[..., 1:])
 
@@ -66,6 +76,7 @@ def _extremes(f: Callable[..., Array], spots: list[Array], same: bool) -> Array:
     return np.stack([np.fmin.reduce(values, axis=-1), np.fmax.reduce(values, axis=-1)], axis=-1)
 
 
+UNBOUNDED = np.array([-np.inf, np.inf])
 OFF_ZERO = clear_of(0)
 MONOTONE = turning_at()
 PIECEWISE = turning_at(-1, -5e-324, 0, 5e-324, 1)  # where powers turn, and most domains end

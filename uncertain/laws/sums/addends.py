@@ -7,7 +7,8 @@ import numpy as np
 
 from ...base import Array
 from ...base.numerics import norm
-from ..base import Affine, Law
+from ..affine import Affine
+from ..base import Law
 
 _MIDDLES = (np.arange(32) + 0.5) / 32
 _MOST_ADDENDS = 128  # of one law

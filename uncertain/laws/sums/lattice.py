@@ -1,7 +1,6 @@
 """The bulk of a sum, as the product of its parts' spectra on a ring of cells."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,29 +10,19 @@ from ..base import Law
 from ..bounded import Uniform
 from ..unbounded import NORMAL
 from .addends import Addends, cell_masses
+from .knots import Knots
 
 CELLS = 2**12
 EDGE_CELLS = 192  # nearer to a limit than this, a lattice is too coarse
 NOISE = 1e-10  # smaller sums of FFT results are not trusted
 
 
-class Lattice(NamedTuple):
-    """Cell edges, and the probabilities below and above them."""
-
-    x: Array
-    below: Array
-    above: Array
-
-    def select(self, usable: Array) -> "Lattice":
-        return Lattice(*(column[usable] for column in self))
-
-
-def _from_spectrum(spectrum: Array, cells: int, step: float, lost: Array) -> Lattice:
+def _from_spectrum(spectrum: Array, cells: int, step: float, lost: Array) -> Knots:
     masses = np.maximum(np.fft.fftshift(np.fft.irfft(spectrum, cells)), 0)
     below, above = np.zeros((2, cells + 1))
     below[1:], above[-2::-1] = np.cumsum(masses), np.cumsum(masses[::-1])
     x = step * (np.arange(cells + 1) - cells // 2 - 0.5)
-    return Lattice(x, np.minimum(lost[0] + below, 1), np.minimum(lost[1] + above, 1))
+    return Knots(x, np.minimum(lost[0] + below, 1), np.minimum(lost[1] + above, 1))
 
 
 def _half_width(reaches: Array, copies: Array, gaussian: Array) -> float:
@@ -43,7 +32,7 @@ def _half_width(reaches: Array, copies: Array, gaussian: Array) -> float:
     )
 
 
-def closed_form(terms: list[tuple[Law, Array]]) -> Lattice | None:
+def closed_form(terms: list[tuple[Law, Array]]) -> Knots | None:
     """For uniform and normal parts whose characteristic function dies out within the lattice."""
     if not all(law is NORMAL or type(law) is Uniform for law, _ in terms):
         return None
@@ -65,13 +54,15 @@ def closed_form(terms: list[tuple[Law, Array]]) -> Lattice | None:
     return None
 
 
-def central(addends: Addends) -> Lattice:
+def central(addends: Addends) -> tuple[Knots, Array]:
+    """The lattice, and its relative errors."""
     if addends.is_light(1) and addends.is_light(-1):
         reaches = np.maximum(*[addends.ends(s, 1e-16) - s * addends.centres for s in (1, -1)])
         gaussian = np.array([part.law.law is NORMAL for part in addends.each])
         half = 1.02 * _half_width(reaches, addends.copies, gaussian) + addends.drift()
         few = addends.copies.sum() <= 32 and half < 16 * addends.spread
-        return _binned(addends, half, half, CELLS if few else 4 * CELLS)
+        cells = CELLS if few else 4 * CELLS
+        return with_errors(*[_binned(addends, half, half, n) for n in (cells, cells // 2)])
     window = 32 * addends.spread + 4 * addends.drift()
     # A jump up and a jump down that both leave the window would cancel unseen.
     while math.prod(addends.jump(sign, np.array([window]))[0] for sign in (1, -1)) > 2e-5:
@@ -79,13 +70,20 @@ def central(addends: Addends) -> Lattice:
     return windowed(addends, window)
 
 
-def windowed(addends: Addends, window: float) -> Lattice:
-    """With heavy-tailed parts cut at ±`window`, which leaves the middle quarter right."""
-    lattice = _binned(addends, window, 2 * window, 4 * CELLS)
-    return lattice.select(np.abs(lattice.x - addends.centre) <= window / 4)
+def windowed(addends: Addends, window: float) -> tuple[Knots, Array]:
+    """With heavy-tailed parts cut at ±`window`, which leaves the middle quarter right.
+
+    It is checked by a lattice with other cells and another cut.
+    """
+    fine, coarse = (_binned(addends, w, 2 * w, 4 * CELLS) for w in (window, 1.9 * window))
+    return with_errors(fine.select(np.abs(fine.x - addends.centre) <= window / 4), coarse)
 
 
-def _binned(addends: Addends, window: float, half: float, cells: int) -> Lattice:
+def with_errors(fine: Knots, coarse: Knots) -> tuple[Knots, Array]:
+    return fine, np.maximum(fine.gaps_to(coarse), fine.roughness())
+
+
+def _binned(addends: Addends, window: float, half: float, cells: int) -> Knots:
     step = 2 * half / cells
     most = min(round(window / step), cells // 2 - 1)
     spectrum, lost = np.ones(cells // 2 + 1, complex), np.zeros(2)

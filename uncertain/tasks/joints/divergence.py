@@ -94,7 +94,8 @@ def _between_quantities(p: UncertainQuantity, q: UncertainQuantity) -> list[Arra
     chunks = even_points(1, 2**16)
     ratios = []
     for x in (points.of_law(first, 0) for points in chunks):
-        with np.errstate(invalid="ignore"):
-            own = first.logpdf(x)
-            ratios.append(np.where(np.isfinite(own), own - second.logpdf(x), 0.0))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            own, mass = first.logpdf(x), first.point_mass_at(x)
+            of_densities = np.where(np.isfinite(own), own - second.logpdf(x), 0.0)
+            ratios.append(np.where(mass > 0, np.log(mass / second.point_mass_at(x)), of_densities))
     return ratios

@@ -277,7 +277,7 @@ def budget(y: QuantityLike, p: float = 0.95) -> Budget:
         rows.append(BudgetRow(name, m.estimate, u, m.law.name, dof, slope, abs(slope * u), share))
     rows.sort(key=lambda row: -round(row.share, 9))
     correlation = shares.correlation if variables.correlated else None
-    notes = _notes(y, shares.first_order, p, k * gum.u)
+    notes = (*shares.notes, *_notes(y, shares.first_order, p, k * gum.u))
     return Budget(tuple(rows), correlation, gum.value, gum.u, gum.dof, k, k * gum.u, p, notes)
 
 

@@ -83,26 +83,53 @@ def _product(laws: Sequence[Law]) -> Independent:
 def _on_grid(laws: Sequence[Law]) -> Tabulated:
     """A mixture leaks past a hard limit and cuts a t law's tail; their own densities do not."""
     low, high = max(law.support[0] for law in laws), min(law.support[1] for law in laws)
-    if not low < high:
+    places, log_atoms, sharing = _common_atoms(laws)
+    edges, log_mass = np.empty(0), np.empty(0)
+    if low < high and sharing < 2:
+        edges, log_mass = _cells(laws, low, high, places)
+    if not np.isfinite(peak := np.append(log_mass, log_atoms).max(initial=-np.inf)):
         raise ValueError(_DISJOINT)
-    edges = np.concatenate([[low, high], *[law.from_normal(_SCORES) for law in laws]])
+    starts, ends = np.append(places, edges[:-1]), np.append(places, edges[1:])
+    masses = np.exp(np.append(log_atoms, log_mass) - peak)
+    order = np.lexsort((ends, starts))
+    order = order[masses[order] > 1e-60]
+    knots = np.column_stack([starts[order], ends[order]]).ravel()
+    masses = np.column_stack([masses[order], np.zeros(len(order))]).ravel()[:-1]
+    kept = (masses > 0) | (np.diff(knots) > 0)  # cells that touch need nothing between them
+    return Tabulated.from_masses(np.append(knots[0], knots[1:][kept]), masses[kept])
+
+
+@np.errstate(divide="ignore")
+def _common_atoms(laws: Sequence[Law]) -> tuple[Array, Array, int]:
+    """Places, log weights, and how many sources have a point mass there.
+
+    A place where more of them have one outweighs any other, and any density.
+    """
+    places = np.unique(np.concatenate([law.point_masses.x for law in laws]))
+    masses = np.array([law.point_mass_at(places) for law in laws])
+    logs = np.where(masses > 0, np.log(masses), [law.logpdf(places) for law in laws]).sum(axis=0)
+    sharing = (masses > 0).sum(axis=0) * np.isfinite(logs)
+    kept = sharing == (most := sharing.max(initial=1))
+    return places[kept], logs[kept], most
+
+
+def _cells(laws: Sequence[Law], low: float, high: float, places: Array) -> tuple[Array, Array]:
+    """Edges, and the log of the product's mass between them."""
+    edges = np.concatenate([[low, high], places, *[law.from_normal(_SCORES) for law in laws]])
     edges = np.unique(edges[np.isfinite(edges) & (edges >= low) & (edges <= high)])
-    for _ in range(40):
+    for rounds in range(40):
         logs = np.array([law.logpdf(edges[:-1] / 2 + edges[1:] / 2) for law in laws])
         log_density = np.where(logs < np.inf, logs, -np.inf).sum(axis=0)  # a pole holds no mass
         log_mass = log_density + np.log(np.diff(edges))
         if not np.isfinite(log_mass).any():
-            raise ValueError(_DISJOINT)
+            break
         masses = np.exp(log_mass - log_mass.max())
         coarse = _too_coarse(edges, log_density, masses / masses.sum())
-        if not coarse.any() or len(edges) > 20_000:
+        if not coarse.any() or len(edges) > 20_000 or rounds == 39:
             break
         cuts = edges[:-1][coarse, None] + np.outer(np.diff(edges)[coarse], [1 / 3, 2 / 3])
-        edges, before = np.union1d(edges, cuts), edges
-    else:
-        edges = before
-    first, last = np.flatnonzero(masses > 1e-60)[[0, -1]]
-    return Tabulated.from_masses(edges[first : last + 2], masses[first : last + 1])
+        edges = np.union1d(edges, cuts)
+    return edges, log_mass
 
 
 def _too_coarse(edges: Array, log_density: Array, masses: Array) -> Array:
@@ -136,6 +163,10 @@ def _surprise(difference: UncertainQuantity) -> float:
     if mean_and_std(difference)[1] == 0:
         return 1.0
     law = distribution_of(difference).unchecked_law
+    if len(law.point_masses.x):  # densities and masses do not compare, but tails do
+        return 2 * min(
+            law.tails(np.zeros(1), side, closed=True).probability[0] for side in (False, True)
+        )
     densities = law.pdf(law.ppf((np.arange(4000) + 0.5) / 4000))
     at_zero = law.pdf(np.zeros(1))[0]
     return float(np.mean(densities <= at_zero)) if at_zero < 0.05 * np.median(densities) else 1.0

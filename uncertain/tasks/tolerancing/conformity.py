@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...answers import distribution_of
-from ...base import Array, checks, pickled_as
+from ...base import EPS, Array, checks, pickled_as
 from ...formats import Report
 from ...graph import independent
 from ...quantities.scalar import UncertainQuantity, as_quantity
@@ -65,16 +65,22 @@ class _Inspection:
         values, errors = self.quantiles
         edges = np.concatenate([values, self.tolerance, low - errors, high - errors])
         edges = np.unique(edges[np.isfinite(edges)])
-        edges = np.union1d(edges, np.nextafter(edges, -np.inf))  # a point mass gets its own cell
-        below, above = process.cdf(edges), process.sf(edges)
-        masses = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
-        is_point = np.nextafter(edges[:-1], np.inf) == edges[1:]
-        x = np.where(is_point, edges[1:], edges[:-1] / 2 + edges[1:] / 2)
-        x = np.append(x, [edges[0], np.nextafter(edges[-1], np.inf)])
+        for limit in filter(math.isfinite, self.tolerance):  # a point mass at 0.1·3 is at 0.3
+            edges = edges[(edges == limit) | (np.abs(edges - limit) > 16 * EPS * abs(limit))]
+        # Both sides of each edge, so that a point mass gets a cell of its own.
+        below, above = (
+            np.column_stack(
+                [process.tails(edges, upper, upper == left)[0] for left in (True, False)]
+            ).ravel()
+            for upper in (False, True)
+        )
+        masses = np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0)
+        x = np.convolve(np.repeat(edges, 2), [0.5, 0.5], "valid")
+        x = np.append(x, np.nextafter(edges[[0, -1]], [-np.inf, np.inf]))
         masses = np.append(masses, [below[0], above[-1]])
-        lower, upper = np.nextafter(low - x, -np.inf), high - x
-        too_low, too_high = error.cdf(lower), error.sf(upper)
-        accepted = np.where(too_low > 0.5, error.sf(lower) - too_high, error.cdf(upper) - too_low)
+        too_low, too_high = error.tails(low - x, upper=False).probability, error.sf(high - x)
+        not_low = error.tails(low - x, upper=True, closed=True).probability
+        accepted = np.where(too_low > 0.5, not_low - too_high, error.cdf(high - x) - too_low)
         good = (x >= self.tolerance[0]) & (x <= self.tolerance[1])
         rejected = too_low + too_high
         return float(masses[~good] @ accepted[~good]), float(masses[good] @ rejected[good])
@@ -85,6 +91,9 @@ class _Inspection:
         if acceptance == (-math.inf, math.inf):
             return bad.sf(0), 0.0
         rejected = _excess(self.process + self.error, acceptance)
+        if any(len(law.atoms.x) for law in self.laws):  # on a limit is good, and is accepted
+            is_bad, is_rejected = (np.sign(np.maximum(side, 0)) for side in (bad, rejected))
+            return (is_bad - is_rejected).sf(0), (is_rejected - is_bad).sf(0)
         return np.minimum(bad, -rejected).sf(0), np.minimum(-bad, rejected).sf(0)
 
 

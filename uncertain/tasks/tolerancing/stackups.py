@@ -176,6 +176,13 @@ def stackup(y: QuantityLike, lower: Real | None = None, upper: Real | None = Non
         parts.append((variables.names[i], *sizes, law, variables.slopes[i], share))
     undefined = distribution.solved.undefined
     notes = _notes(variables, np.isinf(widths), extremes.undefined_within, undefined)
+    notes += effects.notes
+    if extremes.unproved:
+        low_bound, high_bound = (beside(end, std, 3) for end in extremes.unproved)
+        notes.append(
+            "the worst case was found by a search, and is not proved; interval arithmetic proves "
+            f"only {low_bound} to {high_bound}."
+        )
     centre = y.n
     if not math.isfinite(rss):
         centre, rss = mean, 3 * std
