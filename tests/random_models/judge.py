@@ -90,8 +90,8 @@ def _judged(model, y, oracle):
         "interval", lambda: np.array(y.interval()), ends, (0.002 if linear else 0.005) * unit
     )
 
-    side = bool(model.rng.integers(2))
-    for level, upper in ((0.1, side), (3e-3, not side), (1e-4, side), (1e-6, side)):
+    upper = bool(model.rng.integers(2))
+    for level in (0.1, 3e-3, 1e-4, 1e-6):
         x = oracle.quantile(level, upper)[0]
         # Rounding moves a value by this much, but must not lose a point mass.
         blur = (1 if upper else -1) * 4e-15 * max(abs(x), 1 if linear else 1e-290)

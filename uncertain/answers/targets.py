@@ -30,7 +30,7 @@ FIRST_DRAWS = {
     (False, True): 2**11,
 }
 DRAWS_FOR_A_SMALL_SHARE = 2**18  # of undefined draws; also to meet a pole without stretching
-DRAWS_TO_GIVE_UP = 2**20  # on moments that do not settle
+DRAWS_TO_GIVE_UP = 2**20  # on what heavy tails keep from settling
 CALLS_FOR_A_VERDICT = 256
 
 # Quantiles

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...laws.spliced import Segment, dead_end
+from ...laws.tabulated import interpolate
 from .. import targets
 from . import importance, subset
 from .design_points import DesignPointProposal, find_design_points
@@ -20,24 +21,38 @@ def extend(limit_state: LimitState, x: float, p: float, error: float) -> Segment
     if p < targets.DEEPEST_TAIL:
         return dead_end(p)
     tolerance = next(allowed for size, allowed in targets.TAILS if p > size)
-    tried = []
+    before = Segment(np.array([x]), np.array([p]), np.array([error]))
+    tried: list[Segment] = []
     for segment in filter(None, _quick_attempts(limit_state, x, p, tolerance)):
-        # A way to fail that the proposal misses shows as a drop from the segment before.
-        if (drop := 1 - segment.p[0] / p) > 4 * math.hypot(error, segment.error[0]) + 0.01:
-            segment = segment._replace(error=np.maximum(segment.error, drop))
-        if segment.error.max() <= tolerance:
-            return segment
-        tried.append(segment)
+        tried.append(_checked_against(segment, [before, *tried]))
+        if tried[-1].error.max() <= tolerance:
+            return tried[-1]
+    tried = [_checked_against(segment, tried) for segment in tried]
+    best = min(tried, key=lambda segment: segment.error.max(), default=None)
+    if best and best.error.max() <= 1.4 * tolerance:  # the slow way would hardly do better
+        return best
     deep = p <= targets.FULL_ACCURACY_TAIL
     count = limit_state.affordable(targets.DEEP_SUBSET_LEVEL if deep else targets.SUBSET_LEVEL)
-    count = min(count, 2**25 // limit_state.rows)
+    count = max(min(count, 2**25 // limit_state.rows) // 256, 4) * 256
     slow = subset.segment(
-        limit_state,
-        max(count // 256, 4) * 256,
-        targets.DEEPEST_TAIL if deep else 1e-4 if p > 2e-4 else 1e-7,
+        limit_state, count, targets.DEEPEST_TAIL if deep else 1e-4 if p > 2e-4 else 1e-7
     )
-    best = min(tried, key=lambda segment: segment.error.max(), default=None)
+    slow = _checked_against(slow, tried)
+    best = best and _checked_against(best, [slow])
     return best if best and best.error.max() < _error_at(slow, best.x[-1]) else slow
+
+
+def _checked_against(segment: Segment, others: list[Segment]) -> Segment:
+    """A method that misses a way to fail cannot see that, but another may have found more."""
+    x, error = segment.x, segment.error
+    for other in others:
+        p, noise = (interpolate(x, other.x, column) for column in other[1:3])
+        shared = (x >= other.x[0]) & (x <= other.x[-1]) & (p > 0)
+        with np.errstate(all="ignore"):
+            missing = 1 - interpolate(x, x, segment.p) / p
+        found_more = shared & (missing > 4 * np.hypot(noise, segment.error) + 0.01)
+        error = np.where(found_more, np.maximum(error, missing), error)
+    return segment._replace(error=error)
 
 
 def _quick_attempts(

@@ -102,7 +102,9 @@ def _quantile_table(draws: Array, std: float) -> tuple[QuantileTable, float]:
         knots += pull * (centre + unit * np.interp(scores, _SCORES, smooth) - knots)
         knots = np.clip(np.maximum.accumulate(knots), x[0], x[-1])
     table = Tabulated(knots, below, 1 - below)
-    allowed = min(targets.INTERVAL_ENDS * (std or np.inf), targets.INTERVAL_ENDS_BY_WIDTH * unit)
+    allowed = targets.INTERVAL_ENDS * (std or np.inf)
+    if draws.size < targets.DRAWS_TO_GIVE_UP:  # heavy tails make the std a lax yardstick
+        allowed = min(allowed, targets.INTERVAL_ENDS_BY_WIDTH * unit)
     excess = max(
         unit * errors[_ENDS].max() / allowed if spread else 0.0,
         counting[np.minimum(levels, 1 - levels) > targets.RARE].max() / targets.TAILS[0][1],
