@@ -4,7 +4,7 @@ import hashlib
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .arrays import ArrayOperation
 
 _FEWEST_VECTORISED = 4097  # fewer fixed draws mean a costly function: spend no call on trials
 _REMEMBERED_VALUES = 2**21
+T = TypeVar("T")
 
 
 class Function(Protocol):
@@ -23,6 +24,9 @@ class Function(Protocol):
         """The outputs for one set of values; or for arrays of draws, along the last axis."""
 
     def describe(self, values: Sequence[Value]) -> str: ...
+
+    def as_written(self) -> object:
+        """Puts back what was rebound, or raises. Gives a new token if there was more to undo."""
 
     def check_unchanged(self) -> None:
         """Raises if the function no longer does what it did when the node was made."""
@@ -54,23 +58,28 @@ class Call(ArrayOperation, pickled_as="call"):
         fixed = config.current().draws
         result, done = self._results(args, count, remember=fixed is not None)
         if not done.all():
-            self.function.check_unchanged()
-        worth_trying = count > 3 and (fixed or math.inf) >= _FEWEST_VECTORISED
-        if worth_trying and not done.all() and self._takes_arrays(args):
+            undisturbed(
+                self.function,
+                lambda: self._fill(args, result, done, fixed),
+                discard=lambda: done.fill(False),
+            )
+        return result
+
+    def _fill(self, args: list[Array], result: Array, done: Array, fixed: int | None) -> None:
+        count = len(done)
+        if count > 3 and (fixed or math.inf) >= _FEWEST_VECTORISED and self._takes_arrays(args):
             pieces = np.array_split(np.arange(count), min(count // 4, _workers()))
             found = list(_spread(_all_at_once, self.function, args, pieces))
             self.vectorised = all(piece is not None for piece in found)
             if self.vectorised:
                 result[:], done[:] = np.concatenate(found, axis=-1), True
-        if not done.all():
-            waiting = np.flatnonzero(~done)
+        if len(waiting := np.flatnonzero(~done)):
             batches = np.array_split(waiting, min(len(waiting), 256 if fixed else 32))
             found_alone = _with_progress(
                 _spread(_each_alone, self.function, args, batches), batches
             )
             for batch, values in zip(batches, found_alone, strict=True):
                 result[..., batch], done[batch] = values, True
-        return result
 
     def _takes_arrays(self, args: list[Array]) -> bool:
         if self.vectorised is None:
@@ -96,15 +105,38 @@ class Call(ArrayOperation, pickled_as="call"):
 
     def derivative(self, result: Value, values: Sequence[Value], spreads: Sequence[float]) -> Array:
         if self._derivative is None:
-            self._derivative = differences(self.function, result, values, spreads)
+            self._derivative = undisturbed(
+                self.function, lambda: differences(self.function, result, values, spreads)
+            )
         return self._derivative
+
+
+def undisturbed(
+    function: Function, work: Callable[[], T], discard: Callable[[], None] = lambda: None
+) -> T:
+    """Do work that calls the function; again, if another thread rebound a name meanwhile."""
+    while True:
+        token = function.as_written()
+        try:
+            function.check_unchanged()
+        except ValueError:
+            if function.as_written() is token:
+                raise
+            continue
+        result, steady = work(), False
+        try:
+            steady = function.as_written() is token
+        finally:
+            if not steady:
+                discard()
+        if steady:
+            return result
 
 
 def differences(
     function: Function, result: Value, values: Sequence[Value], spreads: Sequence[float]
 ) -> Array:
     """Central differences, a column per element; one-sided at the edge of the domain."""
-    function.check_unchanged()
     columns = []
     for position, (value, spread) in enumerate(zip(values, spreads)):
         if (known := function.known_partial(position, values)) is not None:
@@ -184,9 +216,14 @@ def _spread(
     pieces = ([x[..., batch] for x in args] for batch in batches)
     if (n_jobs := config.current().n_jobs) == 1:
         return (task(function, piece) for piece in pieces)
-    from joblib import Parallel, delayed
+    from joblib import Parallel, delayed, wrap_non_picklable_objects
 
-    return Parallel(n_jobs, return_as="generator")(delayed(task)(function, p) for p in pieces)
+    try:
+        parallel = Parallel(n_jobs, return_as="generator")
+    except ValueError:  # the multiprocessing backend, whose plain pickle takes no lambda either
+        parallel = Parallel(n_jobs)
+        function = wrap_non_picklable_objects(function, keep_wrapper=False)
+    return iter(parallel(delayed(task)(function, piece) for piece in pieces))
 
 
 def _with_progress(results: Iterator[Any], batches: list[Array]) -> Iterator[Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base import Array, Value
 from .arrays import ArrayOperation
-from .calls import Call, Function, differences
+from .calls import Call, Function, differences, undisturbed
 
 Residual = Callable[[Array, Array], Array]  # of candidates y, for the draws with those numbers
 
@@ -43,6 +43,9 @@ class Implicit(ArrayOperation, pickled_as="implicit"):
 
     def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Array:
         """dy/da = −(∂f/∂a)/(∂f/∂y), by the implicit function theorem."""
+        return undisturbed(self.function, lambda: self._slopes(result, values, spreads))
+
+    def _slopes(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Array:
         at, spread = [result, *values], 1e-2 * abs(result)
         for _ in range(2):  # the second pass knows the scale on which y moves
             slopes = differences(self.function, self.function(*at), at, [spread, *spreads])

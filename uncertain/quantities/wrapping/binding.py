@@ -1,17 +1,24 @@
 """A user's function with its plain arguments filled in, and its outputs laid out as one array."""
 
 import contextlib
-import types
+import functools
+import random
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...base import Array, Value, checks, pickled_as
+from ...base.numerics import plain
 from ...graph import Node
 from ..coercion import UNCERTAIN, Kind, kind_of, operand
+from .copies import ATOMS, copied, is_data, is_pandas
+from .surroundings import Changed, Stored, Surroundings
 
 Function = Callable[..., object]
+_WORDS_FOR_READ_ONLY = ("read-only", "readonly", "writable", "writeable")
+_random = random.Random(0)
 
 
 @pickled_as("placeholder")
@@ -53,6 +60,11 @@ def real_leaves(result: object) -> list[Array]:
 class BoundFunction:
     """Adds the uncertain arguments to `nodes`; a call then takes one value for each of them."""
 
+    # Defaults, since old pickles lack these.
+    _surroundings: Surroundings | None = None
+    _stored: Stored | None = None
+    _lends = True  # big arrays go to the function read-only, until it proves to write to them
+
     def __init__(self, f: Function, args: Any, keywords: dict[str, Any], nodes: list[Node]) -> None:
         def replaced(value: Any) -> object:
             kind = kind_of(value)
@@ -60,30 +72,71 @@ class BoundFunction:
             if kind in UNCERTAIN or (objects and any(isinstance(v, Node) for v in value.flat)):
                 nodes.append(operand(value))
                 return Placeholder(len(nodes) - 1)
-            # The function runs again later, when the caller may have changed the array.
-            return value.copy() if isinstance(value, np.ndarray) else value
+            return value
 
         self.f = f
         self.args, self.keywords = mapped(replaced, list(args)), mapped(replaced, keywords)
         self.shape: tuple[int, ...] = ()
         self.partials: dict[int, Function] = {}
         self._only_holes = not keywords and all(type(arg) is Placeholder for arg in self.args)
-        self._as_it_was: Function | None = _snapshot(f)
         self._first: tuple[Sequence[Value], Any] = ((), None)
+        if nodes and not self._only_holes:
+            # The function runs again later, when the caller may have changed its arguments.
+            self.args, self.keywords = mapped(
+                lambda value: copied(value, True, False, {}), (self.args, self.keywords)
+            )
 
     def __getstate__(self) -> dict[str, object]:
-        return self.__dict__ | {"_as_it_was": None}
+        with contextlib.suppress(ValueError):  # the copy raises in its turn, when it is asked
+            self.as_written()
+        return self.__dict__ | {
+            "f": _by_name(self.f),
+            "_surroundings": None,
+            "_stored": self._surroundings and self._surroundings.stored(),
+        }
 
-    def raw(self, values: Sequence[Value], function: Function | None = None) -> Any:
-        values = [value.copy() if type(value) is np.ndarray else value for value in values]
-        args, keywords = (values, {}) if self._only_holes else self._filled(values)
-        return (function or self.f)(*args, **keywords)
+    def _roots(self) -> list[Any]:
+        """The function, its derivatives, and the arguments that may lead to more than data."""
+        leaves: list[object] = []
+        if not self._only_holes:
+            mapped(leaves.append, (self.args, self.keywords))
+        return [self.f, *self.partials.values(), *filter(_leads_on, leaves)]
 
-    def _filled(self, values: Sequence[Value]) -> Any:
-        def filled(arg: object) -> object:
-            return values[arg.position] if type(arg) is Placeholder else arg
+    def raw(self, values: Sequence[Value], place: int = 0) -> Any:
+        """What the function returns; or its derivative at that place among the roots."""
+        if self._surroundings is None:
+            if self._first[1] is None:  # the result is being written
+                return self._run(self._roots(), place, values)
+            self.as_written()  # just unpickled
+        surroundings: Any = self._surroundings
+        try:
+            return self._run(surroundings.roots, place, values)
+        finally:
+            for names in surroundings.globals:
+                names.write_back()
 
-        return mapped(filled, (self.args, self.keywords))
+    def _run(self, roots: Sequence[Any], place: int, values: Sequence[Value]) -> Any:
+        own = [value.copy() if type(value) is np.ndarray else value for value in values]
+        if self._only_holes:
+            return roots[place](*own)
+        objects, lends = iter(roots[1 + len(self.partials) :]), self._lends
+
+        def filled(arg: Any) -> object:
+            if type(arg) is Placeholder:
+                return own[arg.position]
+            if type(arg) in ATOMS:
+                return arg
+            arg = next(objects) if _leads_on(arg) else arg
+            return copied(arg, False, lends, {}) if is_data(arg) else arg
+
+        args, keywords = mapped(filled, (self.args, self.keywords))
+        try:
+            return roots[place](*args, **keywords)
+        except Exception as error:
+            if not (lends and any(word in str(error) for word in _WORDS_FOR_READ_ONLY)):
+                raise
+        self._lends = False
+        return self._run(roots, place, values)
 
     def __call__(self, *values: Value) -> Any:
         result = self.raw(values)
@@ -102,48 +155,82 @@ class BoundFunction:
         )
 
     def describe(self, values: Sequence[Value]) -> str:
-        args, keywords = self._filled(values)
+        args, keywords = mapped(
+            lambda arg: values[arg.position] if type(arg) is Placeholder else arg,
+            (self.args, self.keywords),
+        )
         shown = [*map(repr, args), *(f"{key}={value!r}" for key, value in keywords.items())]
         return f"{getattr(self.f, '__name__', 'f')}({', '.join(shown)})"
 
     def known_partial(self, position: int, values: Sequence[Value]) -> Array | None:
-        partial = self.partials.get(position)
-        return None if partial is None else self.laid_out(self.raw(values, partial))
+        if position not in self.partials:
+            return None
+        return self.laid_out(self.raw(values, 1 + list(self.partials).index(position)))
 
     def remember(self, values: Sequence[Value], result: Array) -> None:
+        self._surroundings = Surroundings(self._roots())
         self._first = (values, result)
+
+    def as_written(self) -> object:
+        """The function runs long after it was called, perhaps with a loop variable moved on."""
+        loaded = self._surroundings is None
+        surroundings = self._surroundings or Surroundings(self._roots(), self._stored)
+        try:
+            surroundings.restore(functools.partial(self._probe, surroundings))
+        except Changed as error:
+            raise self._has_changed(f"something that it reads ({error})") from None
+        if loaded:
+            self._surroundings = surroundings
+        return surroundings.roots
+
+    @np.errstate(all="ignore")
+    def _probe(self, surroundings: Surroundings) -> None:
+        """A call beside the estimate, at a point that no cache of the function holds."""
+        nudge = 1e-7 * _random.random()
+        values = [plain(x + nudge * np.where(x == 0, 1.0, x)) for x in self._first[0]]
+        with contextlib.suppress(Exception):
+            self._run(surroundings.roots, 0, values)
 
     @np.errstate(all="ignore")
     def check_unchanged(self) -> None:
-        """The function runs long after it was called, perhaps with a loop variable moved on."""
+        """For what no record shows, such as a file or the state of a library."""
         values, first = self._first
 
         def agree(a: Value, b: Value) -> bool:
             return np.allclose(a, b, rtol=1e-12, atol=0, equal_nan=True)
 
-        if agree(now := self(*values), first) or not agree(now, self(*values)):
-            return  # unchanged; or random, as a simulation may be
-        if self._as_it_was and agree(self.laid_out(self.raw(values, self._as_it_was)), first):
-            self.f = self._as_it_was
-            return
-        raise ValueError(
-            f"{self.describe(values)} no longer gives what it gave when it was called: something "
-            "that it reads has changed. Pass that as an argument"
+        # What differs from call to call is random, as a simulation may be.
+        if not agree(now := self(*values), first) and agree(now, self(*values)):
+            raise self._has_changed("something that it reads")
+
+    def _has_changed(self, what: str) -> ValueError:
+        return ValueError(
+            f"{self.describe(self._first[0])} is no longer what it was when it was called: {what} "
+            "has changed. Pass that as an argument"
         )
 
 
-def _snapshot(f: object) -> Function | None:
-    """A copy of a plain function whose outside names keep the values that they have now."""
-    if type(f) is not types.FunctionType:
-        return None
-    codes, names = [f.__code__], {"__builtins__", "__name__"}
-    for code in codes:
-        names.update(code.co_names)
-        codes += [inner for inner in code.co_consts if type(inner) is types.CodeType]
-    outside = {name: f.__globals__[name] for name in names if name in f.__globals__}
-    with contextlib.suppress(ValueError):  # a name that is not yet bound
-        cells = tuple(types.CellType(cell.cell_contents) for cell in f.__closure__ or ())
-        copy = types.FunctionType(f.__code__, outside, f.__name__, f.__defaults__, cells)
-        copy.__kwdefaults__ = f.__kwdefaults__
-        return copy
-    return None
+def _leads_on(arg: object) -> bool:
+    data = type(arg) in ATOMS or isinstance(arg, Placeholder | np.ndarray)
+    return not (data or is_pandas(arg))
+
+
+class _Unwrapped:
+    """Unpickles as the function inside a decorator."""
+
+    def __init__(self, outer: object) -> None:
+        self.outer = outer
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return getattr, (self.outer, "__wrapped__")
+
+
+def _by_name(f: Function) -> object:
+    """Pickle finds a function by its name, which after `@wrap` is that of the wrapper."""
+    found: Any = sys.modules.get(getattr(f, "__module__", ""))
+    for name in getattr(f, "__qualname__", "").split("."):
+        found = getattr(found, name, None)
+    route = found
+    while found is not f and hasattr(found, "__wrapped__"):
+        found, route = found.__wrapped__, _Unwrapped(route)
+    return route if found is f else f
