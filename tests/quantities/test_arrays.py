@@ -1,3 +1,9 @@
+import copy
+import pickle
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -143,3 +149,38 @@ def test_object_arrays():
     assert (np.mean(objects).s, np.clip(objects[0], 4, 5).mean) == approx(
         (0.1581, 4.0399), abs=1e-4
     )
+
+
+@pytest.fixture
+def in_threads():
+    """Run a job in four threads that start together and are switched as often as can be."""
+
+    def run(job):
+        gate = threading.Barrier(4)
+        with ThreadPoolExecutor(4) as pool:
+            return list(pool.map(lambda i: (gate.wait(), job(i))[1], range(4)))
+
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    yield run
+    sys.setswitchinterval(before)
+
+
+def test_threads_read_what_was_assigned(in_threads):
+    a = un.UncertainArray(np.zeros(2000))
+    for i in range(2000):
+        a[i] = un.normal(1, 0.1)
+    assert in_threads(lambda _: a.sum().n) == [2000] * 4
+
+
+def test_threads_write_their_own_rows(in_threads):
+    a = un.UncertainArray(np.zeros((4, 200)))
+
+    def write(row):
+        for i in range(0, 200, 4):
+            a[row, i], a[row, i + 1 : i + 4] = 1.0, un.normal(1, 0.1)
+            assert a[row, i].n == 1
+
+    in_threads(write)
+    for same in (a, copy.copy(a), copy.deepcopy(a), pickle.loads(pickle.dumps(a))):
+        assert (same.n == 1).all()

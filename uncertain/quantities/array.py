@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from types import EllipsisType
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
@@ -71,27 +72,49 @@ def _reduction(function: Callable[..., object], meaning: str, example: float) ->
 
 
 class _Storage:
-    """The elements that an array and its views share: a node, and scalars assigned since."""
+    """The elements that an array and its views share: a node, and scalars assigned since.
+
+    The two change together, under the lock.
+    """
 
     def __init__(self, node: Node) -> None:
         self.node = node
-        self.assigned: dict[int, Node | float] = {}
+        self._assigned: dict[int, Node | float] = {}
+        self._lock = threading.RLock()
 
     @cached_property
     def positions(self) -> Array:
         return numbered(self.node._value.shape)
 
     def settled(self) -> Node:
-        if self.assigned:
-            assigned, self.assigned = self.assigned, {}
-            self.overwrite(np.array(list(assigned)), np.arange(len(assigned)), *assigned.values())
-        return self.node
+        with self._lock:
+            if assigned := self._assigned:
+                picks = np.arange(len(assigned))
+                self.replace(self._with(np.array(list(assigned)), picks, *assigned.values()))
+            return self.node
 
-    def overwrite(self, positions: Array, picks: Array, *values: Node | Array | float) -> None:
-        old = self.settled()
-        index = numbered(old._value.shape)
+    def at(self, position: int) -> Node | float:
+        with self._lock:
+            found, node = self._assigned.get(position), self.node
+        return element(node, position) if found is None else found
+
+    def assign(self, position: int, value: Node | float) -> None:
+        with self._lock:
+            self._assigned[position] = value
+
+    def replace(self, node: Node) -> None:
+        with self._lock:
+            self.node, self._assigned = node, {}
+
+    def overwrite(self, positions: Array, picks: Array, values: Node | Array | float) -> None:
+        with self._lock:
+            self.settled()
+            self.node = self._with(positions, picks, values)
+
+    def _with(self, positions: Array, picks: Array, *values: Node | Array | float) -> Node:
+        index = numbered(self.node._value.shape)
         index.flat[positions] = picks + index.size
-        self.node = apply(Node, Gather(index), old, *values)
+        return apply(Node, Gather(index), self.node, *values)
 
 
 class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
@@ -132,9 +155,10 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         whole = self._storage.settled()
         if self._view is None:
             return whole
-        if self._gathered is None or self._gathered[0] is not whole:
-            self._gathered = (whole, apply(Node, Gather(self._view), whole))
-        return self._gathered[1]
+        gathered = self._gathered  # read once: another thread may replace it
+        if gathered is None or gathered[0] is not whole:
+            gathered = self._gathered = (whole, apply(Node, Gather(self._view), whole))
+        return gathered[1]
 
     @property
     def _positions(self) -> Array:
@@ -143,8 +167,7 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
     def _at(self, positions: Any) -> Any:
         """The elements at some of `_positions`: a view exactly where NumPy made one."""
         if not np.ndim(positions):
-            found = self._storage.assigned.get(int(positions))
-            found = element(self._storage.node, int(positions)) if found is None else found
+            found = self._storage.at(int(positions))
             return quantity_of(found) if isinstance(found, Node) else exact(found)
         if not np.may_share_memory(positions, self._positions):
             return result_of(Gather(positions), self._storage.settled())
@@ -162,11 +185,11 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
     def __setitem__(self, key: _Key, values: Operand) -> None:
         positions, new = self._positions[key], operand(values)
         if not np.ndim(positions) and type(value_of(new)) is float:
-            self._storage.assigned[int(positions)] = new
+            self._storage.assign(int(positions), new)
             return
         whole = self._view is None and (key is ... or (type(key) is slice and key == slice(None)))
         if whole and isinstance(new, Node) and np.shape(new._value) == self.shape:  # as in a += b
-            self._storage.node, self._storage.assigned = new, {}
+            self._storage.replace(new)
             return
         picks = np.empty(np.shape(positions), np.intp)
         picks[...] = numbered(np.shape(value_of(new)))
