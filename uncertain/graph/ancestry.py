@@ -1,18 +1,49 @@
-"""Which sources a result rests on, including those behind derived inputs."""
+"""Which inputs a result rests on, including those behind derived inputs."""
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from ..base import Array
 from .model import Model
 from .nodes import Node
-from .sources import Identity
+from .passes.elements_read import elements_read
+from .sources import Identity, Independent, Source
 
 
 def _lines(model: Model) -> list[Identity]:
-    return [uid for source, _ in model.blocks for uid in (source.uid, *source.ancestors)]
+    """Each source that is read, or the elements read of an array; and their ancestors."""
+    masks = elements_read(model) if any(_is_array(source) for source, _ in model.blocks) else {}
+    lines: list[Identity] = []
+    for source, slots in model.blocks:
+        if masks and not any(slot in masks for slot in slots.values()):
+            continue
+        if _is_array(source) and not (read := _read(source, slots, masks)).all():
+            lines += [(source.uid, index) for index in np.flatnonzero(read).tolist()]
+        else:
+            lines.append(source.uid)
+        lines += source.ancestors
+    return lines
+
+
+def _is_array(source: Source) -> bool:
+    """Of independent elements; a group's members stand and fall together."""
+    return isinstance(source, Independent) and type(source.estimate) is not float
+
+
+def _read(source: Source, slots: dict[int | None, int], masks: dict[int, Array]) -> Array:
+    read = np.zeros(source.estimate.size, bool)
+    for index, slot in slots.items():
+        if slot in masks and index is None:
+            read |= masks[slot].ravel()
+        elif slot in masks:
+            read[index] = True
+    return read if read.all() else read & (np.ravel(source.u) != 0)
 
 
 def lineage(nodes: Sequence[Node]) -> tuple[Identity, ...]:
-    return tuple(dict.fromkeys(_lines(Model(nodes))))
+    uids = dict.fromkeys(_lines(Model(nodes)))
+    return tuple(uid for uid in uids if not (type(uid) is tuple and uid[0] in uids))
 
 
 def _repeats(uids: list[Identity]) -> bool:

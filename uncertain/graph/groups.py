@@ -1,5 +1,6 @@
 """Sources whose members depend on each other."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -124,7 +125,9 @@ class Copula(Group, stored_as="copula"):
         return None
 
     def member(self, index: int | None) -> Independent:
-        return self.members[index or 0]
+        member = copy.copy(self.members[index or 0])
+        member.tags = {None: self.tag(index or 0)}  # a name given later is the group's
+        return member
 
     def dof_of(self, coefficients: Array) -> float:
         """Welch–Satterthwaite does not cover correlated inputs; the fewest is the safe side."""

@@ -116,3 +116,33 @@ def test_what_posterior_cannot_do():
         assert un.posterior(x, x, un.normal(1.5, 0.1)).mean == approx(
             stats.truncnorm(-15, -5, 1.5, 0.1).mean(), abs=1e-3
         )
+
+
+def test_separate_elements_of_an_array_are_independent(tmp_path):
+    a = un.normal([1.0, 1.0, 1.0, 1.0], 1)
+    first, second = a[:2].mean(), a[2:].mean()
+    assert un.fuse(first, second).std == approx(0.5)
+    assert un.fuse(a.cumsum()[1] / 2, (2 * a).reshape(2, 2).sum(axis=1)[1] / 4).std == approx(0.5)
+    assert un.posterior(first, first, second).std == approx(0.5)
+    assert sum(un.correlate([first, second], 0.5)).var == approx(1.5)
+    alike = un.decision_risk(un.normal(1, 0.5**0.5), un.normal(0, 0.5**0.5), (0, 2))
+    assert str(un.decision_risk(first, second - 1, (0, 2))) == str(alike)
+    un.save(tmp_path / "fused.json", {"fused": un.fuse(first, un.normal(1, 0.5**0.5))})
+    fused = un.load(tmp_path / "fused.json")["fused"]
+    assert (fused + second).var == approx(0.75)
+    for overlapping in (a[1:].mean(), a[1], a.mean(), a.cumsum()[2], (a[1:] - 1).prod()):
+        with pytest.raises(ValueError, match="share an input"):
+            un.fuse(first, overlapping)
+        with pytest.warns(un.UncertaintyWarning, match="derived"):
+            _ = (fused + overlapping).gum.u
+
+
+def test_halves_of_a_long_array_are_independent():
+    a = un.normal(np.ones(10**5), 1)
+    assert un.fuse(a[::2].mean(), a[1::2].mean()).var == approx(1e-5)
+
+
+def test_a_name_given_after_correlate_reaches_the_budget():
+    a, b = un.correlate([un.uniform(0, 2, name="old"), un.uniform(0, 1, name="b")], 0.5)
+    a.tag = "x"
+    assert [row.name for row in un.budget(a + b).rows][:2] == ["x", "b"]

@@ -1,0 +1,49 @@
+"""Which elements of each value the outputs can depend on."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...base import Array
+from ..model import Model
+from ..operations import Gather, Operation
+from ..operations.arrays import CumulativeSum, MatrixFunction, Sum
+
+
+def elements_read(model: Model) -> dict[int, Array]:
+    """A mask for each slot of which anything is read. By structure: a slope of 0 proves nothing."""
+    masks = {slot: np.ones(np.shape(model.values[slot]), bool) for slot in model.outputs}
+    for slot, op, args in reversed(model.steps):
+        if slot not in masks:
+            continue
+        shapes = [np.shape(model.values[arg]) for arg in args]
+        for arg, mask in zip(args, _pulled_back(op, masks[slot], shapes)):
+            if model.varying[arg] and mask.any():
+                masks[arg] = masks[arg] | mask if arg in masks else mask
+    return masks
+
+
+def _pulled_back(op: Operation, mask: Array, shapes: list[tuple[int, ...]]) -> list[Any]:
+    if op.elementwise:
+        return [_unbroadcast(mask, shape) for shape in shapes]
+    if isinstance(op, Gather):
+        ends = np.cumsum([math.prod(shape) for shape in shapes]).tolist()
+        flat = np.zeros(ends[-1], bool)
+        flat[op.index[mask]] = True
+        return [flat[a:b].reshape(shape) for a, b, shape in zip([0, *ends], ends, shapes)]
+    if isinstance(op, Sum):
+        return [np.broadcast_to(mask[..., None], shapes[0])]
+    if isinstance(op, CumulativeSum):
+        return [np.logical_or.accumulate(mask[..., ::-1], axis=-1)[..., ::-1]]
+    if isinstance(op, MatrixFunction):
+        matrices = np.asarray(mask if op.name == "det" else mask.any(axis=(-2, -1)))
+        return [np.broadcast_to(matrices[..., None, None], shapes[0])]
+    return [np.ones(shape, bool) for shape in shapes]
+
+
+def _unbroadcast(mask: Array, shape: tuple[int, ...]) -> Any:
+    if mask.shape == shape:
+        return mask
+    padded = (1,) * (mask.ndim - len(shape)) + shape
+    return mask.any(axis=tuple(i for i, n in enumerate(padded) if n == 1)).reshape(shape)
