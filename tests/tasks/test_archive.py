@@ -126,3 +126,13 @@ def test_fuzzed_content_loads_or_is_a_value_error(write):
         except ValueError as error:
             refused += "checksum" not in str(error)
     assert refused > 150
+
+
+def test_a_lack_of_memory_is_no_damage(tmp_path, monkeypatch):
+    def exhausted(*args, **options):
+        raise MemoryError
+
+    un.save(tmp_path / "good.json", {"a": un.normal([1, 2], 0.1)})
+    monkeypatch.setattr("base64.b64decode", exhausted)
+    with pytest.raises(MemoryError):
+        un.load(tmp_path / "good.json")

@@ -106,7 +106,7 @@ def load(path: FilePath) -> dict[str, Any]:
             raise ValueError("its version or checksum is wrong")
         with np.errstate(all="ignore"):
             return _Reader().entries(document["content"])
-    except ImportError:
+    except (ImportError, MemoryError):  # no fault of the file
         raise
     except Exception as error:
         raise ValueError(f"{path} is damaged: {error}") from error

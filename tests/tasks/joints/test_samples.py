@@ -101,3 +101,16 @@ def test_fuzzed_files_are_read_or_refused(write):
                 samples.names
             )
     assert read > 100
+
+
+def test_a_lack_of_memory_is_no_fault_of_the_file(tmp_path, monkeypatch):
+    def exhausted(*args, **options):
+        raise MemoryError
+
+    np.save(tmp_path / "good.npy", np.ones((3, 2)))
+    openpyxl.Workbook().save(tmp_path / "good.xlsx")
+    monkeypatch.setattr(np, "load", exhausted)
+    monkeypatch.setattr(openpyxl, "load_workbook", exhausted)
+    for name in ("good.npy", "good.xlsx"):
+        with pytest.raises(MemoryError):
+            un.read_samples(tmp_path / name)

@@ -150,6 +150,8 @@ def _sheets(data: bytes, where: str, wanted: str | int | None, most_rows: int) -
             }
     except _Refused as error:
         raise ValueError(str(error)) from None
+    except MemoryError:  # no fault of the file
+        raise
     except Exception as error:
         raise ValueError(
             f"{where} is not a readable XLSX file ({error!r}): save it again as XLSX or CSV"

@@ -105,6 +105,8 @@ def _from_npy(data: bytes, path: FilePath) -> tuple[Array, list[str]]:
         array = np.load(io.BytesIO(data), allow_pickle=False)
         names = list(array.dtype.names or ())
         array = np.column_stack([array[name] for name in names]) if names else array
+    except MemoryError:  # no fault of the file
+        raise
     except Exception as error:
         raise ValueError(f"{path} is not a readable NPY file of numbers: {error}") from error
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or not array.size:
