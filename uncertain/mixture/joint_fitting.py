@@ -1,6 +1,7 @@
 """Joint mixtures for whitened rows of draws: by EM, or with one kernel per row."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,12 @@ _OPTIONS = {"random_state": 0, "reg_covar": 1e-6, "tol": 2e-5, "max_iter": 80}
 _PENALTY = 3.5  # per parameter: BIC's ln n stops too early for a density, AIC's 2 too late
 
 
+class _Fit(NamedTuple):
+    loss: float
+    mixture: JointMixture
+    model: "GaussianMixture"
+
+
 def fit(rows: Array) -> JointMixture:
     """EM, splitting the least normal components until more of them no longer pay."""
     if len(rows) > _MOST_FITTED_ROWS:
@@ -25,29 +32,51 @@ def fit(rows: Array) -> JointMixture:
     size = (rows.shape[1] + 1) * (rows.shape[1] + 2) // 2  # parameters per component
     penalty = _PENALTY if len(rows) > 1000 else max(_PENALTY, np.log(len(rows)))
 
-    def loss(model: "GaussianMixture") -> float:
-        fit = _without_spikes(model, len(rows)).logpdf(rows).sum()
-        return penalty * size * model.n_components - 2 * fit
+    def loss(mixture: JointMixture) -> float:
+        return penalty * size * len(mixture.weights) - 2 * mixture.logpdf(rows).sum()
 
-    best = model = run_em(rows, n_components=1, **_OPTIONS)
+    def fitted(**start: object) -> _Fit:
+        model = run_em(rows, **start, **_OPTIONS)
+        return _Fit(*_without_spikes(model, len(rows), loss), model)
+
+    best = last = fitted(n_components=1)
     misses = 0
     for count in _COUNTS:
         costly = count > 4 and count * rows.size > _MOST_WORK
         if misses == 2 or costly or 2 * count * size > len(rows):
             break
-        model = run_em(rows, **_split(model, rows, count), **_OPTIONS)
-        if misses and loss(model) >= loss(best):  # before giving up, a fresh start by k-means
-            model = min(model, run_em(rows, n_components=count, **_OPTIONS), key=loss)
-        best, misses = (model, 0) if loss(model) < loss(best) else (best, misses + 1)
-    return _standardised(_without_spikes(best, len(rows)))
+        last = fitted(**_split(last.model, rows, count))
+        if misses and last.loss >= best.loss:  # before giving up, a fresh start by k-means
+            last = min(last, fitted(n_components=count), key=lambda each: each.loss)
+        best, misses = (last, 0) if last.loss < best.loss else (best, misses + 1)
+    return _standardised(best.mixture)
 
 
-def _without_spikes(model: "GaussianMixture", count: int) -> JointMixture:
-    """The likelihood rewards a spike on a handful of rows; such a component is made broad."""
-    dimension = model.means_.shape[1]
-    few = model.weights_ * count < 4 * (dimension + 1)
-    covs = np.where(few[:, None, None], np.eye(dimension), model.covariances_)
-    return JointMixture(model.weights_, model.means_, covs)
+def _without_spikes(
+    model: "GaussianMixture", count: int, loss: Callable[[JointMixture], float]
+) -> tuple[float, JointMixture]:
+    """The likelihood rewards a spike on a handful of rows.
+
+    Such a component takes its neighbour's shape, which follows a curved law as a round one would
+    not. If it then no longer pays, it goes: its rows may lie at both ends of the curve.
+    """
+    weights, means, covs = model.weights_, model.means_, model.covariances_.copy()
+    few = (weights * count < 4 * (means.shape[1] + 1)) & (weights < weights.max())
+    for spike in np.flatnonzero(few):
+        offsets, shapes = means[spike] - means[~few], covs[~few]
+        distances = np.einsum("ki,kij,kj->k", offsets, np.linalg.inv(shapes), offsets)
+        covs[spike] = shapes[distances.argmin()]
+
+    def scored(kept: Array) -> tuple[float, JointMixture]:
+        mixture = JointMixture(weights[kept] / weights[kept].sum(), means[kept], covs[kept])
+        return loss(mixture), mixture
+
+    best = scored(kept := np.ones(len(weights), bool))
+    for spike in np.flatnonzero(few):
+        others = kept & (np.arange(len(kept)) != spike)
+        if (trial := scored(others))[0] < best[0]:
+            best, kept = trial, others
+    return best
 
 
 def _split(model: "GaussianMixture", rows: Array, count: int) -> dict[str, object]:

@@ -133,3 +133,21 @@ def test_bad_draws(draws, cause):
     for function in (un.Joint.from_samples, un.normality_test):
         with pytest.raises(ValueError, match=cause):
             function(draws)
+
+
+@pytest.mark.parametrize("shape", ["ellipse", "rectangle", "smallest"])
+def test_a_region_can_be_pickled(shape):
+    joint = un.Joint.from_quantities(un.correlated([0, 0], [[1, 0], [0, 1]]))
+    data = pickle.dumps(joint.region(0.95, shape))
+    assert b"uncertain." not in data
+    # The circle's radius is 2.448, and the square's half-width 2.236.
+    assert pickle.loads(data).contains([[0, 2.2], [0, 2.5]]).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("seed", [1, 5])  # a thin component at one end; and one across both ends
+def test_a_curved_law_does_not_leak(seed):
+    z = np.random.default_rng(seed).standard_normal((15_000, 2))
+    joint = un.Joint.from_samples(np.column_stack([z[:, 0], z[:, 0] ** 2 + 0.3 * z[:, 1]]))
+    a, b = joint.quantities()
+    with un.settings(draws=2**18):
+        assert (b - a**2).std == approx(0.3, abs=0.03)

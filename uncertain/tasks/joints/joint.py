@@ -9,7 +9,7 @@ from typing import Any, overload
 import numpy as np
 
 from ...answers import even_deviations, even_points, real_correlation
-from ...base import Array, Floats, Real, Seed, Storable, checks, config, warn
+from ...base import Array, Floats, Real, Seed, Storable, checks, config, pickled_as, warn
 from ...formats import Grid, Report, Section, distinct
 from ...graph import Independent, lineage
 from ...laws import Law, MixtureLaw
@@ -534,9 +534,17 @@ class Joint(Report, Storable, stored_as="joint"):
         with np.errstate(over="ignore"):
             log_volume = regions.log_volume(self._law, shape, level, sizes)
             volume = np.exp(log_volume + np.log(self._source.u).sum())
-
-        def inside(x: Data) -> Any:
-            return self._on_rows(lambda x: size_of(self._standard(x)) <= level, "x", x)
-
         k = None if shape == "smallest" else level
-        return regions.Region(shape, p, k, float(volume), inside)
+        return regions.Region(shape, p, k, float(volume), _Inside(self, shape, level))
+
+
+@pickled_as("inside region")
+class _Inside:
+    """A region's test of points; unlike a closure, it can be pickled."""
+
+    def __init__(self, joint: Joint, shape: str, level: float) -> None:
+        self.joint, self.shape, self.level = joint, shape, level
+
+    def __call__(self, x: Data) -> Any:
+        joint, size_of = self.joint, regions.measure(self.joint._law, self.shape)
+        return joint._on_rows(lambda rows: size_of(joint._standard(rows)) <= self.level, "x", x)
