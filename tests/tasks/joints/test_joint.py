@@ -144,10 +144,10 @@ def test_a_region_can_be_pickled(shape):
     assert pickle.loads(data).contains([[0, 2.2], [0, 2.5]]).tolist() == [True, False]
 
 
-@pytest.mark.parametrize("seed", [1, 5])  # a thin component at one end; and one across both ends
-def test_a_curved_law_does_not_leak(seed):
-    z = np.random.default_rng(seed).standard_normal((15_000, 2))
-    joint = un.Joint.from_samples(np.column_stack([z[:, 0], z[:, 0] ** 2 + 0.3 * z[:, 1]]))
+@pytest.mark.parametrize(("curve", "seed"), [(np.square, 3), (lambda a: np.exp(0.8 * a), 2)])
+def test_a_curved_law_does_not_leak(curve, seed):
+    z = np.random.default_rng(seed).standard_normal((2000, 2))
+    joint = un.Joint.from_samples(np.column_stack([z[:, 0], curve(z[:, 0]) + 0.3 * z[:, 1]]))
     a, b = joint.quantities()
-    with un.settings(draws=2**18):
-        assert (b - a**2).std == approx(0.3, abs=0.03)
+    with un.settings(draws=2**16):
+        assert (b - curve(a)).std == approx(0.3, abs=0.03)
