@@ -67,3 +67,50 @@ def test_a_running_total_is_right_at_every_step():
         assert total.std == approx(totals[-1][1], rel=1e-11, abs=0)
     earlier, std = totals[50]
     assert (earlier + un.normal(0, 1)).std == approx(np.hypot(std, 1))
+
+
+def smeared_tail(law, std, x, upper):
+    """P(X + std·Z beyond x), by quadrature over Z that breaks where X has an edge."""
+    tail = law.sf if upper else law.cdf
+    breaks = [z for edge in (0, 1) if abs(z := (x - edge) / std) < 9] or None
+    return integrate.quad(
+        lambda z: stats.norm.pdf(z) * tail(x - std * z), -9, 9, points=breaks, epsabs=0, epsrel=1e-5
+    )[0]
+
+
+@pytest.mark.parametrize("ratio", [0.3, 0.01, 3e-4])
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.uniform(),
+        stats.expon(),
+        stats.lognorm(3),
+        stats.gamma(0.3),
+        stats.arcsine(),
+        stats.pareto(3),
+    ],
+    ids=lambda law: law.dist.name,
+)
+def test_an_edge_beside_a_much_narrower_part(law, ratio):
+    std = ratio * min(law.std(), 1)
+    y = un.from_distribution(law) + un.normal(0, std)
+    for p in (0.025, 1e-6):
+        assert smeared_tail(law, std, y.ppf(p), False) == approx(p, rel=0.006)
+        assert smeared_tail(law, std, y.ppf(1 - p), True) == approx(p, rel=0.006)
+
+
+def test_point_masses_beside_a_narrow_part():
+    y, k = un.from_distribution(stats.poisson(3)) + un.normal(0, 0.01), np.arange(40)
+    for x in (-0.03, 0, 0.5, 3.01, 12):
+        assert y.cdf(x) == approx(stats.poisson(3).pmf(k) @ stats.norm(k, 0.01).cdf(x), rel=0.003)
+
+
+def test_two_poles_meet():
+    y = un.from_distribution(stats.gamma(0.2)) + un.from_distribution(stats.gamma(0.3))
+    assert y.cdf([1e-12, 1e-4, 1]) == approx(stats.gamma(0.5).cdf([1e-12, 1e-4, 1]), rel=0.003)
+
+
+def test_a_stated_error_covers_the_truth():
+    report = un.stackup(un.uniform(0, 1) + un.normal(0, 1e-4), upper=1.0002)
+    truth = 100 * (stats.norm.pdf(2) - 2 * stats.norm.sf(2))
+    assert abs(report.reject_ppm - truth) <= report.reject_error_ppm < 0.01 * truth

@@ -290,7 +290,14 @@ def test_every_backend(backend):
 
 
 def test_workers_read_a_big_array_and_count_for_themselves():
-    big, model = np.ones(10**6), Model()  # joblib maps such an array read-only
+    class Counting:  # local, so that a worker needs no import to get it
+        calls = 0
+
+        def __call__(self, x):
+            self.calls += 1
+            return x
+
+    big, model = np.ones(10**6), Counting()  # joblib maps such an array read-only
     results = [un.wrap(lambda x: k * model(x) * big[:2].mean())(un.normal(1, 0.1)) for k in (1, 2)]
     with un.settings(draws=16, n_jobs=2):
         assert results[0].mean == approx(1, abs=0.03)

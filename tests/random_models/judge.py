@@ -54,7 +54,7 @@ def verdicts(seed):
     low, high = (oracle.quantile(1e-7, upper)[0] for upper in (False, True))
     if not (oracle.defined > 0.05 and high - low > 1e-11 * max(-low, high, 1e-3)):
         return None
-    return [Verdict(seed, *found) for found in _judged(model, y, oracle)]
+    return [Verdict(seed, *found) for found in judged(model, y, oracle)]
 
 
 def _compared(name, question, truths, allowed):
@@ -67,7 +67,7 @@ def _compared(name, question, truths, allowed):
     return name, off, bool((gap + 2 * error < allowed).all()), warned
 
 
-def _judged(model, y, oracle):
+def judged(model, y, oracle):
     std, linear = oracle.std[0], model.kind == "sum"
     moments = [
         (x, x, error + 1e-15 * abs(oracle.mean[0])) for x, error in (oracle.mean, oracle.std)

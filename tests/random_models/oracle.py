@@ -32,7 +32,7 @@ class Oracle:
     def __init__(self, y, weights):
         weights = np.where(np.isfinite(y), weights, 0).reshape(REPLICATES, -1)
         self.defined = weights.mean()
-        y = np.where(np.isfinite(y), y, np.nanmedian(y[:999])).reshape(REPLICATES, -1)
+        y = np.where(np.isfinite(y), y, y[np.isfinite(y).argmax()]).reshape(REPLICATES, -1)
         order = np.argsort(y, axis=1)
         self.y = np.take_along_axis(y, order, 1)
         self.weights = np.take_along_axis(weights / weights.sum(axis=1, keepdims=True), order, 1)

@@ -49,3 +49,13 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"\[plot\]"):
         un.plot(un.normal(0, 1))
+
+
+def test_a_point_mass_is_a_stem_as_high_as_its_probability():
+    ax = un.plot(np.maximum(un.normal(1, 1), 0))
+    (stem,) = [line for line in ax.lines if line.get_label() == "point mass"]
+    assert stem.get_xydata() == pytest.approx(np.array([[0, 0.1587]]), abs=1e-3)
+    ax.figure.canvas.draw()
+    (right,) = ax.child_axes
+    top = stem.get_transform().transform((0, 0.1587))[1]
+    assert right.transData.transform((0, 0.1587))[1] == pytest.approx(top)

@@ -68,7 +68,15 @@ class Affine(Law):
         if not len(self.law.atoms.x):
             inner = self._inner(x, self._slack)
         elif size := self._blurred_size:
-            inner = self._inner(x + 8 * EPS * size * (-1 if upper == closed else 1))
+            blur = 8 * EPS * size
+            near = np.searchsorted(self.atoms.x, x - blur) < np.searchsorted(self.atoms.x, x + blur)
+            # Elsewhere there may be a rarer one; or a pole at 0, which must not be blurred.
+            blur = np.where(
+                near,
+                blur,
+                4 * EPS * (np.abs(np.nan_to_num(x, posinf=0, neginf=0)) + abs(self.shift)),
+            )
+            inner = self._inner(x - blur if upper == closed else x + blur)
         else:  # the division must not round x onto a point mass, or across one
             inner = self._inner(x)
             back = self.shift + self.scale * inner

@@ -76,6 +76,7 @@ class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
             x = x[(x >= self.support[0]) & (x <= self.support[1])]
             p = self._call("pmf", "pmf", x)
             if (p[[0, -1]][x[[0, -1]] != self.support] < 1e-40).all():
+                p /= p.sum()  # SciPy's own sum to 1 only roughly
                 break
         return merged(x, p * (p > 1e-40))
 

@@ -363,6 +363,28 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         """
         return distribution_of(self._node).intervals(checks.probability("p", p))
 
+    def unwrapped(self, period: float = math.tau) -> UncertainArray:
+        """The same angles, each within half a period of its own estimate.
+
+        Parameters
+        ----------
+        period : float
+            A whole turn: 2π, or 360 for degrees.
+
+        Returns
+        -------
+        UncertainArray
+            With the same estimates and first-order uncertainties.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([1, 359], 2) % 360).unwrapped(360).stds.round(1)
+        array([2., 2.])
+        """
+        period = checks.positive("period", period)
+        return self - period * np.rint((self - self.n) / period)
+
     # As on an ndarray.
 
     @property

@@ -540,7 +540,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
         Examples
         --------
-        >>> import numpy as np, uncertain as un
+        >>> import numpy as np
+        >>> import uncertain as un
         >>> print(np.arctan2(un.normal(0.001, 0.01), un.normal(-1, 0.01)).unwrapped())
         3.141+/-0.010
         """

@@ -110,7 +110,7 @@ def _density(q: UncertainQuantity, ax: Axes, x: Array, label: str, color: str = 
 
 def _stems(ax: Axes, x: Array, p: Array, label: str, color: str) -> None:
     """Their height is a probability, which has an axis of its own at the right."""
-    if not (shown := p > 5e-4).any():
+    if not (shown := p > 1e-4).any():
         return
     style: dict[str, Any] = {"color": color, "transform": _probability_axis(ax, p.max())}
     ax.vlines(x[shown], 0, p[shown], **style)
@@ -141,6 +141,7 @@ def _quantity(q: UncertainQuantity, ax: Axes) -> Axes:
     if 0 < gum.u < math.inf:
         gaussian = normal_density((x - gum.value) / gum.u) / gum.u
         ax.plot(x, gaussian, label="first order (GUM)", **_GAUSSIAN)
+        ax.set_ylabel("probability density")
     else:
         ax.axvline(gum.value, label=f"first order (GUM): u = {gum.u:g}", **_GAUSSIAN)
     ax.set_xlabel(_literal(q.tag or ""))
@@ -149,6 +150,8 @@ def _quantity(q: UncertainQuantity, ax: Axes) -> Axes:
 
 def _finished(ax: Axes) -> Axes:
     ax.set_ylim(0, 1.3 * ax.get_ylim()[1])  # room for the legend
+    if not ax.get_ylabel():  # there are only stems
+        ax.set_yticks([])
     ax.legend(loc="upper right", edgecolor="none", fontsize="small")
     return ax
 

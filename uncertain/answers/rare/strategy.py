@@ -21,10 +21,10 @@ def extend(limit_state: LimitState, x: float, p: float, error: float) -> Segment
     if p < targets.DEEPEST_TAIL:
         return dead_end(p)
     tolerance = next(allowed for size, allowed in targets.TAILS if p > size)
-    before = Segment(np.array([x]), np.array([p]), np.array([error]))
+    before = [Segment(np.array([x]), np.array([p]), np.array([error]))] * (error < math.inf)
     tried: list[Segment] = []
     for segment in filter(None, _quick_attempts(limit_state, x, p, tolerance)):
-        tried.append(_checked_against(segment, [before, *tried]))
+        tried.append(_checked_against(segment, before + tried))
         if tried[-1].error.max() <= tolerance:
             return tried[-1]
     tried = [_checked_against(segment, tried) for segment in tried]

@@ -168,13 +168,14 @@ def _knots(x: Array) -> tuple[Array, Array]:
     """About 4,000 of the sorted draws, evenly spaced in normal score, and the share below each."""
     ranks = (_levels() * len(x)).astype(int)
     ranks = ranks[np.diff(x[ranks], prepend=-np.inf) > 0]
-    tied = (x[ranks] == x[ranks - 1]) | (x[ranks] == x[(ranks + 1) % len(x)])
+    first, end = np.searchsorted(x, x[ranks]), np.searchsorted(x, x[ranks], side="right")
+    tied = end - first > (3 if len(x) > 2**14 else 1)  # of many Sobol points, two can coincide
     # A single draw sits in the middle of its share; a repeated one is a point mass.
     if not tied.any():
         return x[ranks], (ranks + 0.5) / len(x)
     sides = np.stack([ranks + 0.5] * 2, axis=1)
-    sides[tied, 0] = np.searchsorted(x, x[ranks[tied]])
-    sides[tied, 1] = np.searchsorted(x, x[ranks[tied]], side="right")
+    sides[tied, 0] = first[tied]
+    sides[tied, 1] = end[tied]
     keep = np.stack([np.ones(len(ranks), bool), tied], axis=1).ravel()
     return np.repeat(x[ranks], 2)[keep], sides.ravel()[keep] / len(x)
 

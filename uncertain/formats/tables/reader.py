@@ -5,13 +5,13 @@ import csv
 import io
 import itertools
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...base import FilePath, checks
+from ...base.warnings import ignoring
 from .cells import readings, tidy
 from .decoding import decode
 
@@ -138,8 +138,7 @@ def _sheets(data: bytes, where: str, wanted: str | int | None, most_rows: int) -
             unpacked = sum(entry.file_size for entry in archive.infolist())
         if unpacked > (limit := min(2000 * most_rows, 2**30)):
             raise _Refused(f"{where} unpacks to over the size limit of {limit // 10**6} MB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions that do not concern us
+        with ignoring(Warning):  # of styles and extensions that do not concern us
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached)
                 for cached in (True, False)

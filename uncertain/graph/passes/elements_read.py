@@ -7,8 +7,8 @@ import numpy as np
 
 from ...base import Array
 from ..model import Model
-from ..operations import Gather, Operation
-from ..operations.arrays import CumulativeSum, MatrixFunction, Sum
+from ..operations import Gather, MatrixFunction, Operation
+from ..operations.arrays import CumulativeSum, Sum
 
 
 def elements_read(model: Model) -> dict[int, Array]:

@@ -1,0 +1,140 @@
+"""Densities, angles, poles, worst cases and shares: right, or said."""
+
+import math
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import special, stats
+
+import uncertain as un
+
+N, U = un.normal, un.uniform
+
+
+@pytest.mark.parametrize(
+    ("make", "x", "truth"),
+    [
+        (lambda: N(0, 1) * N(0, 1), [-9, -1, 0.05, 3, 12], lambda x: special.k0(np.abs(x)) / np.pi),
+        (lambda: np.exp(N(0, 1)), [0.01, 0.5, 8, 100], stats.lognorm(1).pdf),
+        (lambda: U(0, 1) * U(0, 1), [1e-3, 0.5, 0.99], lambda x: -np.log(x)),
+        (lambda: np.maximum(N(1, 1), 0), [0.02, 1, 5.5], stats.norm(1).pdf),
+        (lambda: abs(N(0, 1)), [0.001, 2], stats.halfnorm.pdf),
+        (lambda: U(0, 1) + N(0, 1e-4), [1, 1.0003], lambda x: stats.norm(1, 1e-4).sf(x)),
+    ],
+)
+def test_the_density_holds_in_tails_and_at_edges(make, x, truth):
+    assert make().pdf(x) == approx(truth(np.array(x)), rel=0.03, abs=0)
+
+
+def test_the_density_is_empty_in_a_gap():
+    x = U(-1, 1)
+    assert (x + np.sign(x)).pdf([-0.95, 0, 1.05]) == approx([0, 0, 0.5], abs=0.01)
+
+
+def near_the_cut():
+    return np.arctan2(N(0.001, 0.01), N(-1, 0.01))
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        lambda: str(near_the_cut()),
+        lambda: np.degrees(near_the_cut()).interval(),
+        lambda: np.arctan2(N(0.04, 0.01), N(-1, 0.01)).std,
+        lambda: (N(359, 2) % 360).mean,
+        lambda: np.arctan2(N([1, 0.001], 0.01), -1).stds,
+    ],
+)
+@pytest.mark.filterwarnings("ignore:the mean and std")
+def test_an_angle_across_its_cut_warns(question):
+    with pytest.warns(un.UncertaintyWarning, match=r"unwrapped\(\)"):
+        question()
+
+
+def test_what_does_not_jump_does_not_warn():
+    for y, turn in ((near_the_cut(), math.tau), (np.degrees(near_the_cut()), 360)):
+        y, unit = y.unwrapped(turn), turn / math.tau
+        assert (y.mean, y.std, y.s) == approx(
+            np.array([math.pi - 0.001, 0.01, 0.01]) * unit, rel=1e-3
+        )
+    assert [np.sin(near_the_cut()).std, (near_the_cut() % math.tau).std] == approx(
+        [0.01] * 2, rel=1e-3
+    )
+    assert np.arctan2(N(1, 0.01), N(-1, 0.01)).mean == approx(0.75 * math.pi)
+
+
+def test_the_two_zeros_are_two_constants():
+    x = N(3, 1)
+    assert (np.copysign(x, 0.0) + np.copysign(x, -0.0)).mean == 0
+
+
+def test_the_poles_of_gamma():
+    with pytest.warns(un.UnstableMomentsWarning):
+        _ = un.umath.gamma(N(0.5, 0.2)).std
+    far = stats.norm(3, 0.45).expect(special.gamma, lb=0.3, ub=7)
+    assert un.umath.gamma(N(3, 0.45)).mean == approx(far, abs=1e-3)
+
+
+def within(nominal, tol):
+    return un.tolerance(nominal, tol, dist="uniform")
+
+
+@pytest.mark.parametrize(
+    ("model", "x", "ends"),
+    [
+        (lambda x: x**x, (0.55, 0.45), (math.exp(-1 / math.e), 1)),
+        (lambda x: x * (1 - x), (0.4, 0.4), (0, 0.25)),
+        (un.umath.gamma, (1.5, 0.5), (0.8856032, 1)),
+        (lambda x: np.tan(x) - x, (0.5, 0.5), (0, math.tan(1) - 1)),
+        (lambda x: x - np.exp(-(((x - 0.777) / 1e-6) ** 2)), (0.5, 0.5), (-0.223, 1)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::uncertain.UncertaintyWarning")
+def test_a_worst_case_is_proved(model, x, ends):
+    report = un.stackup(model(within(*x)))
+    assert report.worst_case == approx(ends, abs=1.3e-3)
+    assert not any("not proved" in note for note in report.notes)
+
+
+def test_a_worst_case_without_proof_says_so():
+    report = un.stackup(un.wrap(np.sin)(within(1, 1)))
+    assert report.worst_case == approx((0, 1), abs=1e-6)
+    assert any("not proved" in note for note in report.notes)
+
+
+@pytest.mark.filterwarnings("ignore:the ends of this interval")
+def test_shares_of_a_strongly_interacting_model():
+    budget = un.budget(math.prod(abs(4 * U(0, 1) - 2) for _ in range(8)))
+    share = (4 / 3) ** 7 / 3 / ((4 / 3) ** 8 - 1)
+    assert [row.share for row in budget.rows] == approx([share] * 8, abs=0.005)
+
+
+def test_shares_that_stay_rough_say_so():
+    with warnings.catch_warnings(action="ignore"):
+        budget = un.budget(math.prod(abs(4 * U(0, 1) - 2) for _ in range(30)))
+    assert any("shares are" in note for note in budget.notes)
+
+
+def test_one_line_gives_each_different_warning():
+    results = [np.sqrt(N(4, 1)), np.sqrt(N(0.5, 1)), np.sqrt(N(0.6, 1))]
+    with warnings.catch_warnings(record=True, action="default") as caught:
+        for y in results:
+            _ = y.mean
+        _ = (N(0, 1) ** 2).s, (N(0, 2) ** 4).s
+    assert [each.category for each in caught] == [un.DomainWarning] * 2 + [
+        un.NonlinearityWarning
+    ] * 2
+
+
+def test_threads_leave_the_warning_filters_alone():
+    def ask(std):
+        return len(np.exp(N(0, std)).mixture)
+
+    ask(0.1)
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(ask, np.linspace(0.1, 0.5, 12)))
+    assert warnings.filters == before
