@@ -118,6 +118,7 @@ TAILS = {
     "bounded": lambda: np.exp(sum(un.uniform(0, 1) for _ in range(6))).cdf(
         math.exp((720e-6) ** (1 / 6))
     ),
+    "far island": lambda: (lambda x: np.sign(PPM - x) * x * x)(z()).cdf(-1),
     "beyond a point mass": lambda: np.maximum(z(), PPM).sf(PPM),
     "narrow window": lambda: np.exp(z()).prob(1, 1 + 1e-6 * (2 * math.pi) ** 0.5),
 }

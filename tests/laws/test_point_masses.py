@@ -95,6 +95,8 @@ def test_no_mass_where_there_is_none():
 def test_the_mixture_keeps_them_in_place():
     assert np.maximum(N(1, 1), 0).mixture.cdf([-1e-9, 0]) == approx([0, PHI(-1)], abs=0.01)
     assert np.floor(N(3, 1)).mixture.cdf([2, 3]) == approx(PHI([0, 1]), abs=0.002)
+    k, many = np.arange(250, 350), F(stats.poisson(300)).mixture
+    assert many.cdf(k) == approx(stats.poisson(300).cdf(k), abs=0.01)
     assert sum(dice(2)).compact().prob(7, 7) == approx(1 / 6)
 
 

@@ -72,13 +72,13 @@ def unsettled_moments(problem: Problem, printed: bool) -> Caveat | None:
     )
 
 
-def rough_interval(error: float, std: float, p: float) -> Caveat | None:
+def rough_interval(error: float, p: float) -> Caveat | None:
     """Beyond 95 %, the ends may be as much rougher as fewer draws lie outside them."""
-    allowed = targets.ROUGH_INTERVAL * max(1, 0.05 / (1 - p)) * std
-    if not error > allowed > 0 or (1 - p) / 2 < targets.RARE or config.current().draws:
+    allowed = targets.ROUGH_INTERVAL * max(1, 0.05 / (1 - p))
+    if not error > allowed or (1 - p) / 2 < targets.RARE or config.current().draws:
         return None
     return Caveat(
-        f"the ends of this interval are known only to ±{200 * error / std:.2g}% of the std{_CAPPED}"
+        f"the ends of this interval are known only to ±{200 * error:.2g}% of the std{_CAPPED}"
     )
 
 
@@ -133,7 +133,7 @@ def unreached_quantile(tail: float, floor: float) -> Caveat | None:
     return None
 
 
-def rough_intervals(draws: int, p: float) -> Caveat | None:
+def few_draws(draws: int, p: float) -> Caveat | None:
     if (
         0 < draws * (1 - p) < targets.FEWEST_DRAWS_OUTSIDE_AN_INTERVAL
         and not config.current().draws

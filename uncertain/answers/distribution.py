@@ -13,6 +13,7 @@ from ..graph.passes.enclosure import enclose
 from ..laws import Affine, Moments, Tail
 from ..laws.shortest import shortest_interval
 from ..laws.spliced import Spliced
+from ..laws.sums.convolved import needs_draws
 from ..mixture import Mixture
 from . import caveats, targets
 from .cache import cached
@@ -153,9 +154,7 @@ class Distribution:
             return math.nan, math.nan
         if not shortest:
             ends = (law := self.law()).central_interval(p)
-            if law.sample_size and not self.solved.unstable:
-                error = max(law.quantile_error((1 + sign * p) / 2) for sign in (-1, 1))
-                self.disclose(caveats.rough_interval(error, self.solved.moments.std, p))
+            self.disclose(caveats.rough_interval(self.problem.interval_error(law, p), p))
             return ends
         law = self._finer_law
         if isinstance(law.law, Sampled) and p < 0.9995:  # the search would stray into the far tails
@@ -168,7 +167,7 @@ class Distribution:
         self.disclose(
             caveats.undefined(found.undefined),
             self._solve(caveats.cut_angle),
-            caveats.rough_intervals(found.draws, p),
+            caveats.few_draws(found.draws, p) or caveats.rough_interval(found.error, p),
             caveats.unreached_quantile((1 - p) / 2, found.floor),
         )
         return found.low, found.high
@@ -195,7 +194,11 @@ def _kind_of_law(problem: Problem) -> str:
     """Exact moments may go with a law that is not."""
     if not problem.has_quantiles:
         return "exact"
-    if (terms := problem.linear_terms) is None or problem.decomposition.nonlinear:
+    if (
+        (terms := problem.linear_terms) is None
+        or problem.decomposition.nonlinear
+        or needs_draws(terms)
+    ):
         return "exact" if is_enumerable(problem) else "sampling"
     several = sum(len(term.scales) for term in terms) > 1 or len(problem.model.blocks) > 1
     return "convolution" if several else "exact"

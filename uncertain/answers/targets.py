@@ -44,6 +44,7 @@ COMBINATIONS = Allowance(2**26, 2**12, 2**20)  # of the values of discrete input
 
 # Tails
 RARE = 0.008  # smaller tails are not read from plain draws
+COUNTED_TAIL = 0.015  # of larger ones
 DEEPEST_TAIL = 1e-16
 FULL_ACCURACY_TAIL = 2e-7
 TAILS = ((FULL_ACCURACY_TAIL, 0.012), (1e-10, 0.05), (0.0, 0.3))  # above this size, this error

@@ -71,12 +71,8 @@ class Affine(Law):
             blur = 8 * EPS * size
             near = np.searchsorted(self.atoms.x, x - blur) < np.searchsorted(self.atoms.x, x + blur)
             # Elsewhere there may be a rarer one; or a pole at 0, which must not be blurred.
-            blur = np.where(
-                near,
-                blur,
-                4 * EPS * (np.abs(np.nan_to_num(x, posinf=0, neginf=0)) + abs(self.shift)),
-            )
-            inner = self._inner(x - blur if upper == closed else x + blur)
+            own = np.abs(np.nan_to_num(x, posinf=0, neginf=0)) + abs(self.shift)
+            inner = self._inner(x + np.where(near, blur, 4 * EPS * own) * (-1) ** (upper == closed))
         else:  # the division must not round x onto a point mass, or across one
             inner = self._inner(x)
             back = self.shift + self.scale * inner
@@ -88,9 +84,13 @@ class Affine(Law):
         x = self.shift + self.scale * inner
         return tidied(x, self._blurred_size) if len(self.law.atoms.x) and self._blurred_size else x
 
-    def _nudged(self, p: Array, way: int) -> Array:
-        """Where the CDF is flat at p, the quantile is the lower end, whatever the rounding."""
-        return np.where(p < 1 - 1e-11, p * (1 + way * 1e-12), p) if self.discrete else p
+    def _quantiles(self, p: Array, upper: bool) -> Array:
+        inner = self.law.isf if upper == (self.scale > 0) else self.law.ppf
+        if not self.discrete:
+            return self._outer(inner(p))
+        # Where the CDF is flat at p, the quantile is the lower end, whatever the rounding.
+        x = self._outer(inner(np.where(p < 1 - 1e-11, p * (1 + (1e-12 if upper else -1e-12)), p)))
+        return np.select([p == 0, p == 1], self.support[:: -1 if upper else 1], x)
 
     def cdf(self, x: Array) -> Array:
         return self.tails(x, upper=False, closed=True).probability
@@ -105,10 +105,10 @@ class Affine(Law):
         return self.law.logpdf(self._inner(x)) - math.log(abs(self.scale))
 
     def ppf(self, p: Array) -> Array:
-        return self._outer((self.law.ppf if self.scale > 0 else self.law.isf)(self._nudged(p, -1)))
+        return self._quantiles(p, upper=False)
 
     def isf(self, p: Array) -> Array:
-        return self._outer((self.law.isf if self.scale > 0 else self.law.ppf)(self._nudged(p, 1)))
+        return self._quantiles(p, upper=True)
 
     def from_normal(self, z: Array) -> Array:
         return self.shift + self.scale * self.law.from_normal(z if self.scale > 0 else -z)

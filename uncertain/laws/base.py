@@ -8,6 +8,7 @@ import numpy as np
 from ..base import EPS, Array, Storable, Value, cached_property, pickled_as
 from ..base.numerics import ndtr, ndtri
 from ..mixture import Components, refit
+from ..mixture.components import of_atoms
 from .atoms import NO_ATOMS, Atoms
 
 LARGEST_DENSE_ATOM = 0.02
@@ -109,6 +110,11 @@ class Law(Storable):
         p = self.atoms.p
         return NO_ATOMS if p.sum() > 0.5 and p.max() <= LARGEST_DENSE_ATOM else self.atoms
 
+    @property
+    def has_unlisted_atoms(self) -> bool:
+        """Whether it is discrete, with too many values to list."""
+        return self.discrete and self.atoms.p.sum() < 1 - 1e-12
+
     def point_mass_at(self, x: Array) -> Array:
         places, p = self.point_masses
         near = 8 * EPS * self.point_masses.size
@@ -127,7 +133,7 @@ class Law(Storable):
         """The law as a Gaussian mixture, with its mean and variance."""
         x, p = self.point_masses.select(self.point_masses.p > 1e-18)
         if p.sum() > 1 - 1e-12:
-            return Components(p, x, np.zeros(len(x)))
+            return of_atoms(x, p)
         return refit(lambda p: self.from_normal(ndtri(p)), self.moments.mean, self.moments.std)
 
     def _density_of_atoms(self, x: Array) -> Array:

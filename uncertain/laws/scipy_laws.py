@@ -95,7 +95,7 @@ class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
     @cached_property
     def _of_atoms(self) -> Tabulated | None:
         """SciPy searches anew for each quantile of a discrete law, and cannot see far tails."""
-        return Tabulated.from_atoms(self.atoms) if self.atoms.p.sum() > 1 - 1e-12 else None
+        return None if self.has_unlisted_atoms else Tabulated.from_atoms(self.atoms)
 
     def from_normal(self, z: Array) -> Array:
         if not self.discrete or self._of_atoms is None:

@@ -141,3 +141,16 @@ def l2_distance(a: Components, b: Components) -> float:
     """√∫ (a − b)² dx."""
     squared = inner_product(a, a) + inner_product(b, b) - 2 * inner_product(a, b)
     return math.sqrt(max(squared, 0.0))
+
+
+def of_atoms(x: Array, p: Array, most: int = 64) -> Components:
+    """Rising point masses. Of too many, the heaviest stay, and the others are pooled by rank."""
+    atoms = Components(p, x, np.zeros(len(x)))
+    if len(x) <= most:
+        return atoms
+    kept = np.isin(np.arange(len(x)), np.argsort(p)[-3 * most // 4 :])
+    rest = atoms.select(~kept)
+    shares = (np.cumsum(rest.weights) - rest.weights / 2) / rest.weights.sum()
+    slices = (most // 4 - 1) * (0.5 + np.arcsin(2 * shares.clip(0, 1) - 1) / np.pi)
+    groups = 2 * slices.astype(int) + (rest.means > x[p.argmax()])  # none spans the peak
+    return join(atoms.select(kept), pool(rest, groups.clip(0, 2 * (most // 4) - 3)))

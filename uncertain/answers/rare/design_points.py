@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ...base import Array
-from ...base.numerics import in_blocks, ndtr, ndtri
+from ...base.numerics import in_blocks, ndtr
 from .. import targets
 from ..sampling.sampler import turned
-from .limit_state import LimitState
+from .limit_state import LimitState, width_to_reach
 
 _WIDE_SHARE = 0.25
 
@@ -24,8 +24,7 @@ class DesignPointProposal:
         # Pushed out to the middle of the segment, a tenth as likely.
         self.centres = centres * np.sqrt(1 + 2 * math.log(10) / np.maximum(radii, 0.1) ** 2)
         self.main = self.centres[:, shares.argmax()]
-        beta, rows = -ndtri(p / 10), len(centres)
-        self.wide = math.sqrt(1 + beta**2 / rows + beta / math.sqrt(rows))
+        self.wide = width_to_reach(p / 10, len(centres))
 
     def draw(self, scores: Array) -> Array:
         choice = np.searchsorted(np.cumsum(self.shares)[:-1], ndtr(scores[1]))

@@ -12,10 +12,11 @@ from ...base.numerics import ndtr
 class FittedProposal:
     """A normal law fitted to each sample, and the first again with no axis narrower than 1.
 
-    That last one keeps the weights bounded where the region is open.
+    That last one keeps the weights bounded where the region is open. With `wide`, one more about
+    the origin, of that std, finds the islands that no sample came from.
     """
 
-    def __init__(self, samples: Sequence[Array]) -> None:
+    def __init__(self, samples: Sequence[Array], wide: float | None = None) -> None:
         self.normals = []
         for sample in samples:
             mean = sample.mean(axis=1, keepdims=True)
@@ -25,6 +26,8 @@ class FittedProposal:
             self.normals.append((mean, axes[:, ::-1], np.maximum(widths[::-1], 1e-15)))
         mean, axes, widths = self.normals[0]
         self.normals.append((mean, axes, np.maximum(widths, 1.0)))
+        if wide:
+            self.normals.append((0 * mean, axes, np.full(len(widths), wide)))
 
     def draw(self, scores: Array) -> Array:
         choice, z = (ndtr(scores[1]) * len(self.normals)).astype(int), np.delete(scores, 1, axis=0)

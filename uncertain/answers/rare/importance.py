@@ -1,6 +1,5 @@
 """Importance sampling of one segment of a tail, from any proposal."""
 
-import math
 from typing import Protocol
 
 import numpy as np
@@ -41,7 +40,8 @@ def segment(
             return Attempt(None, True)
         result = _tail(x, y, weights * (REPLICATES / total), replicates)
         error = result.error.max()
-        hopeless = error * math.sqrt(total / most) > 2 * tolerance
+        rate = 1 if limit_state.rows <= 2 else 0.5  # Sobol points in few dimensions gain faster
+        hopeless = error * (total / most) ** rate > 2 * tolerance
         return Attempt(result, error <= 0.6 * tolerance or hopeless)
 
     return refine(attempt, limit_state.affordable(targets.IMPORTANCE_AT_FIRST), most)

@@ -1,5 +1,6 @@
 """What the rare-event methods share."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base import Array, config
+from ...base.numerics import ndtri
 from ...graph import Points
 from ...graph.evaluation import Evaluator
 from ..effort import affordable
@@ -55,3 +57,9 @@ def group_sums(weights: Array, groups: Array, count: int, starts: Array) -> Arra
     between = np.searchsorted(starts, np.arange(len(weights)), side="right")
     sums = np.bincount(between * count + groups, weights, (len(starts) + 1) * count)
     return np.cumsum(sums.reshape(-1, count)[::-1], axis=0)[::-1][1:]
+
+
+def width_to_reach(p: float, rows: int) -> float:
+    """The std of a normal law whose draws often lie as far out as a tail of p, in any direction."""
+    beta = -ndtri(p)
+    return math.sqrt(1 + beta**2 / rows + beta / math.sqrt(rows))

@@ -11,7 +11,7 @@ from .. import targets
 from . import importance, subset
 from .design_points import DesignPointProposal, find_design_points
 from .fitted_proposal import FittedProposal
-from .limit_state import LimitState
+from .limit_state import LimitState, width_to_reach
 
 _MOST_FITTED_ROWS = 100  # a covariance in more dimensions takes too many points
 
@@ -74,7 +74,8 @@ def _quick_attempts(
         if len(samples) == 4 or level.piece.p[-1] < p / 1e5:
             break
     if pilot is not None:
-        found = importance.segment(limit_state, FittedProposal(samples), x, 101 + decade, tolerance)
+        proposal = FittedProposal(samples, width_to_reach(p / 10, limit_state.rows))
+        found = importance.segment(limit_state, proposal, x, 101 + decade, tolerance)
         # A region that the fitted normal laws miss shows as a gap to the pilot run.
         if found and np.interp(pilot.x[0], found.x, found.p) > pilot.p[0] * (
             1 - 4 * pilot.error[0]

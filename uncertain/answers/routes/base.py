@@ -9,7 +9,7 @@ from ...graph import Node, linear
 from ...graph.evaluation import Evaluator, is_rationed
 from ...graph.model import Model
 from ...graph.passes.decomposition import Decomposition, decompose
-from ...laws import Affine, Moments, Term
+from ...laws import Affine, Law, Moments, Term
 from .. import targets
 from ..sampling.angles import share_across_cuts
 
@@ -46,6 +46,7 @@ class Intervals(NamedTuple):
     draws: int = 0
     undefined: Value = 0.0
     floor: float = 0.0
+    error: float = 0.0  # the largest of any end, over that element's std
 
 
 def _declines(*_: object) -> None:
@@ -105,6 +106,13 @@ class Problem:
 
     def intervals(self, p: float) -> Intervals:
         return _found(self._first(lambda route: route.intervals(self, p)))
+
+    def interval_error(self, law: Law, p: float) -> float:
+        """Of the ends of a scalar's interval that come from draws, over its std if that settles."""
+        if not law.sample_size or self.moments.unstable:
+            return 0.0
+        error = max(law.quantile_error((1 - p) / 2), law.quantile_error((1 + p) / 2))
+        return error / (self.moments.moments.std or math.inf)
 
     @cached_property
     def model(self) -> Model:

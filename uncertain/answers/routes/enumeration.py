@@ -16,16 +16,17 @@ from .base import Problem, Route, SolvedMoments
 
 
 def is_enumerable(problem: Problem) -> bool:
-    if not problem.scalar or not all(
-        isinstance(source, Independent) and source.law.discrete
-        for source, _ in problem.model.blocks
-    ):
+    if not (problem.scalar and problem.model.blocks):
         return False
-    atoms = _atoms(problem)
-    count = math.prod(len(each.x) for each in atoms)
-    complete = all(each.p.sum() > 1 - 1e-12 for each in atoms)
-    usable = complete and atoms != [] and not problem.evaluator.rationed
-    return usable and count <= affordable(problem.evaluator, targets.COMBINATIONS)
+    for source, _ in problem.model.blocks:
+        if (
+            not isinstance(source, Independent)
+            or not source.law.discrete
+            or source.law.has_unlisted_atoms
+        ):
+            return False
+    count, evaluator = math.prod(len(each.x) for each in _atoms(problem)), problem.evaluator
+    return not evaluator.rationed and count <= affordable(evaluator, targets.COMBINATIONS)
 
 
 def _atoms(problem: Problem) -> list[Atoms]:

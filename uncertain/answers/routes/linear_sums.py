@@ -6,7 +6,7 @@ from ...base.numerics import ndtri
 from ...graph import linear
 from ...graph.passes.jacobian import linear_moments
 from ...laws import Affine, Moments
-from ...laws.sums.convolved import law_of_sum
+from ...laws.sums.convolved import law_of_sum, needs_draws
 from .base import Intervals, Problem, Route, SolvedMoments
 
 
@@ -46,7 +46,7 @@ def moments_of_sum(problem: Problem, others: list[SolvedMoments]) -> SolvedMomen
 
 def law(problem: Problem, draws: int) -> Affine | None:
     terms = problem.linear_terms
-    if terms is None or problem.decomposition.nonlinear:
+    if terms is None or problem.decomposition.nonlinear or needs_draws(terms):
         return None
     return law_of_sum(terms, problem.node._value)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base import Array
-from ...base.numerics import ndtr, ndtri
+from ...base.numerics import ndtr, ndtri, normal_density
 from ...graph import Points
 from ...graph.evaluation import Evaluator
 from ...laws import Tabulated
@@ -67,7 +67,7 @@ def sample_quantiles(
         table, excess = _quantile_table(draws, std)
         # An error estimate that is tried again and again ends up lucky, so later ones face more.
         enough = not excess > (1 if total <= first else 0.85)
-        return Attempt(table, enough, 2 if excess < 1.2 and total <= first else 4)
+        return Attempt(table, enough, 2 if excess < 1.3 else 4)
 
     start = affordable(evaluator, Allowance(first * 2**9, least, first))
     return refine(attempt, fixed or start, fixed or most)
@@ -95,6 +95,11 @@ def _quantile_table(draws: Array, std: float) -> tuple[QuantileTable, float]:
     smooth, trust = _smoothed(raw, changes)
     errors = replicate_error(each + trust[:, None] * changes)
     errors = np.nan_to_num(np.sqrt(_averaged(errors**2)))
+    tails = np.minimum(levels, 1 - levels)
+    of_smooth = (
+        np.nan_to_num(errors / np.gradient(smooth, _SCORES)) * normal_density(_SCORES) / tails
+    )
+    counting = np.where(trust > 0.9, np.abs(of_smooth), counting)
     knots, below = _knots(x)
     if trust.any():
         scores = ndtri(below)
@@ -107,7 +112,7 @@ def _quantile_table(draws: Array, std: float) -> tuple[QuantileTable, float]:
         allowed = min(allowed, targets.INTERVAL_ENDS_BY_WIDTH * unit)
     excess = max(
         unit * errors[_ENDS].max() / allowed if spread else 0.0,
-        counting[np.minimum(levels, 1 - levels) > targets.RARE].max() / targets.TAILS[0][1],
+        counting[tails > targets.RARE].max() / targets.COUNTED_TAIL,
     )
     return QuantileTable(table, draws.size, len(x) / draws.size, unit * errors, counting), excess
 

@@ -50,6 +50,12 @@ def law_of_sum(terms: list[Term], value: float) -> Affine:
     return Affine(Convolved([(law, scales / unit) for law, scales in terms]), shift, unit)
 
 
+def needs_draws(terms: list[Term]) -> bool:
+    """A lattice would smear a sum of point masses, and these are too many to convolve."""
+    several = sum(len(term.scales) for term in terms) > 1 and all(law.discrete for law, _ in terms)
+    return several and any(law.has_unlisted_atoms for law, _ in terms)
+
+
 def _support(terms: Sequence[tuple[Law, Array]]) -> tuple[float, float]:
     ends = np.hstack([np.sort(np.outer(law.support, scales), axis=0) for law, scales in terms])
     return float(ends[0].sum()), float(ends[1].sum())
@@ -60,7 +66,7 @@ def _exact_atoms(terms: list[Term]) -> Atoms | None:
     total: Atoms | None = EXACT.atoms
     for law, scales in terms:
         for scale, copies in zip(*np.unique(scales, return_counts=True)):
-            power = law.atoms.affine(0.0, scale) if law.atoms.p.sum() > 1 - 1e-12 else None
+            power = None if law.has_unlisted_atoms else law.atoms.affine(0.0, scale)
             for bit in range(int(copies).bit_length()):
                 power = sum_of_atoms(power, power) if bit and power else power
                 if total is None or power is None:

@@ -32,7 +32,8 @@ def convolutions(addends: Addends) -> int:
 
 def pairwise(addends: Addends, tolerance: float) -> tuple[Knots, Array] | None:
     """The sum and its relative errors, from two resolutions. None where it would take too long."""
-    if (count := convolutions(addends)) > _MOST_CONVOLUTIONS:
+    count = convolutions(addends)
+    if count > _MOST_CONVOLUTIONS or any(each.law.law.has_unlisted_atoms for each in addends.each):
         return None
     fine = _summed(addends, 0.05)
     for step in (0.025, 0.0125)[: 1 + (count < 40)]:
