@@ -63,6 +63,9 @@ def test_what_does_not_jump_does_not_warn():
     assert [np.sin(near_the_cut()).std, (near_the_cut() % math.tau).std] == approx(
         [0.01] * 2, rel=1e-3
     )
+    assert abs(near_the_cut()).mean == approx(
+        math.pi - stats.foldnorm(0.1, 0, 0.01).mean(), abs=1e-5
+    )
     assert np.arctan2(N(1, 0.01), N(-1, 0.01)).mean == approx(0.75 * math.pi)
 
 
@@ -138,3 +141,10 @@ def test_threads_leave_the_warning_filters_alone():
     with ThreadPoolExecutor(4) as pool:
         assert all(pool.map(ask, np.linspace(0.1, 0.5, 12)))
     assert warnings.filters == before
+
+
+@pytest.mark.filterwarnings("ignore::uncertain.DomainWarning")  # where cosh overflows
+def test_quantiles_in_a_very_heavy_tail():
+    y = np.cosh(1 + 0.25 * un.from_distribution(stats.lognorm(2))) + U(0, 1e-3)
+    p = np.array([0.025, 0.975, 0.99])
+    assert np.arccosh(y.ppf(p)) == approx(1 + 0.25 * stats.lognorm(2).ppf(p), rel=0.01)

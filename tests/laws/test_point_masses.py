@@ -124,3 +124,34 @@ def test_a_scipy_law_does_not_follow_its_callers_array():
     counts, other = F(stats.poisson_binom(chances)), F(stats.gamma(rate))
     chances[:], rate[...] = 0.9, 30
     assert (counts.cdf(0), other.cdf(3)) == approx((0.25, stats.gamma(3).cdf(3)))
+
+
+@pytest.mark.filterwarnings("ignore:no draw reached")  # the producer has no risk
+def test_a_rounded_reading_on_an_acceptance_limit_is_accepted():
+    size = N(10, 1)
+    risk = un.decision_risk(size, np.rint(size) - size, (8, 12))
+    assert risk.consumer == approx(2 * (PHI(2.5) - PHI(2)), rel=0.01) and risk.producer < 1e-4
+
+
+def test_an_interval_that_ends_on_point_masses_is_sure():
+    assert np.rint(N(0, 10)).interval() == (-20, 20)
+
+
+def test_a_discrete_law_without_end():
+    y = F(stats.zipf(2.5)) + F(stats.poisson(1))
+    assert y.cdf(1) == approx(stats.zipf(2.5).pmf(1) / math.e, rel=0.002)
+    assert y.sf(5000) == approx(stats.zipf(2.5).sf(4999), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("model", "ends"),
+    [
+        (lambda: U(9, 11) / (2 * F(stats.bernoulli(0.7)) - 1), (-11, 11)),
+        (lambda: 1 / (F(stats.randint(0, 4)) - 1.4), (-2.5, 1 / 0.6)),
+        (lambda: abs(F(stats.randint(0, 4)) - 1.5), (0.5, 1.5)),
+    ],
+)
+def test_a_worst_case_takes_possible_values_only(model, ends):
+    report = un.stackup(model())
+    assert report.worst_case == approx(ends)
+    assert not any("not proved" in note for note in report.notes)

@@ -114,3 +114,13 @@ def test_a_stated_error_covers_the_truth():
     report = un.stackup(un.uniform(0, 1) + un.normal(0, 1e-4), upper=1.0002)
     truth = 100 * (stats.norm.pdf(2) - 2 * stats.norm.sf(2))
     assert abs(report.reject_ppm - truth) <= report.reject_error_ppm < 0.01 * truth
+
+
+def test_a_point_mass_is_not_moved_to_the_middle_of_a_cell():
+    die, peaks = (
+        un.from_distribution(stats.randint(1, 7)),
+        un.from_mixture([9, 1], [0, 6], [1, 0.2]),
+    )
+    z = (2.85 - 0.15 * np.arange(1, 7)) / 0.3
+    truth = np.mean(0.9 * stats.norm.sf(z) + 0.1 * stats.norm(6, 0.2).sf(z))
+    assert (0.15 * die + 0.3 * peaks).sf(2.85) == approx(truth, rel=0.005)

@@ -342,3 +342,12 @@ def test_another_thread_rebinds_while_the_function_runs():
     rebound.set()
     thread.join()
     assert found == approx([1], abs=0.005)
+
+
+def test_a_number_read_through_eval_is_kept():
+    names = {"un": un}
+    exec(
+        "ys = []\nfor k in (1, 2): ys.append(un.wrap(lambda v: eval('k * v'))(un.normal(0, 1)))",
+        names,
+    )
+    assert [y.std for y in names["ys"]] == approx([1, 2], rel=1e-3)

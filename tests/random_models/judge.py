@@ -84,7 +84,9 @@ def judged(model, y, oracle):
     ends = []
     for upper in (False, True):
         x, error = oracle.quantile(0.025, upper)
-        ends.append((x, x, error + 1e-15 * abs(x)))
+        # Where the CDF is flat at just 2.5 %, as for 40 samples, either end of the flat is right.
+        flat = [oracle.quantile(0.025 * k, upper)[0] for k in (0.998, 1.002)] * model.has_atoms
+        ends.append((min([x, *flat]), max([x, *flat]), error + 1e-15 * abs(x)))
     unit = std if settled else ends[1][0] - ends[0][0] or std
     yield _compared(
         "interval", lambda: np.array(y.interval()), ends, (0.002 if linear else 0.005) * unit

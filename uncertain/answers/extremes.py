@@ -36,7 +36,7 @@ def worst_case(variables: Variables, lows: Array, highs: Array) -> Extremes:
 
     def model(t: Array) -> Array:
         def block(t: Array) -> Array:
-            return variables.evaluate((lows * (1 - t) + highs * t).T)
+            return variables.evaluate(_possible(variables, (lows * (1 - t) + highs * t).T))
 
         return in_blocks(block, t.T, len(lows) // 16)
 
@@ -81,6 +81,9 @@ def _proved(
     reach = np.nan_to_num(np.abs(variables.slopes) * (highs - lows), posinf=0)
     influence = np.nan_to_num((reach + (reach.max() or 1) / 4) / (highs - lows), posinf=0)
     while True:
+        boxes = np.stack(
+            [_possible(variables, boxes[..., i], way) for i, way in enumerate((1, -1))], -1
+        )
         count, flat = boxes.shape[1], boxes.reshape(len(lows), -1)
         floors = (sign * enclose_boxes(variables.model, variables.slots_at(flat), count)).min(
             axis=1
@@ -91,12 +94,23 @@ def _proved(
         if (spent := spent + 2 * boxes.shape[1] + most // 256) > most or variables.model.calls_user:
             return least, float(floors.min())
         middles = boxes.mean(axis=-1)
-        values = sign * variables.evaluate(middles)
+        values = sign * variables.evaluate(_possible(variables, middles))
         least = float(values[np.isfinite(values)].min(initial=least))
-        axis = np.argmax(np.diff(boxes)[:, 0, 0] * influence)
+        axis = np.argmax(np.diff(boxes)[..., 0].max(axis=1) * influence)
         lower, upper = boxes.copy(), boxes.copy()
         lower[axis, :, 1] = upper[axis, :, 0] = middles[axis]
         boxes = np.hstack([lower, upper])
+
+
+def _possible(variables: Variables, x: Array, way: int = 0) -> Array:
+    """With each discrete variable moved to a value that it can take: up, down or to the nearest."""
+    x = x.copy()
+    for row, member in zip(x, variables.members):
+        if member.law.point_masses.p.sum() > 1 - 1e-12 and member.law.discrete:
+            values = member.loc + member.scale * member.law.point_masses.x
+            steps = (values[1:] / 2 + values[:-1] / 2, values[:-1], values[1:])[way]
+            row[:] = values[np.searchsorted(steps, row, "left" if way > 0 else "right")]
+    return x
 
 
 def _starting_points(variables: Variables) -> Array:

@@ -82,7 +82,10 @@ class Affine(Law):
 
     def _outer(self, inner: Array) -> Array:
         x = self.shift + self.scale * inner
-        return tidied(x, self._blurred_size) if len(self.law.atoms.x) and self._blurred_size else x
+        if not (len(places := self.law.atoms.x) and self._blurred_size):
+            return x
+        on_atom = places[np.searchsorted(places[:-1], inner)] == inner
+        return np.where(on_atom, tidied(x, self._blurred_size), x)
 
     def _quantiles(self, p: Array, upper: bool) -> Array:
         inner = self.law.isf if upper == (self.scale > 0) else self.law.ppf

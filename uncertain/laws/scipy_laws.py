@@ -98,9 +98,25 @@ class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
         return None if self.has_unlisted_atoms else Tabulated.from_atoms(self.atoms)
 
     def from_normal(self, z: Array) -> Array:
-        if not self.discrete or self._of_atoms is None:
-            return super().from_normal(z)
-        return self.atoms.x[np.searchsorted(self._steps, z)]
+        if self.discrete and self._of_atoms is not None:
+            return self.atoms.x[np.searchsorted(self._steps, z)]
+        if self.discrete and self._with_long_tail is not None:
+            return np.rint(self._with_long_tail.from_normal(z) - self._median) + self._median
+        return super().from_normal(z)
+
+    @cached_property
+    def _with_long_tail(self) -> Tabulated | None:
+        """The listed values, if they hold most, and beyond them the mass function as a density.
+
+        SciPy sums the mass function anew for each quantile of a law such as Zipf's, without end.
+        """
+        x, p = self.atoms
+        if x[0] != self.support[0] or self.support[1] < math.inf or p.sum() < 0.99:
+            return None
+        edges = x[-1] + 0.5 + np.append(0, np.unique(np.rint(np.geomspace(1, 1e15, 4000))))
+        middles = x[-1] + np.rint((edges[1:] + edges[:-1]) / 2 - x[-1])
+        masses = np.append(p, self._call("pmf", "pmf", middles) * np.diff(edges))
+        return Tabulated.from_masses(np.append(x - 0.5, edges), masses)
 
     @cached_property
     def _steps(self) -> Array:

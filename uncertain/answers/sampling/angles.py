@@ -1,7 +1,12 @@
 """Whether a result jumps where an angle in it crosses its cut."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
+
 import numpy as np
 
+from ...base import Array
+from ...graph import Points
 from ...graph.evaluation import Evaluator, column, is_rationed
 from ...graph.model import Model
 from ...graph.passes.alignment import aligned
@@ -15,7 +20,8 @@ from .sampler import Stretched, sampler_for
 def share_across_cuts(model: Model) -> float:
     """The share of the draws, in the worst element, that unwrapping an angle would change.
 
-    The sine of such an angle, or the angle unwrapped, does not change.
+    That counts only if the result differs on the two sides of the cut, as the angle's sine or its
+    absolute value do not.
     """
     cuts = {
         slot: period for slot, op, args in model.steps if (period := op.period(model.values, args))
@@ -33,21 +39,38 @@ def _share(evaluator: Evaluator) -> float:
     periods = {slot: op.period(model.values, args) for slot, op, args in model.steps}
     if _cannot_cross(evaluator, periods):
         return 0.0
-    rows, output = evaluator.unbounded_rows()[:64], model.outputs[0]
+    angles = [(slot, op.cut) for slot, op, _ in model.steps if periods[slot]]
+    rows = evaluator.unbounded_rows()[:64]
+
+    def unwrapped(slot: int, x: Array) -> Array:
+        return x - periods[slot] * np.rint((x - column(model.values[slot])) / periods[slot])
+
     for points in sampler_for(evaluator).chunks(affordable(evaluator, targets.CUT_SEARCH)):
         points = Stretched(points, rows) if rows else points
-        weights = np.ones(points.count) if points.weights is None else points.weights
-        plain, slots = evaluator.finish(evaluator.inputs(points))[output], evaluator.inputs(points)
-        for slot, op, args in model.steps:
-            slots[slot] = x = op.evaluate(*[slots[arg] for arg in args])
-            if period := periods[slot]:
-                slots[slot] = x - period * np.rint((x - column(model.values[slot])) / period)
-        size = np.nan_to_num(np.abs(plain)).mean(axis=-1, keepdims=True)
-        changed = (
-            changed + (np.abs(slots[output] - plain) > 1e-9 * (size + np.abs(plain))) @ weights
+        run = partial(_output, evaluator, points)
+        plain = run({})
+        least = 1e-9 * (np.abs(plain) + np.nan_to_num(np.abs(plain)).mean(axis=-1, keepdims=True))
+        crossed = (
+            np.abs(run({slot: partial(unwrapped, slot) for slot, _ in angles}) - plain) > least
         )
-        mass += weights.sum()
+        jumps = np.array(len(angles) > 8)  # too many to try one by one
+        for slot, cut in angles[:8]:
+            ends = cut, cut + periods[slot]
+            low, high = (run({slot: partial(np.full_like, fill_value=end)}) for end in ends)
+            jumps = jumps | ~(np.abs(high - low) <= least)
+        weights = np.ones(points.count) if points.weights is None else points.weights
+        changed, mass = changed + (crossed & jumps) @ weights, mass + weights.sum()
     return float(np.max(changed) / mass)
+
+
+def _output(
+    evaluator: Evaluator, points: Points, changes: Mapping[int, Callable[[Array], Array]]
+) -> Array:
+    slots = evaluator.inputs(points)
+    for slot, op, args in evaluator.model.steps:
+        x = op.evaluate(*[slots[arg] for arg in args])
+        slots[slot] = changes[slot](x) if slot in changes else x
+    return slots[evaluator.model.outputs[0]]
 
 
 def _cannot_cross(evaluator: Evaluator, periods: dict[int, float]) -> bool:

@@ -35,7 +35,11 @@ class QuantileTable(NamedTuple):
     probability_errors: Array  # of the CDF there, as a share of the smaller tail
 
     def quantile_error(self, p: float) -> float:
-        return float(np.interp(ndtri(p), _SCORES, self.errors))
+        """0 well within a point mass, and large where a gap is near."""
+        doubt = 3 * min(p, 1 - p) * self.probability_error(np.array(p))
+        low, high = self.table.ppf(np.array([p - doubt, p + doubt]))
+        usual = float(np.interp(ndtri(p), _SCORES, self.errors))
+        return max(usual, (high - low) / 8) if low < high or not doubt else 0.0
 
     def probability_error(self, below: Array) -> Array:
         return np.interp(ndtri(below), _SCORES, self.probability_errors)
@@ -107,14 +111,15 @@ def _quantile_table(draws: Array, std: float) -> tuple[QuantileTable, float]:
         knots += pull * (centre + unit * np.interp(scores, _SCORES, smooth) - knots)
         knots = np.clip(np.maximum.accumulate(knots), x[0], x[-1])
     table = Tabulated(knots, below, 1 - below)
+    found = QuantileTable(table, draws.size, len(x) / draws.size, unit * errors, counting)
     allowed = targets.INTERVAL_ENDS * (std or np.inf)
     if draws.size < targets.DRAWS_TO_GIVE_UP:  # heavy tails make the std a lax yardstick
         allowed = min(allowed, targets.INTERVAL_ENDS_BY_WIDTH * unit)
     excess = max(
-        unit * errors[_ENDS].max() / allowed if spread else 0.0,
+        max(map(found.quantile_error, (0.025, 0.975))) / allowed if spread else 0.0,
         counting[tails > targets.RARE].max() / targets.COUNTED_TAIL,
     )
-    return QuantileTable(table, draws.size, len(x) / draws.size, unit * errors, counting), excess
+    return found, excess
 
 
 def _counting_errors(draws: Array, x: Array) -> Array:
@@ -140,8 +145,10 @@ def _smoothed(raw: Array, changes: Array) -> tuple[Array, Array]:
     each replicate.
     """
     smooth = _smoother() @ raw
-    noise = _averaged(replicate_error(changes) ** 2)
-    fits = (_averaged((raw - smooth) ** 2) < 2.5 * noise) & (np.gradient(raw) > 0)
+    # In a very heavy tail the noise would excuse a quartic that has nothing to do with the draws.
+    near = np.abs(smooth - raw) <= 3 * np.minimum(*[np.abs(raw - np.roll(raw, k)) for k in (1, -1)])
+    smooth, noise = np.where(near, smooth, raw), _averaged(replicate_error(changes) ** 2)
+    fits = (_averaged((raw - smooth) ** 2) < 2.5 * noise) & (np.gradient(raw) > 0) & near
     fits[: _WINDOW // 2] = fits[-_WINDOW // 2 :] = False
     return smooth, np.clip(1 - 8 * _averaged(~fits), 0, 1) * fits
 
@@ -166,7 +173,11 @@ def _averaged(values: Array) -> Array:
 
 @cache
 def _levels() -> Array:
-    return np.concatenate([[0], ndtr(np.linspace(-4.4, 4.4, 4096)), [1 - 1e-15]])
+    """With the ends of the usual intervals, which then need no interpolation."""
+    usual = np.array([0.005, 0.025, 0.05, 0.5])
+    return np.unique(
+        np.concatenate([[0, 1 - 1e-15], ndtr(np.linspace(-4.4, 4.4, 4096)), usual, 1 - usual])
+    )
 
 
 def _knots(x: Array) -> tuple[Array, Array]:

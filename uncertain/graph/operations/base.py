@@ -75,7 +75,7 @@ class Elementwise(Operation):
     `linear(*varying)`: whether it is linear in the arguments that vary.
     `pole(*values)`: whether it can blow up, given the estimates of its arguments.
     `bounds`: how to find its range over a box; None if that may be anything.
-    `angle`: where the result jumps, and its period as a function of the arguments' estimates.
+    `angle`: its least value, where it jumps; and its period, given the arguments' estimates.
     `is_identity(second)`: whether that constant second argument leaves the first as it is.
     `weights` and `remainder` open the shortcuts of `running_sums` and `remainder_bound` to it.
     """

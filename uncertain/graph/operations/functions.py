@@ -127,7 +127,7 @@ _declare("arccosh", lambda v, x: (1 / np.sqrt(x - 1) / np.sqrt(x + 1),), math.ac
 _declare("arctanh", lambda v, x: (1 / ((1 - x) * (1 + x)),), math.atanh, _OFF_ONE, PIECEWISE)
 _declare("arctan2", _angle_partials, math.atan2,
          lambda y, x: OFF_ZERO(y) | (OFF_ZERO(x) & (x[0] > 0)), _angle_bounds,
-         angle=(math.pi, lambda y, x: math.tau))
+         angle=(-math.pi, lambda y, x: math.tau))
 _declare("hypot", lambda v, x, y: (x / v, y / v), math.hypot, _either_off_zero, PIECEWISE)
 _declare("logaddexp", lambda v, x, y: (np.exp(x - v), np.exp(y - v)), None, None, MONOTONE)
 _declare("minimum", lambda v, x, y: _pick(x < y, x == y), None, _apart, MONOTONE, kinked=True)

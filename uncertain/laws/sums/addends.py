@@ -9,6 +9,8 @@ from ...base import Array
 from ...base.numerics import norm
 from ..affine import Affine
 from ..base import Law
+from ..bounded import Trapezoid, TruncatedNormal, Uniform
+from ..unbounded import Normal, StudentT
 
 _MIDDLES = (np.arange(32) + 0.5) / 32
 _MOST_ADDENDS = 128  # of one law
@@ -39,12 +41,18 @@ def _addends_of(law: Law, scales: Array) -> list[Addend]:
     return [Addend(Affine(law, 0.0, s), n, s * centre, abs(s) * spread) for s, n in pairs]
 
 
+def has_peaks(law: Law) -> bool:
+    """Whether it may have a feature that is much narrower than itself."""
+    return not isinstance(law, Normal | StudentT | Uniform | Trapezoid | TruncatedNormal)
+
+
 class Addends:
     """The sum is `offset` + the parts: classing the scales moves the mean of skewed ones."""
 
     def __init__(self, terms: list[tuple[Law, Array]]) -> None:
         self.each = [part for term in terms for part in _addends_of(*term)]
         self.copies = np.array([part.copies for part in self.each])
+        self.may_have_peaks = any(has_peaks(law) for law, _ in terms)
         self.centres = np.array([part.centre for part in self.each])
         self.centre = float(self.copies @ self.centres)
         self.spread = math.hypot(*[math.sqrt(p.copies) * p.spread for p in self.each])

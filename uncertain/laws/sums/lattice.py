@@ -9,7 +9,7 @@ from ...base.numerics import norm
 from ..base import Law
 from ..bounded import Uniform
 from ..unbounded import NORMAL
-from .addends import Addends, cell_masses
+from .addends import Addends, cell_masses, has_peaks
 from .knots import Knots
 
 CELLS = 2**12
@@ -62,7 +62,9 @@ def central(addends: Addends) -> tuple[Knots, Array]:
         half = 1.02 * _half_width(reaches, addends.copies, gaussian) + addends.drift()
         few = addends.copies.sum() <= 32 and half < 16 * addends.spread
         cells = CELLS if few else 4 * CELLS
-        return with_errors(*[_binned(addends, half, half, n) for n in (cells, cells // 2)])
+        fine, coarse = (_binned(addends, half, half, n) for n in (cells, cells // 2))
+        shifted = _binned(addends, half, half, cells, 0.5) if addends.may_have_peaks else None
+        return with_errors(fine, coarse, shifted)
     window = 32 * addends.spread + 4 * addends.drift()
     # A jump up and a jump down that both leave the window would cancel unseen.
     while math.prod(addends.jump(sign, np.array([window]))[0] for sign in (1, -1)) > 2e-5:
@@ -76,19 +78,29 @@ def windowed(addends: Addends, window: float) -> tuple[Knots, Array]:
     It is checked by a lattice with other cells and another cut.
     """
     fine, coarse = (_binned(addends, w, 2 * w, 4 * CELLS) for w in (window, 1.9 * window))
-    return with_errors(fine.select(np.abs(fine.x - addends.centre) <= window / 4), coarse)
+    shifted = (
+        _binned(addends, window, 2 * window, 4 * CELLS, 0.5) if addends.may_have_peaks else None
+    )
+    return with_errors(fine.select(np.abs(fine.x - addends.centre) <= window / 4), coarse, shifted)
 
 
-def with_errors(fine: Knots, coarse: Knots) -> tuple[Knots, Array]:
-    return fine, np.maximum(fine.gaps_to(coarse), fine.roughness())
+def with_errors(fine: Knots, coarse: Knots, shifted: Knots | None) -> tuple[Knots, Array]:
+    """A narrow peak moves to the middle of its cell, perhaps as far on a coarser lattice too.
+
+    On one that is `shifted` by half a cell, it is sure to move differently.
+    """
+    gaps = [fine.gaps_to(other) for other in (coarse, shifted) if other is not None]
+    return fine, np.maximum.reduce([fine.roughness(), *gaps])
 
 
-def _binned(addends: Addends, window: float, half: float, cells: int) -> Knots:
+def _binned(addends: Addends, window: float, half: float, cells: int, phase: float = 0.0) -> Knots:
     step = 2 * half / cells
     most = min(round(window / step), cells // 2 - 1)
     spectrum, lost = np.ones(cells // 2 + 1, complex), np.zeros(2)
     shift = variance = log_kept = 0.0
     for law, copies, centre, _ in addends.each:
+        if has_peaks(law.law):
+            centre, shift = centre + phase * step, shift + copies * phase * step
         low, high = (round(min(max((end - centre) / step, -most), most)) for end in law.support)
         index = np.arange(low, high + 1)
         masses, outside = cell_masses(law, centre + step * (np.arange(low, high + 2) - 0.5), centre)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base import Array
 from ..spliced import Segment, dead_end
-from .addends import Addends, cell_masses
+from .addends import Addends, cell_masses, has_peaks
 from .knots import Knots
 from .lattice import CELLS, EDGE_CELLS, NOISE, windowed, with_errors
 
@@ -18,7 +18,8 @@ def on_a_lattice(addends: Addends, sign: int, x: float, p: float) -> Segment | N
         fine, coarse = (_zoom_in(addends, sign, x, cells) for cells in (CELLS, CELLS // 2))
         if fine is None or coarse is None:
             return None
-        knots, errors = with_errors(fine, coarse)
+        shifted = _zoom_in(addends, sign, x, CELLS, 0.5) if addends.may_have_peaks else None
+        knots, errors = with_errors(fine, coarse, shifted)
     elif p > 2 * NOISE:  # a heavy tail, on a lattice four times as wide
         knots, errors = windowed(addends, 16 * max(x - sign * addends.centre, addends.spread))
         knots, errors = (knots, errors) if sign > 0 else (knots.mirrored(), errors[::-1])
@@ -41,14 +42,15 @@ def by_one_jump(addends: Addends, sign: int, x: float, p: float) -> Segment:
     return Segment(centre + distances, p * (jumps / jumps[0]), np.full(200, abs(1 - jumps[0] / p)))
 
 
-def _zoom_in(addends: Addends, sign: int, x: float, count: int) -> Knots | None:
+def _zoom_in(addends: Addends, sign: int, x: float, count: int, phase: float = 0.0) -> Knots | None:
     """A light tail: only the mass near the parts' own ends counts. Cells run inwards from those."""
     ends, copies, index = addends.ends(sign, 1e-60), addends.copies, np.arange(count)
     limit = float(ends @ copies)
     step = (limit - x) / count
     if step < 1e-15 * abs(limit) or copies.sum() > 2000:
         return None
-    masses, shift = [], 0.5 * step
+    ends = ends + phase * step * np.array([has_peaks(each.law.law) for each in addends.each])
+    limit, masses, shift = float(ends @ copies), [], 0.5 * step
     for end, (law, same, centre, _) in zip(ends, addends.each):
         edges = sign * (end - step * np.arange(count + 1))
         cells, outside = (each[::-sign] for each in cell_masses(law, edges[::-sign], centre))

@@ -172,7 +172,10 @@ class Reach:
         keys: list[Key] = [("cell", name) for name in code.co_freevars if name != "__class__"]
         own, installed = usage_of(code), _is_installed(code.co_filename)
         if not installed:
-            keys += [("global", name) for name in own.globals]
+            names = own.globals
+            if not {"eval", "exec", "globals"}.isdisjoint(names):  # it may read any number there
+                names = [*names, *(k for k, v in f.__globals__.items() if type(v) in ATOMS)]
+            keys += [("global", name) for name in dict.fromkeys(names)]
         if own.assigned:
             self._assigned.update(_place(f, key) for key in keys if key[1] in own.assigned)
         if installed:  # a decorator's closure leads back to the user's code

@@ -87,20 +87,18 @@ class _Inspection:
 
     def _by_sampling(self, acceptance: _Interval) -> tuple[float, float]:
         """For an error that depends on the true value: each risk is the tail of one margin."""
-        bad = _excess(self.process, self.tolerance)
+        size = np.abs(self.quantiles[0][np.abs(_SCORES) < 2]).max()
+        bad = _excess(self.process, self.tolerance, size)
         if acceptance == (-math.inf, math.inf):
             return bad.sf(0), 0.0
-        rejected = _excess(self.process + self.error, acceptance)
-        if any(len(law.atoms.x) for law in self.laws):  # on a limit is good, and is accepted
-            is_bad, is_rejected = (np.sign(np.maximum(side, 0)) for side in (bad, rejected))
-            return (is_bad - is_rejected).sf(0), (is_rejected - is_bad).sf(0)
+        rejected = _excess(self.process + self.error, acceptance, size)
         return np.minimum(bad, -rejected).sf(0), np.minimum(-bad, rejected).sf(0)
 
 
-def _excess(x: UncertainQuantity, limits: _Interval) -> Any:
-    """How far x lies outside the limits; negative inside."""
+def _excess(x: UncertainQuantity, limits: _Interval, size: float) -> Any:
+    """How far x lies outside the limits. It is negative inside, and on them up to rounding."""
     signed = [(sign, limit) for sign, limit in zip((-1, 1), limits) if math.isfinite(limit)]
-    sides: list[Any] = [sign * (x - limit) for sign, limit in signed]  # ufunc stubs want numbers
+    sides: list[Any] = [s * (x - limit) - 16 * EPS * (size + abs(limit)) for s, limit in signed]
     return np.maximum(*sides) if len(sides) == 2 else sides[0]
 
 
