@@ -148,3 +148,9 @@ def test_quantiles_in_a_very_heavy_tail():
     y = np.cosh(1 + 0.25 * un.from_distribution(stats.lognorm(2))) + U(0, 1e-3)
     p = np.array([0.025, 0.975, 0.99])
     assert np.arccosh(y.ppf(p)) == approx(1 + 0.25 * stats.lognorm(2).ppf(p), rel=0.01)
+
+
+def test_an_infinite_draw_is_undefined_also_where_deviations_are_carried():
+    y = 1 / np.floor(U(0, 3)) + np.log(N(1, 1e-15))
+    with pytest.warns(un.DomainWarning, match="33.3%"):
+        assert y.mean == approx(0.75, abs=2e-4)

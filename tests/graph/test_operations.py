@@ -26,12 +26,19 @@ def test_every_derivative_matches_differences(name):
 
 @pytest.mark.parametrize("name", ELEMENTWISE)
 def test_every_range_holds_the_values_in_its_box(name):
-    op, rng = ELEMENTWISE[name], np.random.default_rng(0)
-    boxes = np.sort(rng.normal(size=(op.arity, 300, 2)) * rng.choice([0.3, 2, 9], (300, 1)))
-    inside = boxes[..., :1] + np.diff(boxes) * rng.random((op.arity, 300, 200))
+    """Also where a side is one point, ends at a special value, or is open."""
+    op, rng, count = ELEMENTWISE[name], np.random.default_rng(0), 3000
+    boxes = rng.normal(size=(op.arity, count, 2)) * rng.choice([0.3, 2, 9], (count, 1))
+    boxes = np.where(rng.random(boxes.shape) < 0.2, np.rint(boxes), boxes)
+    boxes = np.sort(np.where(rng.random((op.arity, count, 1)) < 0.2, boxes[..., :1], boxes))
+    inside = np.concatenate(
+        [boxes, boxes[..., :1] + np.diff(boxes) * rng.random((op.arity, count, 50))], -1
+    )
+    boxes = np.where(rng.random(boxes.shape) < 0.15, [-np.inf, np.inf], boxes)
     with np.errstate(all="ignore"):
         values, ends = op.evaluate(*inside), op.enclose(list(boxes), same=op.arity == 1)
-    assert not ((values < ends[..., :1]) | (values > ends[..., 1:])).any()
+    outside = (values < ends[..., :1] - 1e-12) | (values > ends[..., 1:] + 1e-12)
+    assert boxes[:, (outside & np.isfinite(values)).any(axis=1)][:, :3].tolist() == [[]] * op.arity
 
 
 def test_a_new_stepped_function(declarations, tmp_path):

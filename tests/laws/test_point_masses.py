@@ -23,6 +23,7 @@ SAMPLED = {
     "capped": (lambda: np.minimum(N(0, 3) + N(0, 4), 20).prob(low=20), PHI(-4)),
     "mirrored": (lambda: (1 - np.maximum(N(3, 1), 0)).prob(low=1), PHI(-3)),
     "floor": (lambda: np.floor(N(3, 1)).prob(low=6), PHI(-3)),
+    "floor division": (lambda: (N(0.5, 0.5) // 0.25).prob(low=12), PHI(-5)),
     "past a floor": (lambda: np.floor(N(3, 1)).sf(6), PHI(-4)),
     "one far step": (lambda: np.floor(N(3, 1)).prob(7, 7), PHI(-4) - PHI(-5)),
     "rounded": (lambda: np.rint(N(0, 0.15)).prob(high=-1), PHI(-0.5 / 0.15)),

@@ -154,7 +154,8 @@ class Evaluator:
         else:
             linear = self._tangent(position, step, deviations)
             reach = np.abs(self._tangent(position, step, {a: np.abs(slots[a]) for a in args}))
-        agree = np.abs(estimate + linear - direct) <= 4 * EPS * (np.abs(direct) + reach)
+        rounding = 4 * EPS * (np.abs(direct) + reach)
+        agree = (np.abs(estimate + linear - direct) <= rounding) & (rounding < np.inf)
         return np.where(agree, estimate + linear, direct), np.where(
             agree, linear, direct - estimate
         )

@@ -44,7 +44,10 @@ class Sampled(Spliced):
     @cached_property
     def support(self) -> tuple[float, float]:  # type: ignore[override]
         low, high = (-math.inf, math.inf) if self._origin else enclose(Model([self._node]))
-        return min(low, self.body.support[0]), max(high, self.body.support[1])
+        first, last = self.body.support
+        if max(low - first, last - high) > 1e-9 * max(-first, last):  # the draws refute it
+            return -math.inf, math.inf
+        return min(low, first), max(high, last)
 
     def quantile_error(self, p: float) -> float:
         return self._quantile_table.quantile_error(p)

@@ -40,6 +40,11 @@ def _power_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) 
     return np.where(anything, UNBOUNDED, PIECEWISE(f, ranges, False))
 
 
+def _floored_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) -> Array:
+    """NumPy takes inf // y for undefined."""
+    return PIECEWISE(lambda x, y: np.where(np.isinf(x), x / y, f(x, y)), ranges, same)
+
+
 def _product_weights(w: float, x: object, y: object) -> tuple[float, float] | None:
     return (w * y, 0.0) if type(y) is float else (0.0, w * x) if type(x) is float else None
 
@@ -97,6 +102,6 @@ REMAINDER = Elementwise(
     angle=(0.0, lambda x, y: y if type(y) is float and y in (360, math.tau) else 0.0),
 ).declare()
 FLOOR_DIVIDE = Elementwise(
-    "floor_divide", np.floor_divide, None, operator.floordiv, None, PIECEWISE
+    "floor_divide", np.floor_divide, None, operator.floordiv, None, _floored_bounds
 ).declare()
 # fmt: on

@@ -38,6 +38,12 @@ def _angle_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) 
     return np.where(on_cut, [-math.pi, math.pi], MONOTONE(f, ranges, False))
 
 
+def _signed_bounds(f: Callable[..., Array], ranges: Sequence[Array], same: bool) -> Array:
+    """A range that touches 0 may hold either zero, and so give either sign."""
+    x, y = ranges
+    return PIECEWISE(f, [x, np.where(y == 0, [-1.0, 1.0], y)], False)
+
+
 def _off_the_poles(x: Range) -> Flags:
     return (x[0] > 0) & OFF_ZERO(x) & (x[1] - x[0] <= 4)
 
@@ -132,7 +138,8 @@ _declare("hypot", lambda v, x, y: (x / v, y / v), math.hypot, _either_off_zero, 
 _declare("logaddexp", lambda v, x, y: (np.exp(x - v), np.exp(y - v)), None, None, MONOTONE)
 _declare("minimum", lambda v, x, y: _pick(x < y, x == y), None, _apart, MONOTONE, kinked=True)
 _declare("maximum", lambda v, x, y: _pick(x > y, x == y), None, _apart, MONOTONE, kinked=True)
-_declare("copysign", lambda v, x, y: (_sign(x) * _sign(y), 0.0), math.copysign, None, PIECEWISE)
+_declare("copysign", lambda v, x, y: (_sign(x) * _sign(y), 0.0), math.copysign, None,
+         _signed_bounds)
 _declare("fmod", lambda v, x, y: (1.0, -np.trunc(x / y)), math.fmod, None, remainder_bounds)
 for _step in ("sign", "floor", "ceil", "trunc", "rint"):
     _declare(_step, None, bounds=MONOTONE)
