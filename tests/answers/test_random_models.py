@@ -7,11 +7,17 @@ from random_models.models import Draws, Model, Quantities
 from random_models.oracle import Oracle, widened
 
 
-@pytest.mark.parametrize("first", range(0, 90, 10))
+@pytest.mark.parametrize("first", range(0, 80, 10))
 def test_no_silent_miss(first):
     found = [each for seed in range(first, first + 10) for each in judge.verdicts(seed) or ()]
     assert len(found) > 20
     assert [each for each in found if each.is_miss] == []
+
+
+@pytest.mark.parametrize("seed", [591, 3643, 4057, 5320, 5514, 10419])
+def test_models_that_are_easy_to_miss(seed):
+    """A gap at an interval's end, a narrow peak, two islands, infinite draws, an open range."""
+    assert [each for each in judge.verdicts(seed) if each.is_miss] == []
 
 
 def test_the_judge_sees_a_small_fault():

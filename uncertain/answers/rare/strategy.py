@@ -37,12 +37,13 @@ def extend(limit_state: LimitState, x: float, p: float, error: float) -> Segment
     slow = subset.segment(
         limit_state, count, targets.DEEPEST_TAIL if deep else 1e-4 if p > 2e-4 else 1e-7
     )
-    slow = _checked_against(slow, tried)
+    # Its chains cannot reach an island that its first level missed, so even a hint of one counts.
+    slow = _checked_against(slow, tried, sigmas=1.2)
     best = best and _checked_against(best, [slow])
     return best if best and best.error.max() < _error_at(slow, best.x[-1]) else slow
 
 
-def _checked_against(segment: Segment, others: list[Segment]) -> Segment:
+def _checked_against(segment: Segment, others: list[Segment], sigmas: float = 4) -> Segment:
     """A method that misses a way to fail cannot see that, but another may have found more."""
     x, error = segment.x, segment.error
     for other in others:
@@ -50,7 +51,7 @@ def _checked_against(segment: Segment, others: list[Segment]) -> Segment:
         shared = (x >= other.x[0]) & (x <= other.x[-1]) & (p > 0)
         with np.errstate(all="ignore"):
             missing = 1 - interpolate(x, x, segment.p) / p
-        found_more = shared & (missing > 4 * np.hypot(noise, segment.error) + 0.01)
+        found_more = shared & (missing > sigmas * np.hypot(noise, segment.error) + 0.01)
         error = np.where(found_more, np.maximum(error, missing), error)
     return segment._replace(error=error)
 
