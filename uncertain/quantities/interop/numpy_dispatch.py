@@ -1,22 +1,19 @@
 """How NumPy's ufuncs and functions reach quantities and arrays. What is not listed raises."""
 
-import operator
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from ...base import Bools
 from ...graph.operations import UFUNCS
 from ..array import UncertainArray, result_of
 from ..coercion import UNCERTAIN, kind_of, operand
 from ..numpy_hooks import NumPyHooks
 from ..scalar import UncertainQuantity, Variable
-from . import numpy_functions
+from . import comparisons, numpy_functions
 
 _SCALARS = {float, UncertainQuantity, Variable}
-_BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit, np.less, np.greater}
-_WITH_EQUALITY = {np.less_equal: np.less, np.greater_equal: np.greater}
+_BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit}
 _REDUCTIONS: dict[np.ufunc, Callable[..., object]]
 _REDUCTIONS = {np.add: np.sum, np.multiply: np.prod, np.minimum: np.min, np.maximum: np.max}
 
@@ -46,25 +43,10 @@ def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dic
             return numpy_functions.matmul(*inputs)
         if function in _BY_ESTIMATE:
             return function(*map(numpy_functions.estimates, inputs))
-        if function in (np.equal, np.not_equal):
-            return _equal(*inputs) ^ (function is np.not_equal)
-        if function in _WITH_EQUALITY:
-            return _WITH_EQUALITY[function](*inputs) | _equal(*inputs)
+        if function in comparisons.UFUNCS:
+            return comparisons.compare(function, *inputs)
     called = function.__name__ + ("" if method == "__call__" else f".{method}")
     raise _unsupported(called + (f" with {', '.join(options)}" if options else ""))
-
-
-def _equal(a: Any, b: Any) -> Bools:
-    """Only elements with like estimates need the full comparison."""
-    if any(x is None or isinstance(x, str) for x in (a, b)):
-        return np.zeros(np.broadcast_shapes(np.shape(a), np.shape(b)), bool)[()]
-    x, y = numpy_functions.estimates(a), numpy_functions.estimates(b)
-    equal = np.array(np.isclose(x, y, rtol=1e-12, atol=0))
-    a, b = (np.broadcast_to(numpy_functions.lifted(side), equal.shape or (1,)) for side in (a, b))
-    flat = np.atleast_1d(equal)
-    for index in map(tuple, np.argwhere(flat)):
-        flat[index] = operator.eq(a[index], b[index])
-    return equal[()]
 
 
 def function(called: Any, types: Iterable[type], args: Any, options: dict[str, object]) -> object:
