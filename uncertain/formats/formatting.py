@@ -1,20 +1,22 @@
-"""value+/-uncertainty, in the format mini-language of the `uncertainties` package."""
+"""value+/-uncertainty and value +plus/-minus, in the format mini-language of `uncertainties`."""
 
 import math
 import re
 from typing import NamedTuple
 
-from .rounding import beside, last_place, leading_place, pdg_digits
+from .rounding import last_place, leading_place, pdg_digits
 
 _SPEC = re.compile(
-    r"(?:(?P<fill>[^{}]?)(?P<align>[<>=^]))?(?P<sign>[-+ ]?)(?P<zero>0?)(?P<width>\d*)"
+    r"(?P<fill>[^{}]??)(?P<align>[<>=^]?)(?P<sign>[-+ ]?)(?P<zero>0?)(?P<width>\d*)"
     r"(?P<comma>,?)(?:\.(?P<precision>\d+))?(?P<by_uncertainty>u?)(?P<kind>[eEfFgG%]?)"
-    r"(?P<options>[SLPp]*)"
+    r"(?P<options>[SLPpAT]*)"
 )
 SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+MEDIAN_NOTE = " (median, 68% interval)"
+LATEX_MEDIAN_NOTE = r"\ (\mathrm{median,\ 68\%\ interval})"
 
 
-class _Spec(NamedTuple):
+class Spec(NamedTuple):
     fill: str
     align: str
     sign: str
@@ -26,69 +28,126 @@ class _Spec(NamedTuple):
     kind: str
     options: str
 
+    @property
+    def latex(self) -> bool:
+        return "L" in self.options and "P" not in self.options
+
     def pad(self, text: str) -> str:
-        return format(text, f"{self.fill}{self.align or '>'}{self.width}")
+        return format(text, f"{self.fill}{self.align or '>'}{self.width}") if self.width else text
+
+    def zeros_before(self, end: str) -> int:
+        """The width that zeros fill a number to, when `end` follows it."""
+        return int(self.width or 0) - len(end) if self.zero else 0
 
 
 class _Shown(NamedTuple):
-    """Both numbers divided by 10**`exponent`, to be shown with `decimals`."""
+    """The numbers divided by 10**`exponent`, to be shown with `decimals`."""
 
     value: float
-    error: float
+    errors: list[float]  # the std; or plus and minus
     decimals: int
     exponent: int | None
 
 
-def format_pair(value: float, error: float, format_spec: str = "") -> str:
-    match = _SPEC.match(format_spec)
-    assert match is not None  # every part is optional
-    spec = _Spec(**match.groupdict(""))
-    if spec.kind == "%":
-        value, error = 100 * value, 100 * error
-    shown = _choose_digits(value, error, spec)
+def read_spec(format_spec: str) -> Spec:
+    if match := _SPEC.fullmatch(format_spec):
+        spec = Spec(**match.groupdict(""))
+        # Any first character passes for a fill. With nothing to fill it is a stray flag, but for
+        # a float's "#", which asks for the trailing zeros that are shown anyway.
+        if spec.fill in ("", "#") or spec.align or spec.width:
+            return spec
+    raise ValueError(
+        f"unknown format {format_spec!r} for an uncertain quantity: write [fill and align][sign]"
+        "[0][width][,][.digits][u][one of e E f F g G %], and then any of the flags S L P p A T"
+    )
+
+
+def format_pair(value: float, error: float, spec: Spec) -> str:
+    shown = _choose_digits(value, [error], spec)
     return _shorthand(shown, spec) if "S" in spec.options else _plus_minus(shown, spec)
 
 
-def _choose_digits(value: float, error: float, spec: _Spec) -> _Shown:
-    kind = spec.kind.lower().replace("%", "f")
-    finite = [abs(x) for x in (value, error) if math.isfinite(x)]
-    if not finite:
-        return _Shown(value, error, 0, None)
-    if 0 < error < math.inf and (spec.by_uncertainty or (not spec.precision and len(finite) == 2)):
-        digits, error = (int(spec.precision), error) if spec.precision else pdg_digits(error)
+def format_asymmetric(median: float, plus: float, minus: float, spec: Spec) -> str:
+    """Unless the flag A asked for this form, a note says what its numbers are."""
+    shown = _choose_digits(median, [plus, minus], spec)
+    if (plus or minus) and round(shown.value, shown.decimals) == 0:
+        shown = shown._replace(value=0.0)  # no "-0.0" from the noise of sampling
+    note = "" if "A" in spec.options else LATEX_MEDIAN_NOTE if spec.latex else MEDIAN_NOTE
+    return (_shorthand if "S" in spec.options else _both_sides)(shown, spec) + note
+
+
+def format_interval(low: float, high: float) -> str:
+    """(0.72 to 1.64)×10⁻¹¹, down to two digits of a quarter of the width."""
+    if not 0 < high - low < math.inf:
+        return f"{low!r} to {high!r}"
+    spec = read_spec(".2uP")
+    shown = _choose_digits(max(-low, high), [(high - low) / 4], spec)
+    ends = (f"{end / 10.0 ** (shown.exponent or 0):z.{shown.decimals}f}" for end in (low, high))
+    return _with_factors(" to ".join(ends), shown, spec)
+
+
+def _choose_digits(value: float, errors: list[float], spec: Spec) -> _Shown:
+    """The smallest error other than 0 sets the last digit, and the largest number the exponent."""
+    if spec.kind == "%":
+        value, errors = 100 * value, [100 * error for error in errors]
+    kind, engineering = spec.kind.lower().replace("%", "f"), "T" in spec.options
+    largest = max((abs(x) for x in (value, *errors) if math.isfinite(x)), default=None)
+    if largest is None:
+        return _Shown(value, errors, 0, None)
+    least = min(filter(None, errors), default=0.0)
+    if 0 < least < math.inf and (
+        spec.by_uncertainty or (not spec.precision and math.isfinite(value))
+    ):
+        digits, rounded = (int(spec.precision), least) if spec.precision else pdg_digits(least)
         if digits == 0:
             raise ValueError("the uncertainty needs at least one significant digit")
-        place = last_place(error, digits)
+        errors = [rounded if error == least else error for error in errors]
+        place = last_place(rounded, digits)
+    elif kind == "f":
+        place = -int(spec.precision or 6)
+        if engineering:  # the decimals are the mantissa's, and rounding may carry it to 1000
+            place += _thousands(round(largest, -place - _thousands(largest)))
     else:
         digits = int(spec.precision or (6 if kind else 12))
-        place = -digits if kind == "f" else last_place(max(finite), max(digits + (kind == "e"), 1))
-    exponent: int | None = leading_place(round(max(finite), -place))
-    if kind == "f" or (kind != "e" and place <= 0 and (exponent or 0) >= -4):
-        exponent = None
-    scale = 10.0 ** (exponent or 0)
-    decimals = max((exponent or 0) - place, int(not kind and not error))
-    return _Shown(value / scale, error / scale, decimals, exponent)
+        place = last_place(largest, max(digits + (kind == "e"), 1))
+    largest = round(largest, -place)
+    power = _thousands(largest) if engineering else leading_place(largest)
+    fixed = not power if engineering else kind == "f" or (place <= 0 and power >= -4)
+    exponent = None if fixed and kind != "e" else power
+    shift = exponent or 0
+    numbers = [x / 10.0**shift for x in (value, *errors)]
+    if engineering and place > shift and 0 < least < math.inf:  # as in (350+/-20)e+03
+        numbers = [round(x, shift - place) for x in numbers]
+    elif engineering:  # 150, and not the division's 149.99999999999997
+        numbers = [float(f"{x:.15g}") for x in numbers]
+    decimals = max(shift - place, int(not kind and not least))
+    return _Shown(numbers[0], numbers[1:], decimals, exponent)
 
 
-def _exponent(shown: _Shown, spec: _Spec) -> str:
+def _thousands(x: float) -> int:
+    """The engineering exponent."""
+    return leading_place(x) // 3 * 3
+
+
+def _exponent(shown: _Shown, spec: Spec) -> str:
     if shown.exponent is None:
         return ""
     if "P" in spec.options:
         return "×10" + str(shown.exponent).translate(SUPERSCRIPTS)
-    if "L" in spec.options:
+    if spec.latex:
         return rf" \times 10^{{{shown.exponent}}}"
     return f"{'E' if spec.kind.isupper() else 'e'}{shown.exponent:+03d}"
 
 
-def _percent(spec: _Spec) -> str:
+def _percent(spec: Spec) -> str:
     return "" if spec.kind != "%" else r" \%" if "L" in spec.options else "%"
 
 
-def _fixed(decimals: int, spec: _Spec) -> str:
+def _fixed(decimals: int, spec: Spec) -> str:
     return f".{decimals}{'F' if spec.kind.isupper() else 'f'}"
 
 
-def _number(x: float, spec: _Spec, layout: str, sign: str = "", width: int = 0) -> str:
+def _number(x: float, spec: Spec, layout: str, sign: str = "", width: int = 0) -> str:
     """One number. A `width` is filled with zeros."""
     text = format(x, f"{sign}{f'0{width}' if width > 0 else ''}{spec.comma}{layout}")
     if "L" in spec.options and not math.isfinite(x):
@@ -96,49 +155,71 @@ def _number(x: float, spec: _Spec, layout: str, sign: str = "", width: int = 0) 
     return text
 
 
-def _layout(shown: _Shown, spec: _Spec, other_is_special: bool) -> str:
+def _layout(shown: _Shown, spec: Spec, other_is_special: bool) -> str:
     """Beside 0, NaN or infinity there are no digits to match, so a number shows as a float does."""
     if other_is_special and spec.kind in ("", "g", "G"):
         return ("" if spec.width or spec.comma else spec.precision) + spec.kind
     return _fixed(shown.decimals, spec)
 
 
-def _shorthand(shown: _Shown, spec: _Spec) -> str:
-    """1.23(4)"""
-    error, decimals = shown.error, shown.decimals
+def _value(shown: _Shown, spec: Spec, end: str) -> str:
+    layout = _layout(shown, spec, not 0 < max(shown.errors) < math.inf)
+    return _number(shown.value, spec, layout, spec.sign, spec.zeros_before(end)) + end
+
+
+def _error(error: float, shown: _Shown, spec: Spec, end: str, sign: str = "") -> str:
+    layout = _layout(shown, spec, not math.isfinite(shown.value)) if error else _fixed(0, spec)
+    return sign + _number(error, spec, layout, "", spec.zeros_before(sign + end)) + end
+
+
+def _last_digits(error: float, decimals: int, spec: Spec) -> str:
     if error == 0:
-        digits = "0"
-    elif not math.isfinite(error):
-        digits = _number(error, spec, _fixed(0, spec))
-    elif (error := round(error, decimals)) == 0 or (error >= 1 and decimals > 0):
-        digits = f"{error:#.{decimals}f}"
-    else:
-        digits = str(round(error * 10.0**decimals))
-    end = f"({digits}){_exponent(shown, spec)}{_percent(spec)}"
-    width = int(spec.width or 0) - len(end) if spec.zero else 0
-    layout = _layout(shown, spec, not 0 < shown.error < math.inf)
-    return spec.pad(_number(shown.value, spec, layout, spec.sign, width) + end)
+        return "0"
+    if not math.isfinite(error):
+        return _number(error, spec, _fixed(0, spec))
+    if (error := round(error, decimals)) == 0 or (error >= 1 and decimals > 0):
+        return f"{error:#.{decimals}f}"
+    return str(round(error * 10.0**decimals))
 
 
-def _plus_minus(shown: _Shown, spec: _Spec) -> str:
+def _sides(upper: str, lower: str, spec: Spec) -> str:
+    return f"^{{{upper}}}_{{{lower}}}" if spec.latex else f"{upper}/{lower}"
+
+
+def _shorthand(shown: _Shown, spec: Spec) -> str:
+    """1.23(4), or 1.23(+4/-3)"""
+    first, *second = (_last_digits(error, shown.decimals, spec) for error in shown.errors)
+    digits = _sides(f"+{first}", f"-{second[0]}", spec) if second else first
+    return spec.pad(_value(shown, spec, f"({digits}){_exponent(shown, spec)}{_percent(spec)}"))
+
+
+def _plus_minus(shown: _Shown, spec: Spec) -> str:
     """1.23+/-0.04. With a width each number is padded to it, and carries the exponent itself."""
-    value, error = shown.value, shown.error
-    exponent, special = _exponent(shown, spec), not 0 < error < math.inf
-    own = [exponent if spec.width and has else "" for has in (math.isfinite(value), not special)]
-    widths = [int(spec.width or 0) - len(end) if spec.zero else 0 for end in own]
-    error_layout = _layout(shown, spec, not math.isfinite(value)) if error else _fixed(0, spec)
-    left = _number(value, spec, _layout(shown, spec, special), spec.sign, widths[0])
-    right = _number(error, spec, error_layout, "", widths[1])
-    symbol = "±" if "P" in spec.options else r" \pm " if "L" in spec.options else "+/-"
-    text = spec.pad(left + own[0]) + symbol + spec.pad(right + own[1])
-    end = ("" if spec.width else exponent) + _percent(spec)
+    own, (error,) = _exponent(shown, spec) if spec.width else "", shown.errors
+    left = _value(shown, spec, own if math.isfinite(shown.value) else "")
+    right = _error(error, shown, spec, own if 0 < error < math.inf else "")
+    symbol = "±" if "P" in spec.options else r" \pm " if spec.latex else "+/-"
+    return _with_factors(spec.pad(left) + symbol + spec.pad(right), shown, spec)
+
+
+def _both_sides(shown: _Shown, spec: Spec) -> str:
+    """1.23 +0.04/-0.03. A width acts as it does in `_plus_minus`."""
+    own = _exponent(shown, spec) if spec.width else ""
+    value = spec.pad(_value(shown, spec, own))
+    upper, lower = (
+        spec.pad(_error(error, shown, spec, own if error else "", sign))
+        for error, sign in zip(shown.errors, "+-")
+    )
+    if not spec.latex:
+        value += " "
+    elif own:
+        value = f"{{{value}}}"  # TeX refuses a second superscript
+    return _with_factors(value + _sides(upper, lower, spec), shown, spec)
+
+
+def _with_factors(text: str, shown: _Shown, spec: Spec) -> str:
+    """The exponent and the percent sign that the numbers share follow a bracket."""
+    end = ("" if spec.width else _exponent(shown, spec)) + _percent(spec)
     if end or "p" in spec.options:
-        text = rf"\left({text}\right)" if "L" in spec.options else f"({text})"
+        text = rf"\left({text}\right)" if spec.latex else f"({text})"
     return text + end
-
-
-def format_median(low: float, median: float, high: float) -> str:
-    """For a quantity whose mean and std say nothing; `low` and `high` span 68.27 %."""
-    size = min(high - median, median - low) or high - low
-    numbers = [beside(x, size) for x in (median, high - median, median - low)]
-    return "{} +{}/-{} (median, 68% interval)".format(*numbers)

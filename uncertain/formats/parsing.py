@@ -3,29 +3,34 @@
 import re
 from typing import NamedTuple
 
-from .formatting import SUPERSCRIPTS
+from .formatting import LATEX_MEDIAN_NOTE, MEDIAN_NOTE, SUPERSCRIPTS
 
 MAX_LENGTH = 2000
 
 _DIGITS = r"(?:\d[\d_]*(?:\.[\d_]*)?|\.\d[\d_]*)"
 _PLAIN = rf"(?:{_DIGITS}|nan|inf(?:inity)?)"
 _NUMBER = rf"{_PLAIN}(?:e[-+]?\d+)?"
-_PAIR = rf"(?P<value>[-+]?{_NUMBER})±\+?(?P<plus>{_NUMBER})"
+_VALUE = rf"(?P<value>[-+]?{_NUMBER})"
+_PLUS, _MINUS = rf"\+(?P<plus>{_NUMBER})", rf"-(?P<minus>{_NUMBER})"
+_PAIR = rf"{_VALUE}±\+?(?P<plus>{_NUMBER})"
+_SIDES = (f"{_VALUE}{_PLUS}/?{_MINUS}", f"{_VALUE}{_MINUS}/?{_PLUS}")
 _SCALE = r"(?:e(?P<exponent>[-+]?\d+))?(?P<percent>%)?"
 _FORMS = [
     re.compile(form)
     for form in (
         rf"{_PAIR}(?P<relative>%)?",
-        rf"\({_PAIR}\){_SCALE}",
+        *_SIDES,
+        *[rf"\({inside}\){_SCALE}" for inside in (_PAIR, *_SIDES)],
         rf"(?P<value>[-+]?{_PLAIN})(?:\((?P<last>{_PLAIN})\))?{_SCALE}",
-        rf"(?P<value>[-+]?{_NUMBER})\+(?P<plus>{_NUMBER})/?-(?P<minus>{_NUMBER})",
-        rf"(?P<value>[-+]?{_NUMBER})-(?P<minus>{_NUMBER})/?\+(?P<plus>{_NUMBER})",
+        rf"(?P<value>[-+]?{_PLAIN})\(\+(?P<last>{_PLAIN})/?-(?P<minus>{_PLAIN})\){_SCALE}",
     )
 ]
 _SPELLINGS = {
-    "−": "-", "–": "-", "+/-": "±", "+-": "±", r"\pm": "±", r"\left": "", r"\right": "",
-    r"\%": "%", r"\mathrm{nan}": "nan", r"\infty": "inf", "(median, 68% interval)": "",
+    MEDIAN_NOTE.strip(): "", LATEX_MEDIAN_NOTE: "", "−": "-", "–": "-", "+/-": "±", "+-": "±",
+    r"\pm": "±", r"\left": "", r"\right": "", r"\%": "%", r"\mathrm{nan}": "nan", r"\infty": "inf",
 }  # fmt: skip
+_SCRIPTS = re.compile(r"\^\{(\+[^{}]+)\}_\{(-[^{}]+)\}|_\{(-[^{}]+)\}\^\{(\+[^{}]+)\}")
+_BRACED_VALUE = re.compile(r"^(\(?)\{([^{}]+)\}(?=[_^])")
 _POWER = re.compile(r"×10(?=[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹])⁺?([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)|\\times10\^\{([-+]?\d+)\}")
 _FROM_SUPERSCRIPTS = {after: before for before, after in SUPERSCRIPTS.items()}
 _GROUPED = re.compile(r"(?<![\d.,])\d{1,3}(?:,\d{3})+(?![\d,])")
@@ -66,6 +71,7 @@ def _tidy(text: str) -> str:
         return ""
     text = text.replace(" ", "")
     text = _POWER.sub(lambda m: "e" + (m[1] or m[2]).translate(_FROM_SUPERSCRIPTS), text)
+    text = _SCRIPTS.sub(r"\1\2\4\3", _BRACED_VALUE.sub(r"\1\2", text))  # TeX's 5^{+2}_{-1}
     # "1,234+/-0,005" has decimal commas, which are refused; "1,234.5" and "1,234+/-5" group digits.
     if "." in text or not re.search(r"(?<![\d,])0,", text):
         text = _GROUPED.sub(lambda m: m[0].replace(",", ""), text)
@@ -79,14 +85,18 @@ def _numbers(parts: dict[str, str | None]) -> Parsed:
         mantissa, _, own = digits.partition("e")
         return float(mantissa if mantissa[-1].isalpha() else f"{mantissa}e{int(own or 0) + by}")
 
-    value = parts["value"] or ""
-    if "last" in parts:  # in units of the value's last digit, unless it has a point of its own
+    def in_last_digits(digits: str) -> float:
+        """In units of the value's last digit, unless it has a point of its own."""
+        decimals = 0 if "." in digits else len(value.partition(".")[2].replace("_", ""))
+        return scaled(digits, power - decimals)
+
+    value, minus = parts["value"] or "", parts.get("minus")
+    if "last" in parts:
         if parts["percent"] and not parts["last"]:
             raise ValueError
-        last = parts["last"] or "1"
-        decimals = 0 if "." in last else len(value.partition(".")[2].replace("_", ""))
-        return Parsed(scaled(value), scaled(last, power - decimals))
-    plus, minus = scaled(parts["plus"] or ""), parts.get("minus")
+        plus = in_last_digits(parts["last"] or "1")
+        return Parsed(scaled(value), plus, in_last_digits(minus) if minus else None)
+    plus = scaled(parts["plus"] or "")
     if parts.get("relative"):
         plus *= abs(scaled(value)) / 100
     return Parsed(scaled(value), plus, scaled(minus) if minus else None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import sys
 from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias, overload
 
@@ -24,16 +25,17 @@ from ..base import (
     restore,
     restores,
 )
-from ..base.numerics import ndtr, plain
+from ..base.numerics import plain
 from ..base.types import AtPoints, AtProbabilities, Dof, Many, Name, One, Overloads
-from ..formats.formatting import format_median, format_pair
 from ..graph import Independent, Node, Source, apply, make, operations, recast, value_of
 from ..graph.operations import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT, Elementwise
 from ..laws import NORMAL, MixtureLaw
 from ..mixture import Mixture
 from .coercion import Kind, kind_of
+from .notebook import as_html
 from .numpy_hooks import NumPyHooks, UfuncMethods
 from .results import Diagnostics, Gum
+from .text import formatted, represented
 
 _new = object.__new__
 # Arrays are built on this module, so it names their class without importing it.
@@ -169,8 +171,10 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     def __float__(self) -> float:
         if (self._op is None and self.gum.u != 0) or answers.mean_and_std(self)[1] != 0:
             raise TypeError(
-                "an uncertain quantity has no single float value: take .mean (or .n), or use "
-                "np.sin or umath.sin in place of math.sin to keep the uncertainty"
+                "an uncertain quantity has no single float value: take .mean (or .n). To keep the "
+                "uncertainty, use np.sin or umath.sin in place of math.sin; and call a routine "
+                "that needs floats, such as SciPy's quad, brentq or solve_ivp, inside a function "
+                "given to uncertain.wrap"
             )
         return self._value
 
@@ -705,14 +709,7 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
     # Text.
 
     def __format__(self, format_spec: str) -> str:
-        mean, std = answers.mean_and_std(self)
-        if std == math.inf and answers.distribution_of(self).has_quantiles:
-            answers.distribution_of(self).moments(printed=True)
-            return format_median(*self.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))))
-        mean = answers.moment(self, 0, printed=True) if mean == mean else self._value
-        if mean < 0 and -mean < min(4 * (answers.noise_in_mean(self) or 0), 1e-3 * std):
-            mean = 0.0  # no "-0.0" from the noise of sampling
-        return format_pair(mean, std, format_spec)
+        return formatted(self, format_spec)
 
     def format(self, format_spec: str) -> str:
         """The mean and the standard deviation as text, as `format` and f-strings give them.
@@ -721,7 +718,9 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         ----------
         format_spec : str
             As for a float, with the additions of `uncertainties`: ".2u" for two digits of
-            uncertainty, "S" for the shorthand, "P" for ± and "L" for LaTeX.
+            uncertainty, "S" for the shorthand, "P" for ±, "L" for LaTeX and "p" for brackets.
+            "A" gives the median with the distances to the ends of the central 68 % interval, and
+            "T" an exponent that is a multiple of three. An unknown flag raises `ValueError`.
 
         Returns
         -------
@@ -733,6 +732,8 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         >>> import uncertain as un
         >>> un.normal(1.2345, 0.012).format(".1uS")
         '1.23(1)'
+        >>> un.asymmetric(47e3, 2e3, 1e3).format("AT")
+        '(47.0 +2.0/-1.0)e+03'
         """
         return self.__format__(format_spec)
 
@@ -740,11 +741,14 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
         return self.__format__("")
 
     def __repr__(self) -> str:
-        """All digits where they are exact, and never the noise of sampling."""
-        mean, std = answers.mean_and_std(self)
-        sampled = answers.noise_in_mean(self) is not None
-        text = str(self) if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
-        return text if self.tag is None else f"< {self.tag} = {text} >"
+        return represented(self, self.tag)
+
+    @property
+    def _repr_html_(self) -> Callable[[], str]:
+        """Hidden from pint, which would drop its own format and put the unit after the picture."""
+        if sys._getframe(1).f_globals.get("__name__", "").startswith("pint."):
+            raise AttributeError("_repr_html_")
+        return lambda: as_html(self, self.tag)
 
 
 Scalar: TypeAlias = Real | UncertainQuantity

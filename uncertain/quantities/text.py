@@ -1,0 +1,44 @@
+"""Which numbers a scalar prints: its mean and std, or its median and the 68 % around it."""
+
+import math
+
+import numpy as np
+
+from .. import answers
+from ..base.numerics import ndtr
+from ..formats.formatting import format_asymmetric, format_pair, read_spec
+from ..graph import Node
+
+_NOISE = 4  # standard errors of sampling, within which two numbers are taken for the same
+
+
+def formatted(node: Node, format_spec: str) -> str:
+    spec = read_spec(format_spec)
+    mean, std = answers.mean_and_std(node)
+    asked = "A" in spec.options
+    if (asked or std == math.inf) and (distribution := answers.distribution_of(node)).has_quantiles:
+        if not asked:
+            distribution.moments(printed=True)  # warns that they do not settle
+        return format_asymmetric(*_median_and_sides(distribution), spec)
+    mean = answers.moment(node, 0, printed=True) if mean == mean else node._value
+    if mean < 0 and -mean < min(_NOISE * (answers.noise_in_mean(node) or 0), 1e-3 * std):
+        mean = 0.0  # no "-0.0" from the noise of sampling
+    return format_pair(mean, std, spec)
+
+
+def _median_and_sides(distribution: answers.Distribution) -> tuple[float, float, float]:
+    """The sides are found before the law is shifted, which could round them away."""
+    law = distribution.law()
+    low, median, high = (law.scale * law.law.ppf(ndtr(np.array([-1.0, 0.0, 1.0])))).tolist()
+    minus, plus = (median - low, high - median) if law.scale > 0 else (median - high, low - median)
+    # At the edge of a point mass one side is mere noise, which must not set the digits.
+    noise = min(_NOISE * law.quantile_error(0.5), 0.01 * max(plus, minus))
+    return law.ppf(np.array([0.5])).item(), plus * (plus > noise), minus * (minus > noise)
+
+
+def represented(node: Node, tag: object) -> str:
+    """All digits where they are exact, and never the noise of sampling."""
+    mean, std = answers.mean_and_std(node)
+    sampled = answers.noise_in_mean(node) is not None
+    text = formatted(node, "") if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
+    return text if tag is None else f"< {tag} = {text} >"
