@@ -18,7 +18,9 @@ from .mixture.univariate import Mixture
 from .quantities.array import UncertainArray
 from .quantities.dependence import correlation, covariance, sample
 from .quantities.dropin import *  # noqa: F403
+from .quantities.event import Event
 from .quantities.inputs import *  # noqa: F403
+from .quantities.interop import branching as _branching  # noqa: F401
 from .quantities.interop import numpy_dispatch as _numpy_dispatch
 from .quantities.interop import pandas_hook as _pandas_hook
 from .quantities.scalar import UncertainQuantity, Variable
@@ -29,8 +31,9 @@ if _typing.TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "DomainWarning", "Joint", "Mixture", "NonlinearityWarning", "UFloat", "UncertainArray",
-    "UncertainQuantity", "UncertaintyWarning", "UnstableMomentsWarning", "Variable", "arcsine",
+    "DomainWarning", "Event", "Joint", "Mixture", "NonlinearityWarning", "UFloat",
+    "UncertainArray", "UncertainQuantity", "UncertaintyWarning", "UnstableMomentsWarning",
+    "Variable", "arcsine", "given",
     "asymmetric", "budget", "correlate", "correlated", "correlated_values",
     "correlated_values_norm", "correlation", "correlation_matrix", "covariance",
     "covariance_matrix", "curvilinear_trapezoid", "decision_risk", "fit_lambda", "fit_line",

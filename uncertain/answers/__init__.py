@@ -3,6 +3,7 @@
 from .covariance import real_correlation
 from .distribution import Distribution, distribution_of
 from .effort import Attempt, refine
+from .events import is_in_doubt, probability
 from .extremes import worst_case
 from .first_order.derivatives import derivatives_by_input, error_components_by_input
 from .first_order.nonlinearity import checked_uncertainties, checked_uncertainty
@@ -12,5 +13,6 @@ from .joint_draws import draw_rows, even_deviations
 from .posterior import posterior_group
 from .sampling.sampler import Sampler, even_points, replicated_mean
 from .scalar_moments import mean_and_std, moment, noise_in_mean
+from .screening import screened
 from .sensitivity import Variables
 from .targets import NOTICEABLE_SHARE, VALIDATION_DRAWS

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base import Value, config, warn
+from ..base import Array, Value, config, warn
 from ..base.warnings import DomainWarning, UncertaintyWarning, UnstableMomentsWarning
 from ..laws import Tail
+from ..laws.base import weighted_moments
 from . import targets
 from .routes.base import Problem
 
@@ -149,3 +150,31 @@ def rough_posterior(effective: float) -> Caveat | None:
         f"the posterior rests on {effective:.0f} effective draws, so its std is known to about "
         f"{1 / math.sqrt(effective):.0%}"
     )
+
+
+def rough_screening(effective: float) -> Caveat | None:
+    if effective >= targets.SCREENING_ROUGH:
+        return None
+    return Caveat(
+        f"the screened law rests on {effective:.0f} effective draws, so its mean is known to about "
+        f"{2 / math.sqrt(effective):.1%} of its std"
+    )
+
+
+def missed_region(found: float, expected: float) -> Caveat | None:
+    if abs(found / expected - 1) < 0.06:
+        return None
+    return Caveat(
+        f"the screened law is doubtful: its draws give the event a probability of {found:.3g}, "
+        f"and another method {expected:.3g}"
+    )
+
+
+def cut_heavy_tail(x: Array, masses: Array, outermost: float) -> Caveat | None:
+    """For a table of a law, whose moments must not hang on the `outermost` share at its ends."""
+    inner = (np.cumsum(masses) > outermost) & (np.cumsum(masses[::-1])[::-1] > outermost)
+    if outermost > 0.01 or not (std := weighted_moments(x, masses).std):
+        return None
+    if weighted_moments(x[inner], masses[inner] / masses[inner].sum()).std > 0.97 * std:
+        return None
+    return Caveat(_UNSTABLE, UnstableMomentsWarning)

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..base import Array, cached_property, config
-from ..graph import Node
+from ..base import Array, Value, cached_property, config
+from ..graph import Node, linear
 from ..graph.ancestry import related
 from ..graph.passes.enclosure import enclose
 from ..laws import Affine, Moments, Tail
@@ -104,6 +104,7 @@ class Distribution:
             found = Tail(
                 found.probability + bounds, found.error + bounds, found.is_bound | (bounds > 0)
             )
+        found = found._replace(error=np.hypot(found.error, self._counting_error(found.probability)))
         self.disclose(None if quiet and found.is_bound.all() else caveats.rough_tail(found))
         return found
 
@@ -115,28 +116,41 @@ class Distribution:
         low, high = enclose(model)
         return resolution * (x < high if upper else x > low)
 
+    def _counting_error(self, p: Array) -> Value:
+        """Of a tail that holds few of the stored draws, where those make most of the spread."""
+        if not 0 < (small := p.min(initial=1)) < targets.RARE:
+            return 0.0
+        model = self._solve(lambda problem: problem.model)
+        if small > 100 * (resolution := sum(source.resolution for source, _ in model.blocks)):
+            return 0.0
+        slopes = model.gradient()
+        stored = linear.spread([pair for pair in slopes if pair[0].resolution], real=True)
+        if stored < 0.7 * linear.spread(slopes, real=True):
+            return 0.0
+        return np.sqrt(p * resolution / 3) * (p <= 100 * resolution)
+
     def tail(self, x: float, upper: bool) -> Tail:
         """For a report, which shows a bound as one."""
         return Tail(*[column.item() for column in self.tails(np.array([x]), upper, quiet=True)])
 
-    def between(self, low: float, high: float) -> float:
-        """P(low ≤ X ≤ high), as a difference of whichever tails hold its digits."""
+    def between(self, low: float, high: float, closed: tuple[bool, bool] = (True, True)) -> float:
+        """P(low ≤ X ≤ high), or < at an end that is not `closed`, by the tails with its digits."""
         ends = np.array([low]), np.array([high])
         if high == math.inf or low == -math.inf:
             upper = high == math.inf
-            return self.tails(ends[not upper], upper, closed=True).probability.item()
+            return self.tails(ends[not upper], upper, closed[not upper]).probability.item()
         self.law()
         law = self.unchecked_law
         found = (
             law.law.window(low - law.shift, high - law.shift)
-            if isinstance(law.law, Sampled)
+            if isinstance(law.law, Sampled) and (all(closed) or not len(law.atoms.x))
             else None
         )
         if found is None:
             upper = bool(low > law.ppf(np.array([0.5]))[0])
             more, less = (
-                law.tails(ends[not upper], upper, closed=True),
-                law.tails(ends[upper], upper),
+                law.tails(ends[not upper], upper, closed[not upper]),
+                law.tails(ends[upper], upper, not closed[upper]),
             )
             p = np.maximum(more.probability - less.probability, 0)
             found = Tail(p, np.abs(more.error - less.error) * (p > 0), False)

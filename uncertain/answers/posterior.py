@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base import Array, config
+from ..base import Array
 from ..base.numerics import norm
-from ..graph import Elliptical, Group, Node, Points
+from ..graph import Elliptical, Group, Node
 from ..graph.ancestry import related
 from ..graph.evaluation import Evaluator
 from ..graph.groups import Rows
@@ -17,12 +17,12 @@ from ..graph.passes.enclosure import enclose
 from ..laws import Law
 from . import caveats, targets
 from .distribution import distribution_of
-from .effort import Attempt, affordable, refine
+from .effort import affordable
 from .first_order.propagation import gradient, linear_correlation
 from .rare import subset
 from .rare.fitted_proposal import FittedProposal
 from .rare.limit_state import limit_state_of
-from .sampling.sampler import sampler_for
+from .sampling.weighted import weighted_draws
 from .scalar_moments import mean_and_std, moment
 
 _KEPT_ROWS = 2**16
@@ -56,55 +56,28 @@ def _by_sampling(wanted: Sequence[Node], predicted: Node, observed: Node) -> tup
     evaluator = Evaluator(Model([predicted, *wanted]))
     guided = not evaluator.rationed and 0 < evaluator.rows <= 100
     proposal = FittedProposal(_level_samples(evaluator, likelihood)) if guided else None
-    sampler = sampler_for(evaluator, extra_rows=guided)
-    rows, logs, chances = [], [], list[float]()
+    chances: list[float] = []
 
-    @np.errstate(all="ignore")
-    def attempt(total: int) -> Attempt[float]:
-        for points in sampler.chunks(total):
-            log_weights = np.zeros(points.count)  # of the prior's density over the proposal's
-            if proposal is not None:
-                z = proposal.draw(points.normal(slice(evaluator.rows + 1)))
-                points, log_weights = Points(z=z), np.log(proposal.weights(z))
-            values = np.array(evaluator.values(points))
-            defined = np.isfinite(values).all(axis=0)
-            values, log_weights = values[:, defined], log_weights[defined]
-            if not chances:
-                chances.append(_chance(likelihood, values[0], np.exp(log_weights)))
-            log_weights = log_weights + likelihood.logpdf(values[0])
-            kept = log_weights > log_weights.max(initial=-np.inf) - 30
-            rows.append(values[1:, kept])
-            logs.append(log_weights[kept])
-        effective = _effective(np.concatenate(logs))
-        return Attempt(effective, effective >= targets.POSTERIOR_ENOUGH, growth=2)
+    def evidence(values: Array, weights: Array) -> Array:
+        defined = np.isfinite(values).all(axis=0)
+        if not chances:
+            chances.append(_chance(likelihood, values[0, defined], weights[defined]))
+        return likelihood.logpdf(np.where(defined, values[0], 0.0))
 
-    most = config.current().draws or affordable(evaluator, targets.POSTERIOR)
-    if (effective := refine(attempt, evaluator.chunk, most)) < targets.POSTERIOR_TOO_FEW:
+    draws = weighted_draws(evaluator, proposal, evidence, targets.POSTERIOR_ENOUGH)
+    if (effective := draws.effective) < targets.POSTERIOR_TOO_FEW:
         raise ValueError(
             f"the posterior cannot be resolved: only {effective:.0f} draws effectively fit the "
             "observation, which is too sharp for the prior or lies outside it"
         )
     caveats.disclose(related(evaluator.model), caveats.rough_posterior(effective))
     limits = np.transpose([enclose(Model([q])) for q in wanted])
-    return Rows(_resampled(np.hstack(rows), np.concatenate(logs)), limits), chances[0]
+    return Rows(draws.resampled(_KEPT_ROWS), limits), chances[0]
 
 
 def _chance(likelihood: Law, predictions: Array, weights: Array) -> float:
     below = float(weights @ likelihood.cdf(predictions)) / (weights.sum() or 1.0)
     return min(below, 1 - below)
-
-
-def _effective(log_weights: Array) -> float:
-    weights = np.exp(log_weights - log_weights.max(initial=-np.inf))
-    return float(weights.sum() ** 2 / (weights @ weights)) if len(weights) else 0.0
-
-
-def _resampled(values: Array, log_weights: Array) -> Array:
-    """Equally likely rows, picked at even steps of the weights in order of the first target."""
-    order = np.argsort(values[0])
-    reached = np.cumsum(np.exp(log_weights[order] - log_weights.max()))
-    steps = (np.arange(_KEPT_ROWS) + 0.5) / _KEPT_ROWS * reached[-1]
-    return values[:, order[np.searchsorted(reached, steps)]].T
 
 
 def _level_samples(evaluator: Evaluator, likelihood: Law) -> list[Array]:

@@ -65,6 +65,8 @@ WORST_CASE_BOXES = Allowance(2**23, 16, 2**17)
 WORST_CASE_STARTS = Allowance(2**23, 64, 2**12)
 POSTERIOR, POSTERIOR_LEVEL = Allowance(2**29, 2**12, 2**23), Allowance(2**22, 2**11, 2**13)
 POSTERIOR_ENOUGH, POSTERIOR_ROUGH, POSTERIOR_TOO_FEW = 60_000, 5000, 200  # effective draws
+SCREENING_ENOUGH, SCREENING_ROUGH = 2**17, 2**14
+SCREENING_BY_REJECTION = 0.05  # a rarer event is drawn from a proposal
 
 # Caveats are due where the documented accuracy is under two to two and a half errors.
 ROUGH_MOMENTS, ROUGH_MOMENTS_OF_AN_ARRAY = 0.001 / 2.2, 0.01 / 2.2

@@ -10,7 +10,7 @@ from .joints.samples import read_samples
 from .metrology.budgets import budget
 from .metrology.copulas import correlate
 from .metrology.fusion import fuse
-from .metrology.inference import posterior
+from .metrology.inference import given, posterior
 from .metrology.validation import validate_gum
 from .plots import plot
 from .tolerancing.conformity import decision_risk, guard_band
@@ -19,7 +19,7 @@ from .tolerancing.sheet import read_stackup
 from .tolerancing.stackups import stackup
 
 __all__ = [
-    "Joint", "budget", "correlate", "decision_risk", "fit_lambda", "fit_line", "fuse", "guard_band",
-    "kl_divergence", "load", "normality_test", "plot", "posterior", "read_samples", "read_stackup",
-    "save", "stackup", "tolerance", "validate_gum",
+    "Joint", "budget", "correlate", "decision_risk", "fit_lambda", "fit_line", "fuse", "given",
+    "guard_band", "kl_divergence", "load", "normality_test", "plot", "posterior", "read_samples",
+    "read_stackup", "save", "stackup", "tolerance", "validate_gum",
 ]  # fmt: skip

@@ -57,6 +57,7 @@ class _Sums:
         self.unit = np.where(unit > 0, unit, np.abs(fallback_unit) + (fallback_unit == 0))
         self.sums = np.zeros((powers + 1, *first.shape[:-1], REPLICATES))
         self.offered = 0.0
+        self.moved = np.zeros(first.shape[:-1])  # the count of draws off the centre
         self.largest = np.zeros(first.shape[:-1])
 
     def add(self, draws: Array, weights: Array | None) -> None:
@@ -65,6 +66,7 @@ class _Sums:
         self.offered += term.sum()
         if not (defined := np.isfinite(x)).all():
             x, term = np.where(defined, x, 0.0), term * defined
+        self.moved += np.count_nonzero(x, axis=-1)
         for power in range(len(self.sums)):
             self.sums[power] += term.reshape(*term.shape[:-1], REPLICATES, -1).sum(axis=-1)
             if power == 2:
@@ -182,7 +184,9 @@ def _conclude(
         share = np.nan_to_num(own.largest / (raw_variance * mass))
         std_error = np.hypot(std_error, std * share / 2)
     # Among n normal draws the largest has a share of 2·ln(n)/n; it takes far more than that.
-    dominant = max(_DOMINANT_SHARE, 6 * math.log(draws) / draws**0.775)
+    # Those on one point mass do not count: the few beyond a far step are no heavy tail.
+    count = np.maximum(own.moved, 2) if stepped else draws
+    dominant = np.maximum(_DOMINANT_SHARE, 6 * np.log(count) / count**0.775)
     unstable = (own.largest > dominant * raw_variance * mass) & (std_error > 2e-3 * std)
     unstable |= (mass > 0) & ~np.isfinite(own.largest + std)
     higher = own.higher_moments() if len(own.sums) > 3 else ()

@@ -13,6 +13,7 @@ from .arithmetic import (
 )
 from .arrays import CUMULATIVE_SUM, SUM, Gather, Interpolate, MatrixFunction
 from .base import ELEMENTWISE, UFUNCS, Elementwise, Operation
+from .branches import BOTH, CERTAIN, EXCEEDS, REACHES, REACHES_IN_DRAWS, SELECT
 from .calls import Call
 from .functions import ABSOLUTE
 from .implicit import Implicit

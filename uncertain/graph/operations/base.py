@@ -157,8 +157,8 @@ class Elementwise(Operation):
 
 
 def _count_arguments(function: Callable[..., object]) -> int:
-    if function.__code__.co_argcount not in (1, 2):
-        raise TypeError("an elementwise function takes one argument or two")
+    if function.__code__.co_argcount not in (1, 2, 3):
+        raise TypeError("an elementwise function takes one to three arguments")
     return function.__code__.co_argcount
 
 

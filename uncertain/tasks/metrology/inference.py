@@ -1,11 +1,21 @@
-"""A cause-and-effect equation run backwards: what an indication says of the inputs."""
+"""What evidence says of some quantities: an indication, or an event that is known to hold."""
 
 from typing import overload
 
-from ...answers import mean_and_std, posterior_group
+import numpy as np
+
+from ...answers import mean_and_std, posterior_group, probability, screened
 from ...base import warn
-from ...graph import independent, lineage
-from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity, members_of
+from ...graph import Group, independent, lineage
+from ...quantities.array import UncertainArray
+from ...quantities.event import Event
+from ...quantities.scalar import (
+    UncertainQuantity,
+    as_quantities,
+    as_quantity,
+    from_source,
+    members_of,
+)
 from ..types import Quantities, QuantityLike
 
 
@@ -72,3 +82,55 @@ def posterior(
         )
     group.named([q.tag for q in wanted]).ancestors = lineage([predicted, observed, *wanted])
     return members_of(group)[0] if single else members_of(group)
+
+
+@overload
+def given(targets: UncertainQuantity, event: Event) -> UncertainQuantity: ...
+@overload
+def given(targets: UncertainArray, event: Event) -> UncertainArray: ...
+@overload
+def given(targets: Quantities, event: Event) -> list[UncertainQuantity] | UncertainArray: ...
+def given(targets: UncertainQuantity | Quantities, event: Event) -> object:
+    """The targets where an event holds: after screening, or under a physical constraint.
+
+    Parameters
+    ----------
+    targets : quantity, or list or array of them
+    event : Event
+        From `above`, `below` and `between`. It may be as rare as 1e-4, and mostly much rarer.
+
+    Returns
+    -------
+    quantity, or list or array of them
+        New inputs, which depend on each other. Go on with these in place of the old ones.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> mass = un.normal(0, 1)
+    >>> round(un.given(mass, mass.above(0)).mean, 4)
+    0.7979
+    """
+    if not isinstance(event, Event):
+        raise TypeError(
+            "event must come from .above, .below or .between, as in x.above(0), but is a "
+            f"{type(event).__name__}: x > 0 compares only the estimates"
+        )
+    if np.ndim(event._margin._value):
+        raise ValueError("event has a shape: make it one event with np.all(event) or np.any(event)")
+    if isinstance(targets, UncertainArray):
+        return UncertainArray(given(list(targets.flat), event)).reshape(targets.shape)
+    single = isinstance(targets, UncertainQuantity)
+    wanted = as_quantities("targets", [targets] if single else targets)
+    if not wanted:
+        raise ValueError("targets must hold at least one quantity")
+    if not (chance := probability(event._margin)):
+        raise ValueError("the event is impossible, so nothing is left to describe")
+    if not (independent(wanted, [event._margin]) or probability((~event)._margin) == 0):
+        source = screened(wanted, event._margin, chance)
+        source.ancestors, tags = lineage([event._margin, *wanted]), [q.tag for q in wanted]
+        if isinstance(source, Group):
+            wanted = members_of(source.named(tags))
+        else:
+            source.tags[None], wanted = tags[0], [from_source(source)]
+    return wanted[0] if single else wanted
