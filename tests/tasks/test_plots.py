@@ -59,3 +59,16 @@ def test_a_point_mass_is_a_stem_as_high_as_its_probability():
     (right,) = ax.child_axes
     top = stem.get_transform().transform((0, 0.1587))[1]
     assert right.transData.transform((0, 0.1587))[1] == pytest.approx(top)
+
+
+def test_an_array_is_error_bars_or_a_band():
+    ax = un.plot(un.normal([1.0, 2.0], [0.1, 0.2]), x=un.normal([5.0, 7.0], 0.5))
+    upright, across = (np.array(each.get_segments()) for each in ax.collections)
+    assert upright[1] == pytest.approx(np.array([[7, 2 - 0.392], [7, 2 + 0.392]]), abs=1e-4)
+    assert across[0] == pytest.approx(np.array([[4.02, 1], [5.98, 1]]), abs=1e-4)
+    (band,) = un.plot(un.normal(np.zeros(50), 1)).collections
+    assert np.abs(band.get_paths()[0].vertices[:, 1]) == pytest.approx(1.96, abs=1e-4)
+    labels = un.plot([un.normal(1, 1), 2.0], x=["$a$", "b"]).get_xticklabels()
+    assert [label.get_text() for label in labels] == [r"\$a\$", "b"]
+    with pytest.raises(ValueError, match="an x for each element"):
+        un.plot(un.normal([1.0, 2.0], 1), x=[1, 2, 3])

@@ -19,12 +19,29 @@ def number(name: str, value: object) -> float:
     """`value` as a float, which may be NaN or infinite."""
     if type(value) is float:
         return value
-    if not isinstance(value, str | bytes | complex | np.complexfloating):
+    if type(value) is not int:
+        value = _without_units(name, value)
+    if not isinstance(value, str | bytes | complex | np.complexfloating | np.timedelta64):
         try:
             return float(value)  # type: ignore[arg-type]
         except TypeError:
             pass
     raise TypeError(f"{name} must be a plain real number, not {type(value).__name__}")
+
+
+def _without_units(name: str, value: Any) -> Any:
+    """NumPy would strip them, and take 1 cm for 1 m."""
+    cls = type(value)
+    if not (
+        hasattr(cls, "units") or hasattr(cls, "unit") or "units" in getattr(value, "__dict__", ())
+    ):
+        return value
+    if getattr(value, "dimensionless", False):
+        return value.m_as("")
+    raise TypeError(
+        f"{name} has units. Give plain numbers, all in one unit, and put the uncertain number "
+        "inside the pint quantity: Quantity(normal(1, 0.01), 'm')"
+    )
 
 
 def finite(name: str, value: object) -> float:
@@ -91,10 +108,16 @@ def labels(names: Any, count: int) -> list[Any]:
 
 def floats(name: str, values: Any) -> Array:
     """`values` as a new array of floats, which may be NaN or infinite. Masked ones become NaN."""
+    values = _without_units(name, list(values) if hasattr(values, "__next__") else values)
+    if isinstance(values, list | tuple) and not {float, int}.issuperset(map(type, values)):
+        values = [
+            floats(name, each) if isinstance(each, list | tuple) else _without_units(name, each)
+            for each in values
+        ]
     if hasattr(values, "filled") and hasattr(values, "mask"):
         values = values.astype(float).filled(np.nan)
     try:
-        array = np.asarray(list(values) if hasattr(values, "__next__") else values)
+        array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} has rows of unequal lengths") from None
     if array.dtype.kind == "O":

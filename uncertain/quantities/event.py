@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, ClassVar
 
 import numpy as np
 
 from .. import answers
-from ..base import Reduced, Value, restore, restores
+from ..base import Reduced, Value, restore, restores, warn
 from ..base.numerics import plain
 from ..graph import Node, apply, element
 from ..graph.operations import BOTH, CERTAIN, EXCEEDS, NEGATIVE, REACHES
 from .coercion import operand
 
 Margin = Node | Value  # positive where a condition holds
+_watching = ContextVar("uncertain.watching", default=False)
 
 
 def margin_of(condition: Any) -> Margin | None:
@@ -27,6 +30,24 @@ def margin_of(condition: Any) -> Margin | None:
     ):
         return certain(condition)
     return None
+
+
+@contextmanager
+def watching_comparisons() -> Iterator[None]:
+    """While `wrap` calls a function, whose quantities should all have become floats."""
+    token = _watching.set(True)
+    try:
+        yield
+    finally:
+        _watching.reset(token)
+
+
+def note_comparison() -> None:
+    if _watching.get():
+        warn(
+            "a wrapped function compares a quantity by its estimate, and so takes one branch for "
+            "all draws. Pass that quantity as an argument, or in a list, dict, dataclass or Series"
+        )
 
 
 def certain(holds: Any) -> Value:

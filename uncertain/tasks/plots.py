@@ -13,6 +13,8 @@ from ..answers import distribution_of
 from ..base import Array, checks
 from ..base.numerics import normal_density
 from ..mixture import Mixture
+from ..quantities.array import Uncertain, UncertainArray
+from ..quantities.coercion import Kind, kind_of
 from ..quantities.scalar import UncertainQuantity, as_quantities
 from .joints.joint import Joint
 from .joints.source import JointSource
@@ -24,28 +26,34 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.transforms import Transform
 
-_MOST_BARS = 15
+_MOST_BARS, _MOST_ERROR_BARS = 15, 40
 _GAUSSIAN: dict[str, Any] = {"color": "C1", "linestyle": "--"}
 
 
 def plot(
-    thing: UncertainQuantity | Sequence[QuantityLike] | Mixture | Stackup | Budget | Joint,
+    thing: Uncertain | Sequence[QuantityLike] | Mixture | Stackup | Budget | Joint,
     ax: Axes | None = None,
+    *,
+    x: Any = None,
 ) -> Axes:
-    """Draw a quantity, a list of them, a mixture, a stack-up, a budget or a joint.
+    """Draw a quantity, a list or an array of them, a mixture, a stack-up, a budget or a joint.
 
     A quantity shows its density, its 95 % interval and the first-order Gaussian; a list, its
     densities together; a mixture, its components. A stack-up shows its rejects and shares, a budget
-    its shares, and a joint of up to 12 columns its marginals and contours. Needs matplotlib (the
-    ``plot`` extra).
+    its shares, and a joint of up to 12 columns its marginals and contours. An array shows each
+    element's mean and 95 % interval: as error bars, or as a band for over 40 elements along an
+    ordered x. Needs matplotlib (the ``plot`` extra).
 
     Parameters
     ----------
-    thing : UncertainQuantity, list of them, Mixture, Stackup, Budget or Joint
+    thing : UncertainQuantity, list of them, UncertainArray, Mixture, Stackup, Budget or Joint
         What to draw.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default in a new figure. A picture with several panels divides the space
         of `ax`.
+    x : array_like, optional
+        Where each element of an array or a list lies: numbers, dates, labels or quantities. By
+        default its position, or its label in a pandas column.
 
     Returns
     -------
@@ -60,11 +68,15 @@ def plot(
     >>> ax.get_xlabel(), ax.get_ylabel()
     ('length', 'probability density')
     """
+    if kind_of(thing) is Kind.COLUMN and x is None:
+        x = getattr(thing, "index", None)
+    if x is not None or kind_of(thing) in (Kind.ARRAY, Kind.COLUMN):
+        thing = _Curve(UncertainArray(thing), x)  # type: ignore[assignment,arg-type]
     draw = next((draw for kind, draw in _KINDS if isinstance(thing, kind)), None)
     if draw is None:
         raise TypeError(
-            f"cannot plot a {type(thing).__name__}: give a quantity, a list of them, a Mixture, a "
-            "stack-up, a budget or a Joint"
+            f"cannot plot a {type(thing).__name__}: give a quantity, a list or an array of them, a "
+            "Mixture, a stack-up, a budget or a Joint"
         )
     if ax is None:
         side = max(4.5, 2.4 * len(thing.names)) if isinstance(thing, Joint) else 0
@@ -164,6 +176,38 @@ def _overlay(things: Sequence[QuantityLike], ax: Axes) -> Axes:
         x = own if own[0] == own[-1] else np.union1d(own, shared)
         _density(q, ax, x, _literal(q.tag or f"{number + 1}: {q}"), f"C{number}")
     return _finished(ax)
+
+
+class _Curve:
+    def __init__(self, y: UncertainArray, x: Any) -> None:
+        self.y, self.x = y, np.arange(y.size) if x is None else x
+        if y.ndim != 1 or np.shape(self.x) != y.shape:
+            raise ValueError(
+                f"an array is plotted along one axis, with an x for each element: its shape is "
+                f"{y.shape}, and that of x {np.shape(self.x)}"
+            )
+
+
+def _curve(curve: _Curve, ax: Axes) -> Axes:
+    means, (low, high), x = curve.y.means, curve.y.interval(), np.asarray(curve.x)
+    widths = None
+    if any(isinstance(each, UncertainQuantity) for each in x):
+        x, widths = (across := UncertainArray(curve.x)).means, across.interval()
+    elif all(isinstance(each, str) for each in x):
+        ax.set_xticks(range(len(x)), [_literal(each) for each in x])
+        x = np.arange(len(x))
+    ordered = widths is None and ((x[1:] > x[:-1]).all() or (x[1:] < x[:-1]).all())
+    band = ordered and len(x) > _MOST_ERROR_BARS
+    (line,) = ax.plot(x, means, "-" if band else "o", markersize=4, label="mean")
+    style: dict[str, Any] = {"color": line.get_color(), "label": "95 % interval"}
+    if band:
+        ax.fill_between(x, low, high, alpha=0.25, linewidth=0, **style)
+    else:
+        ax.vlines(x, low, high, **style)
+    if widths is not None:
+        ax.hlines(means, *widths, color=line.get_color())
+    ax.legend(ax.lines[:1] + ax.collections[:1], ["mean", "95 % interval"], fontsize="small")
+    return ax
 
 
 def _mixture(mixture: Mixture, ax: Axes) -> Axes:
@@ -267,6 +311,7 @@ def _ellipses(ax: Axes, source: JointSource, pair: list[int]) -> None:
 _KINDS: list[tuple[type | UnionType, Callable[..., Axes]]] = [
     (UncertainQuantity, _quantity),
     (list | tuple, _overlay),
+    (_Curve, _curve),
     (Mixture, _mixture),
     (Stackup, _stackup),
     (Budget, _budget),

@@ -11,7 +11,7 @@ from ...graph import Node, apply, value_of
 from ...graph.operations import CERTAIN, EXCEEDS, REACHES_IN_DRAWS, Gather
 from ..array import UncertainArray
 from ..coercion import UNCERTAIN, kind_of, operand
-from ..event import Event, Margin, both, certain, either, margin_of, negated
+from ..event import Event, Margin, both, certain, either, margin_of, negated, note_comparison
 from .numpy_functions import estimates, lifted
 
 
@@ -40,6 +40,8 @@ _MOVING |= {np.tile, np.roll, np.expand_dims, np.copy}
 
 
 def compare(function: np.ufunc, a: Any, b: Any) -> Any:
+    if function not in (np.equal, np.not_equal):
+        note_comparison()
     found = _by_estimates(function, a, b)
     if not np.ndim(found) or any(x is None or isinstance(x, str) for x in (a, b)):
         return found

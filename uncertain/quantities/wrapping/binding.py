@@ -13,6 +13,7 @@ from ...base import Array, Value, checks, pickled_as
 from ...base.numerics import plain
 from ...graph import Node
 from ..coercion import UNCERTAIN, Kind, kind_of, operand
+from .containers import Opened, mapped, opened_around
 from .copies import ATOMS, copied, is_data, is_pandas
 from .surroundings import Changed, Stored, Surroundings
 
@@ -29,21 +30,18 @@ class Placeholder:
         self.position = position
 
 
-def mapped(function: Callable[[Any], object], value: Any) -> Any:
-    """Apply `function` to the leaves of nested lists, tuples and dicts."""
-    if type(value) is dict:
-        return {key: mapped(function, item) for key, item in value.items()}
-    if type(value) in (list, tuple):
-        return type(value)([mapped(function, item) for item in value])
-    if isinstance(value, tuple) and hasattr(value, "_make"):
-        return value._make([mapped(function, item) for item in value])
-    return function(value)
+def _is_uncertain(value: Any) -> bool:
+    if (kind := kind_of(value)) is Kind.NDARRAY:
+        return value.dtype == object and any(isinstance(each, Node) for each in value.flat)
+    return kind in UNCERTAIN or (kind is Kind.COLUMN and not is_pandas(value))
 
 
 def real_leaves(result: object) -> list[Array]:
     """The numbers in what a function returned; a complex one is undefined."""
     leaves: list[Any] = []
     mapped(leaves.append, result)
+    if any(kind_of(leaf) is Kind.WITH_UNITS for leaf in leaves):
+        raise TypeError("the function returned a number with units: return its magnitude")
     if any(kind_of(leaf) in UNCERTAIN for leaf in leaves):
         raise TypeError(
             "the function returned an uncertain number: pass each quantity it uses as an argument"
@@ -63,19 +61,20 @@ class BoundFunction:
     # Defaults, since old pickles lack these.
     _surroundings: Surroundings | None = None
     _stored: Stored | None = None
+    _opens = False  # whether containers in the result are opened, as those among the arguments
     _lends = True  # big arrays go to the function read-only, until it proves to write to them
 
     def __init__(self, f: Function, args: Any, keywords: dict[str, Any], nodes: list[Node]) -> None:
         def replaced(value: Any) -> object:
-            kind = kind_of(value)
-            objects = kind is Kind.NDARRAY and value.dtype == object
-            if kind in UNCERTAIN or (objects and any(isinstance(v, Node) for v in value.flat)):
+            if _is_uncertain(value):
                 nodes.append(operand(value))
                 return Placeholder(len(nodes) - 1)
             return value
 
         self.f = f
-        self.args, self.keywords = mapped(replaced, list(args)), mapped(replaced, keywords)
+        given = opened_around(_is_uncertain, (list(args), keywords))
+        self.args, self.keywords = mapped(replaced, given)
+        self._opens = any(type(arg) is Opened for arg in (*self.args, *self.keywords.values()))
         self.shape: tuple[int, ...] = ()
         self.partials: dict[int, Function] = {}
         self._only_holes = not keywords and all(type(arg) is Placeholder for arg in self.args)
@@ -129,9 +128,10 @@ class BoundFunction:
             arg = next(objects) if _leads_on(arg) else arg
             return copied(arg, False, lends, {}) if is_data(arg) else arg
 
-        args, keywords = mapped(filled, (self.args, self.keywords))
+        args, keywords = mapped(filled, (self.args, self.keywords), close=True)
         try:
-            return roots[place](*args, **keywords)
+            result = roots[place](*args, **keywords)
+            return opened_around(lambda leaf: True, result) if self._opens else result
         except Exception as error:
             if not (lends and any(word in str(error) for word in _WORDS_FOR_READ_ONLY)):
                 raise
@@ -158,6 +158,7 @@ class BoundFunction:
         args, keywords = mapped(
             lambda arg: values[arg.position] if type(arg) is Placeholder else arg,
             (self.args, self.keywords),
+            close=True,
         )
         shown = [*map(repr, args), *(f"{key}={value!r}" for key, value in keywords.items())]
         return f"{getattr(self.f, '__name__', 'f')}({', '.join(shown)})"

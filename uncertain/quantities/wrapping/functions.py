@@ -16,8 +16,10 @@ from ...base.numerics import plain
 from ...graph import Node, make, value_of
 from ...graph.operations import Call, Gather, Implicit
 from ..array import Uncertain, from_node, result_of
+from ..event import watching_comparisons
 from ..scalar import Scalar, UncertainQuantity, exact
-from .binding import BoundFunction, Function, Placeholder, mapped, real_leaves
+from .binding import BoundFunction, Function, Placeholder, real_leaves
+from .containers import Opened, mapped
 
 _ByPlace: TypeAlias = Iterable[Function | None] | None
 _ByName: TypeAlias = dict[str, Function | None] | None
@@ -90,8 +92,8 @@ def wrap(
     Parameters
     ----------
     f : callable
-        It may be vectorised or take floats only, take keywords and lists, and return several
-        numbers.
+        It may be vectorised or take floats only, take keywords, and return several numbers. Its
+        arguments may hold quantities in lists, dicts, dataclasses, Series and DataFrames.
     derivatives_args : iterable of callable or None, optional
         The partial derivative by each positional argument, called as `f` is. Derivatives that are
         not given are numerical.
@@ -123,7 +125,8 @@ def wrap(
         nodes: list[Node] = []
         bound = BoundFunction(f, args, keywords, nodes)
         if not nodes:
-            return f(*args, **keywords)
+            with watching_comparisons():
+                return f(*args, **keywords)
         given = list(zip(bound.args, by_position))
         given += [(arg, by_name.get(name)) for name, arg in bound.keywords.items()]
         bound.partials = {arg.position: d for arg, d in given if type(arg) is Placeholder and d}
@@ -135,10 +138,10 @@ def wrap(
 def _results(bound: BoundFunction, nodes: list[Node]) -> object:
     """Quantities, arranged as the function arranges its numbers."""
     values = [node._value for node in nodes]
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), watching_comparisons():
         result = bound.raw(values)
     size = sum(leaf.size for leaf in real_leaves(result))
-    single = not isinstance(result, dict | list | tuple) and np.ndim(result) == 0
+    single = not isinstance(result, dict | list | tuple | Opened) and np.ndim(result) == 0
     bound.shape = () if single else (size,)
     estimate = bound.laid_out(result)
     if not np.isfinite(estimate).all() and all(np.isfinite(value).all() for value in values):
@@ -147,7 +150,7 @@ def _results(bound: BoundFunction, nodes: list[Node]) -> object:
     node, positions = make(Node, Call(bound), tuple(nodes), plain(estimate)), iter(range(size))
     if single:
         return from_node(node)
-    return mapped(lambda leaf: _output(node, positions, leaf), result)
+    return mapped(lambda leaf: _output(node, positions, leaf), result, close=True)
 
 
 def _output(node: Node, positions: Iterator[int], leaf: Value) -> object:
@@ -189,7 +192,7 @@ def solve(f: Function, guess: Scalar, args: object = ()) -> UncertainQuantity:
     others = args if isinstance(args, tuple | list) else [args]
     bound = BoundFunction(f, [exact(start), *others], {}, nodes)
     values = [node._value for node in nodes[1:]]
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), watching_comparisons():
         residuals = real_leaves(bound.raw([start, *values]))
     if [leaf.shape for leaf in residuals] != [()]:
         raise TypeError("f must return one number")
