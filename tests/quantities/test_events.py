@@ -90,7 +90,7 @@ def test_an_event_is_no_boolean():
 def test_branches_are_saved_and_pickled(tmp_path):
     x = N(0.1, 1)
     y = np.where(x.between(0, 9), x, 0)
-    un.save(tmp_path / "y.json", y=y)
+    un.save(tmp_path / "y.json", {"y": y})
     for copy in (un.load(tmp_path / "y.json")["y"], pickle.loads(pickle.dumps(y))):
         assert (copy.n, copy.mean) == pytest.approx((0.1, mean_above_zero(0.1)), abs=1e-3)
         assert (copy - y).std == 0
@@ -114,7 +114,7 @@ def in_place(v):
     [
         lambda v: np.where(v > 0, v, 0),
         lambda v: np.where(v <= 0, 0, v),
-        lambda v: np.where(~(0 > v) & np.array([True, True]) | (v > 99), v, 0),
+        lambda v: np.where(~np.greater(0, v) & np.array([True, True]) | (v > 99), v, 0),
         lambda v: np.where(np.logical_xor(v > 0, v > 99), v, 0),
         lambda v: np.where((v > 0)[::-1].reshape(2, 1).T[0], v[::-1], 0)[::-1],
         lambda v: np.where(np.stack([v > 0, v > -1]).all(axis=0), v, 0),

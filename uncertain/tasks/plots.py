@@ -206,7 +206,10 @@ def _curve(curve: _Curve, ax: Axes) -> Axes:
         ax.vlines(x, low, high, **style)
     if widths is not None:
         ax.hlines(means, *widths, color=line.get_color())
-    ax.legend(ax.lines[:1] + ax.collections[:1], ["mean", "95 % interval"], fontsize="small")
+    if x.dtype.kind == "M":
+        ax.tick_params(axis="x", labelrotation=30)
+    above: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 2}
+    ax.legend(handles=[ax.lines[0], ax.collections[0]], frameon=False, fontsize="small", **above)
     return ax
 
 

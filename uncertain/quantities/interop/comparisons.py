@@ -131,7 +131,9 @@ class Compared(np.ndarray):
         np.asarray(self)[key] = value
         if self._margins is not None:
             place = np.asarray(key) if isinstance(key, Compared) else key
-            self._margins[place] = lifted(certain(self)[place] if margin is None else margin)
+            self._margins[place] = lifted(
+                certain(np.asarray(self)[place]) if margin is None else margin
+            )
 
     reshape, ravel, flatten, squeeze = map(_moving, ["reshape", "ravel", "flatten", "squeeze"])
     transpose, swapaxes, copy = map(_moving, ["transpose", "swapaxes", "copy"])
