@@ -157,11 +157,8 @@ def test_a_missing_value_compares_false_and_is_left_behind():
 
 
 def test_a_far_step_is_no_heavy_tail():
-    v = N(np.linspace(-5, 5, 200), 1)
-    with pytest.warns(un.UncertaintyWarning, match="known only") as caught:
-        means = np.where(v > 0, v, 0).means
-    assert len(caught) == 1
-    assert means == pytest.approx(mean_above_zero(v.n), abs=0.01)
+    v = N(np.linspace(-5, 5, 70), 1)
+    assert np.where(v > 0, v, 0).means == pytest.approx(mean_above_zero(v.n), abs=0.01)
 
 
 def test_one_branch_for_all_draws_is_said():

@@ -69,10 +69,16 @@ class Affine(Law):
             inner = self._inner(x, self._slack)
         elif size := self._blurred_size:
             blur = 8 * EPS * size
-            near = np.searchsorted(self.atoms.x, x - blur) < np.searchsorted(self.atoms.x, x + blur)
+            first, end = (np.searchsorted(self.atoms.x, x + way) for way in (-blur, blur))
+            near = first < end
+            if not self.discrete:  # go only to the point mass: a density may be dense beside it
+                outermost = np.clip(first if upper == closed else end - 1, 0, len(self.atoms.x) - 1)
+                x, blur = np.where(near, self.atoms.x[outermost], x), 0.0
             # Elsewhere there may be a rarer one; or a pole at 0, which must not be blurred.
             own = np.abs(np.nan_to_num(x, posinf=0, neginf=0)) + abs(self.shift)
-            inner = self._inner(x + np.where(near, blur, 4 * EPS * own) * (-1) ** (upper == closed))
+            inner = self._inner(
+                x + np.maximum(near * blur, 4 * EPS * own) * (-1) ** (upper == closed)
+            )
         else:  # the division must not round x onto a point mass, or across one
             inner = self._inner(x)
             back = self.shift + self.scale * inner
