@@ -10,6 +10,7 @@ from ..base import EPS, Value
 from ..laws import NORMAL
 from .nodes import Node, in_order
 from .operations import POSITIVE, Operation
+from .operations.running import Accumulation
 from .sources import Identity, Independent, Source
 
 Step = tuple[int, Any, tuple[int, ...]]
@@ -201,7 +202,7 @@ class Model:
                 ]
             else:
                 ends = np.cumsum([math.prod(shape) for shape in shapes])[:-1]
-                flat = np.split(local.T @ np.ravel(adjoint), ends)
+                flat = np.split(_weighted_rows(local, np.ravel(adjoint)), ends)
                 pieces = [piece.reshape(shape) for piece, shape in zip(flat, shapes)]
             for arg, shape, piece in zip(args, shapes, pieces):
                 if self.varying[arg]:
@@ -258,6 +259,15 @@ def _add(total: Any, piece: Any) -> Any:
         return piece
     summed = total + piece
     return np.where(np.abs(summed) < 64 * EPS * np.abs(piece), 0.0, summed)
+
+
+def _weighted_rows(matrix: Any, weights: Any) -> Any:
+    """A row that is not used passes nothing on, not even its NaN."""
+    total = matrix.T @ weights
+    if np.isnan(total).any() and not isinstance(matrix, Accumulation):
+        used = np.flatnonzero(weights)
+        return matrix[used].T @ weights[used]
+    return total
 
 
 def _unbroadcast(adjoint: Any, shape: tuple[int, ...]) -> Any:

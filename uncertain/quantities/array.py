@@ -175,6 +175,9 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         view._storage, view._view, view._gathered = self._storage, positions, None
         return view
 
+    def _layout_free(self, order: _Order) -> _Order:
+        return order
+
     @overload
     def __getitem__(self, key: _Integer | tuple[_Integer, ...]) -> UncertainQuantity: ...
     @overload

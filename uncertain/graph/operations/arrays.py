@@ -3,17 +3,14 @@
 Each gives `derivative`: one matrix, from its arguments' elements end to end to its own.
 """
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...base import Array, Value, checks
+from ...base import Array, Value
 from ...base.numerics import plain
-from .base import Elementwise, Operation
-from .ranges import within
+from .base import Operation
 
 MAX_DENSE = 2**26  # entries of one derivative matrix
 
@@ -27,12 +24,13 @@ def end_to_end(draws: Sequence[Value]) -> Array:
     return np.concatenate([np.broadcast_to(a, (len(a), count)) for a in rows])
 
 
-def ones_at(columns: Array, width: int) -> Any:
-    """A sparse matrix with ones in the columns that each row of `columns` lists."""
+def entries_at(columns: Array, width: int, entries: Value = 1.0) -> Any:
+    """A sparse matrix with entries in the columns that each row of `columns` lists."""
     from scipy.sparse import csr_array
 
     starts = np.arange(len(columns) + 1) * columns.shape[1]
-    return csr_array((np.ones(columns.size), columns.ravel(), starts), (len(columns), width))
+    data = np.full(columns.shape, entries).ravel()
+    return csr_array((data, columns.ravel(), starts), (len(columns), width))
 
 
 class ArrayOperation(Operation):
@@ -76,13 +74,13 @@ class Gather(Monotone, stored_as="gather"):
         return end_to_end(draws)[self.index]
 
     def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Any:
-        return ones_at(self.index.reshape(-1, 1), sum(map(np.size, values)))
+        return entries_at(self.index.reshape(-1, 1), sum(map(np.size, values)))
 
 
 class Sum(Monotone, stored_as="sum"):
     """Over the last axis."""
 
-    name = "sum"
+    name, core, reduces = "sum", 1, True
 
     def evaluate(self, draws: Array) -> Array:  # type: ignore[override]
         return draws.sum(axis=-2)
@@ -92,107 +90,7 @@ class Sum(Monotone, stored_as="sum"):
 
     def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Any:
         size, length = values[0].size, values[0].shape[-1]
-        return ones_at(np.arange(size).reshape(np.size(result), length), size)
+        return entries_at(np.arange(size).reshape(np.size(result), length), size)
 
 
-class CumulativeSum(Monotone, stored_as="cumsum"):
-    """Along the last axis."""
-
-    name = "cumsum"
-
-    def evaluate(self, draws: Array) -> Array:  # type: ignore[override]
-        return draws.cumsum(axis=-2)
-
-    def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Any:
-        from scipy.sparse.linalg import LinearOperator
-
-        def forward(x: Array) -> Array:
-            return x.reshape(*result.shape, -1).cumsum(axis=-2).reshape(x.shape)
-
-        def backward(x: Array) -> Array:
-            return forward(x[::-1])[::-1]
-
-        return LinearOperator((result.size,) * 2, forward, backward, forward, float, backward)
-
-
-class MatrixFunction(ArrayOperation, stored_as="matrix function"):
-    """`inv`, `pinv` or `det` of the last two axes."""
-
-    cost = 20
-
-    def __init__(self, name: str, rcond: float = 1e-15) -> None:
-        checks.one_of("name", name, ("inv", "pinv", "det"))
-        self.name, self.rcond = name, checks.non_negative("rcond", rcond)
-
-    def arguments(self) -> tuple[object, ...]:
-        return self.name, self.rcond
-
-    def shape(self, *shapes: tuple[int, ...]) -> tuple[int, ...]:
-        *stack, rows, columns = shapes[0]
-        return tuple(stack) if self.name == "det" else (*stack, columns, rows)
-
-    def has_pole(self, values: Sequence[Value], varying: Sequence[bool]) -> bool:
-        return self.name != "det"
-
-    def value(self, value: Array) -> Any:  # type: ignore[override]
-        entries = value.size * math.prod(value.shape[-2:])
-        if self.name != "det" and entries > MAX_DENSE:
-            raise ValueError(f"{self.name} of an uncertain matrix is limited to 90 × 90 elements")
-        return plain(self._function(value))
-
-    def _function(self, a: Array) -> Array:
-        if self.name == "pinv":
-            return np.linalg.pinv(a, self.rcond)
-        with np.errstate(invalid="ignore"):
-            return np.linalg.inv(a) if self.name == "inv" else np.linalg.det(a)
-
-    def evaluate(self, draws: Array) -> Array:  # type: ignore[override]
-        a = np.moveaxis(draws, -1, 0)
-        usable: Any = np.isfinite(a).all(axis=(-2, -1))
-        if self.name == "inv":
-            usable &= np.linalg.slogdet(np.nan_to_num(a))[0] != 0
-        result = self._function(np.where(usable[..., None, None], a, np.eye(*a.shape[-2:])))
-        result[~usable] = np.nan
-        return np.moveaxis(result, 0, -1)
-
-    def derivative(self, result: Any, values: Sequence[Any], spreads: Sequence[float]) -> Any:
-        from scipy.sparse import block_diag, csr_array
-
-        matrices = values[0].reshape(-1, *values[0].shape[-2:])
-        return csr_array(block_diag([csr_array(self._block(a)) for a in matrices]))
-
-    def _block(self, a: Array) -> Array:
-        if self.name == "det":  # the cofactors, by the SVD, which a singular matrix has too
-            if not np.isfinite(a).all():
-                return np.full((1, a.size), np.nan)
-            u, s, vt = np.linalg.svd(a)
-            others = np.where(np.eye(len(s)), 1.0, s).prod(axis=1)
-            return (np.linalg.det(u @ vt) * (u * others) @ vt).reshape(1, -1)
-        # dB = −B dA B + B Bᵀ dAᵀ (I − A B) + (I − B A) dAᵀ Bᵀ B, with B the pseudo-inverse
-        b = self._function(a)
-        block = -np.einsum("ik,lj->ijkl", b, b)
-        if self.name == "pinv":
-            block += np.einsum("il,kj->ijkl", b @ b.T, np.eye(len(a)) - a @ b)
-            block += np.einsum("il,kj->ijkl", np.eye(len(b)) - b @ a, b.T @ b)
-        return block.reshape(a.size, a.size)
-
-
-class Interpolate(Elementwise, stored_as="interp"):
-    """`np.interp` in a table of plain numbers."""
-
-    def __init__(self, xp: ArrayLike, fp: ArrayLike) -> None:
-        self.xp, self.fp = checks.finite_floats("xp", xp, 1), checks.floats("fp", fp)
-        bounds = within(self.fp.min(), self.fp.max())
-        super().__init__(
-            "interp", lambda x: np.interp(x, self.xp, self.fp), self._slope, bounds=bounds
-        )
-
-    def _slope(self, result: Value, x: Value) -> tuple[Value]:
-        slopes = np.concatenate([[0], np.diff(self.fp) / np.diff(self.xp), [0]])
-        return (slopes[np.searchsorted(self.xp[:-1], x, side="right") + (x > self.xp[-1])],)
-
-    def arguments(self) -> tuple[object, ...]:
-        return self.xp, self.fp
-
-
-SUM, CUMULATIVE_SUM = Sum(), CumulativeSum()
+SUM = Sum()

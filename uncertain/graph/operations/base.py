@@ -23,6 +23,10 @@ class Operation(Storable):
     arity: int | None = 1  # None for any number of arguments
     elementwise = False
     calls_user = False
+    core = (
+        0  # if not 0, it works on that many last axes of its argument, and the others are a stack
+    )
+    reduces = False  # whether it makes few elements out of many
     commutes = False
     kinked = False  # whether it has a kink or a step
     cut = 0.0
@@ -92,6 +96,7 @@ class Elementwise(Operation):
         smooth: Callable[..., Flags] | None = None,
         bounds: Bounds | None = None,
         *,
+        arity: int | None = None,
         kinked: bool = False,
         linear: Callable[..., bool] | None = None,
         pole: Callable[..., Flags] | None = None,
@@ -103,7 +108,7 @@ class Elementwise(Operation):
     ) -> None:
         self.name, self.scalar = name, scalar or evaluate
         self.evaluate = evaluate  # type: ignore[method-assign]
-        self.arity = getattr(evaluate, "nin", None) or _count_arguments(evaluate)
+        self.arity = arity or getattr(evaluate, "nin", None) or _count_arguments(evaluate)
         self.partials: Callable[..., tuple[Any, ...]] = partials or (lambda *_: (0.0,) * self.arity)
         self.smooth, self.bounds, self.kinked = smooth, bounds, kinked or smooth is None
         self.cut, self._period = angle or (0.0, lambda *_: 0.0)
@@ -138,7 +143,8 @@ class Elementwise(Operation):
         return self.bounds(self.evaluate, ranges, same)
 
     def value(self, *values: Value) -> Any:
-        if type(values[0]) is float and type(values[-1]) is float:
+        ends = type(values[0]) is float and type(values[-1]) is float
+        if ends and (self.arity < 3 or all(type(value) is float for value in values)):
             try:
                 return float(self.scalar(*values))
             except ValueError:

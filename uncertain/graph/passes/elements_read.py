@@ -7,8 +7,8 @@ import numpy as np
 
 from ...base import Array
 from ..model import Model
-from ..operations import Gather, MatrixFunction, Operation
-from ..operations.arrays import CumulativeSum, Sum
+from ..operations import Gather, Operation
+from ..operations.running import Running
 
 
 def elements_read(model: Model) -> dict[int, Array]:
@@ -32,13 +32,12 @@ def _pulled_back(op: Operation, mask: Array, shapes: list[tuple[int, ...]]) -> l
         flat = np.zeros(ends[-1], bool)
         flat[op.index[mask]] = True
         return [flat[a:b].reshape(shape) for a, b, shape in zip([0, *ends], ends, shapes)]
-    if isinstance(op, Sum):
-        return [np.broadcast_to(mask[..., None], shapes[0])]
-    if isinstance(op, CumulativeSum):
+    if isinstance(op, Running):
         return [np.logical_or.accumulate(mask[..., ::-1], axis=-1)[..., ::-1]]
-    if isinstance(op, MatrixFunction):
-        matrices = np.asarray(mask if op.name == "det" else mask.any(axis=(-2, -1)))
-        return [np.broadcast_to(matrices[..., None, None], shapes[0])]
+    if op.core:
+        stack = shapes[0][: -op.core]
+        read = np.any(mask, axis=tuple(range(len(stack), mask.ndim)))
+        return [np.broadcast_to(np.reshape(read, stack + (1,) * op.core), shapes[0])]
     return [np.ones(shape, bool) for shape in shapes]
 
 

@@ -7,10 +7,8 @@ import numpy as np
 
 from ...base import Array
 from ..model import Model, Step
-from ..operations.arrays import MAX_DENSE, CumulativeSum, Sum
-
-if TYPE_CHECKING:
-    pass
+from ..operations.arrays import MAX_DENSE
+from ..operations.running import Accumulation
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -57,7 +55,7 @@ class _Jacobian:
         }
         arrays = [step for step in model.steps if type(model.values[step[0]]) is not float]
         shared = {a for _, _, args in arrays for a in args if type(model.values[a]) is float}
-        sums = sum(model.values[slot].size for slot, op, _ in arrays if isinstance(op, Sum))
+        sums = sum(model.values[slot].size for slot, op, _ in arrays if op.reduces)
         self.width = self.members + len(shared) + sums
         self.hubs: list[csr_array] = []
         self.hub_count = 0
@@ -68,9 +66,8 @@ class _Jacobian:
             for (slot, op, args), local in zip(model.steps, model.local_derivatives)
             if op.elementwise
         }
-        self.running: csr_array | None = (
-            None  # the terms of a cumulative sum that is too long to spell out
-        )
+        # The terms of a cumulative sum that is too long to spell out, and its totals' factors.
+        self.running: tuple[csr_array, Array] | None = None
         needed = {model.outputs[0]}
         for slot, _, args in reversed(arrays):
             if slot in needed:
@@ -180,31 +177,36 @@ class _Jacobian:
             rows = self._picking(np.concatenate([self.leaves[arg] for arg in args]))
         else:
             rows = self.sparse.vstack([self._of(arg) for arg in args], format="csr")
-        if isinstance(op, CumulativeSum):
-            return self._accumulate(slot, rows)
-        rows = self.sparse.csr_array(local) @ rows
-        if isinstance(op, Sum) and not self._apart(rows)[1].nnz:
-            return self._picking(self._hub(rows[:, : self.members]))
+        if isinstance(local, Accumulation):
+            return self._accumulate(slot, op.name, local, rows)
+        stored, rows = rows.nnz, self.sparse.csr_array(local) @ rows
+        if op.reduces and self._size_spelled_out(rows) <= 4 * stored:
+            return self._picking(self._hub(self._spelled_out(rows)))
         return rows
 
-    def _accumulate(self, slot: int, rows: "csr_array") -> "csr_array":
+    def _accumulate(
+        self, slot: int, name: str, local: Accumulation, rows: "csr_array"
+    ) -> "csr_array":
         length = self.model.values[slot].shape[-1]
+        if not rows.shape[0]:
+            return rows
+        terms, rest = self.sparse.diags_array(local.before, format="csr") @ rows, local.rest @ rows
         if rows.nnz * length <= MAX_DENSE // 2:
             triangle = self.sparse.csr_array(np.tri(length))
-            return (
-                self.sparse.kron(self.sparse.eye_array(rows.shape[0] // length), triangle, "csr")
-                @ rows
-            )
+            lanes = self.sparse.eye_array(rows.shape[0] // length)
+            totals = self.sparse.kron(lanes, triangle, "csr") @ terms
+            return self.sparse.diags_array(local.after, format="csr") @ totals + rest
         if (
             slot == self.model.outputs[0]
             and rows.shape[0] == length
-            and self._size_spelled_out(rows) <= MAX_DENSE
+            and not rest.nnz
+            and self._size_spelled_out(terms) <= MAX_DENSE
         ):
-            self.running = self._spelled_out(rows)
+            self.running = self._spelled_out(terms), local.after
             return rows
         raise ValueError(
-            "per-element uncertainties after cumsum are limited to about 5,000 elements, unless "
-            "cumsum is the last step; scale before summing, or ask for single elements"
+            f"per-element uncertainties after {name} are limited to about 5,000 elements, unless "
+            f"{name} is the last step; scale before it, or ask for single elements"
         )
 
     def _size_spelled_out(self, rows: "csr_array") -> int:
@@ -232,7 +234,8 @@ class _Jacobian:
             ]
             factor = factor @ self.sparse.block_diag(roots, format="csr")
         if self.running is not None:
-            return np.cumsum(self.running @ offsets), _running_norms(self.running @ factor)
+            terms, after = self.running
+            return after * np.cumsum(terms @ offsets), abs(after) * _running_norms(terms @ factor)
         rows = self._of(self.model.outputs[0])
         stored = rows.nnz + sum(hubs.nnz for hubs in self.hubs)
         if self._size_spelled_out(rows) <= 2**22 + 4 * stored:

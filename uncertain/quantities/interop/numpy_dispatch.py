@@ -1,21 +1,38 @@
 """How NumPy's ufuncs and functions reach quantities and arrays. What is not listed raises."""
 
+import functools
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from ...graph.operations import UFUNCS
+from ...graph.operations import UFUNCS, special_operations
 from ..array import UncertainArray, result_of
 from ..coercion import UNCERTAIN, kind_of, operand
 from ..numpy_hooks import NumPyHooks
 from ..scalar import UncertainQuantity, Variable
 from . import comparisons, numpy_functions
+from .numpy_functions import FUNCTIONS, is_uncertain, unsupported
 
 _SCALARS = {float, UncertainQuantity, Variable}
 _BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit}
-_REDUCTIONS: dict[np.ufunc, Callable[..., object]]
-_REDUCTIONS = {np.add: np.sum, np.multiply: np.prod, np.minimum: np.min, np.maximum: np.max}
+_METHODS: dict[tuple[np.ufunc, str], Callable[..., object]] = {
+    (np.add, "reduce"): np.sum,
+    (np.multiply, "reduce"): np.prod,
+    (np.minimum, "reduce"): np.min,
+    (np.maximum, "reduce"): np.max,
+    (np.add, "accumulate"): np.cumsum,
+    (np.multiply, "accumulate"): np.cumprod,
+}
+_UFUNC_DEFAULTS = {"where": True, "casting": "same_kind", "order": "K", "subok": True}
+# Before NumPy 2.4, functions written in C have no signature.
+_IN_C: dict[object, Callable[..., None]] = {
+    np.concatenate: lambda arrays, /, axis=0, out=None, *, dtype=None, casting="same_kind": None,
+    np.copyto: lambda dst, src, casting="same_kind", where=True: None,
+    np.dot: lambda a, b, out=None: None,
+    np.empty_like: lambda prototype, dtype=None, order="K", subok=True, shape=None, **more: None,
+}
 
 
 def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
@@ -24,54 +41,145 @@ def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dic
         return result_of(UFUNCS[function], *inputs)  # the common case, quickly
     if any(map(_is_anothers, inputs)):
         return NotImplemented
-    if (out := options.pop("out", None)) is not None:
-        if not (isinstance(out[0], UncertainArray) or out[0].dtype == object):
-            raise TypeError(
-                "a float array cannot hold uncertain numbers: write a = a + x, not a += x"
-            )
-        out[0][...] = ufunc(function, method, inputs, options)
-        return out[0]
-    if method == "reduce" and function in _REDUCTIONS:
-        return _REDUCTIONS[function](*inputs, **{"axis": 0, **options})
+    _refuse_masks(inputs)
+    name = function.__name__ + ("" if method == "__call__" else f".{method}")
+    outs = options.pop("out", (None,) * function.nout)
+    options = _changed(options, _UFUNC_DEFAULTS)
+    if (reduction := _METHODS.get((function, method))) is not None:
+        return _call(reduction, name, inputs, {"axis": 0, "out": outs[0], **options})
+    if method not in ("__call__", "outer"):
+        raise unsupported(name)
+    _refuse_options(name, options)
     if method == "outer":
         first = np.reshape(inputs[0], np.shape(inputs[0]) + (1,) * np.ndim(inputs[1]))
-        return ufunc(function, "__call__", (first, inputs[1]), options)
-    if method == "__call__" and not options:
-        if function in UFUNCS:
-            return result_of(UFUNCS[function], *map(operand, inputs))
-        if function is np.matmul:
-            return numpy_functions.matmul(*inputs)
-        if function in _BY_ESTIMATE:
-            return function(*map(numpy_functions.estimates, inputs))
-        if function in comparisons.UFUNCS:
-            return comparisons.compare(function, *inputs)
-    called = function.__name__ + ("" if method == "__call__" else f".{method}")
-    raise _unsupported(called + (f" with {', '.join(options)}" if options else ""))
+        inputs = (first, inputs[1])
+    results = _results(function, inputs)
+    written = tuple(_written(*pair, spread=not function.signature) for pair in zip(results, outs))
+    return written if function.nout > 1 else written[0]
+
+
+def _results(function: np.ufunc, inputs: tuple[Any, ...]) -> list[Any]:
+    if function is np.multiply and np.matrix in map(type, inputs) and all(map(np.ndim, inputs)):
+        raise TypeError(
+            "* is a matrix product for np.matrix, and elementwise for an UncertainArray: write @ "
+            "for the first, or convert the matrix with np.asarray for the second"
+        )
+    if function in UFUNCS:
+        return [result_of(UFUNCS[function], *map(operand, inputs))]
+    if function is np.matmul:
+        return [numpy_functions.matmul(*inputs)]
+    if function in _BY_ESTIMATE:
+        return [function(*map(numpy_functions.estimates, inputs))]
+    if function in comparisons.UFUNCS:
+        return [comparisons.compare(function, *inputs)]
+    if operations := special_operations(function, "".join(map(_kind_of_argument, inputs))):
+        operands = list(map(operand, inputs))
+        return [result_of(op, *operands) for op in operations]
+    raise unsupported(function.__name__, "numpy's " if hasattr(np, function.__name__) else "")
+
+
+def _kind_of_argument(value: Any) -> str:
+    return "u" if is_uncertain(value) else "i" if np.asarray(value).dtype.kind in "iu" else "f"
 
 
 def function(called: Any, types: Iterable[type], args: Any, options: dict[str, object]) -> object:
     ours = (UncertainArray, UncertainQuantity, np.ndarray)
     if not all(issubclass(kind, ours) for kind in types):
         return NotImplemented
-    if called not in numpy_functions.FUNCTIONS:
-        raise _unsupported(called.__name__)
-    for name in ("out", "dtype"):
-        if options.pop(name, None) not in (None, object):
-            raise _unsupported(f"{called.__name__} with {name}")
-    return numpy_functions.FUNCTIONS[called](*args, **options)
+    name = f"{called.__module__}.{called.__name__}".removeprefix("numpy.")
+    if called not in FUNCTIONS:
+        raise unsupported(name)
+    _refuse_masks([*args, *options.values()])
+    return _call(called, name, args, options)
+
+
+def _call(called: Any, name: str, args: Any, options: dict[str, Any]) -> object:
+    """Honour each argument, or refuse it by its name."""
+    args, options = _sorted_arguments(called, args, options)
+    if called is np.apply_along_axis:  # whose options are those of the user's function
+        return FUNCTIONS[called](*args, **options)
+    implementation, out = FUNCTIONS[called], options.pop("out", None)
+    taken = _signature(implementation).parameters
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
+    others = {key: options.pop(key) for key in list(options) if not (takes_any or key in taken)}
+    _refuse_options(name, others)
+    return _written(implementation(*args, **options), out)
+
+
+@functools.cache
+def _signature(function: Callable[..., object]) -> inspect.Signature:
+    try:
+        return inspect.signature(_IN_C.get(function, function))
+    except ValueError:  # the others that are written in C take no keywords
+        return inspect.signature(lambda *args: None)
+
+
+def _sorted_arguments(
+    called: Any, args: Any, options: dict[str, Any]
+) -> tuple[list[Any], dict[str, Any]]:
+    """The required ones by position, and by name those that differ from NumPy's default."""
+    signature, required, named, defaults = _signature(called), [], {}, {}
+    for key, value in signature.bind(*args, **options).arguments.items():
+        parameter = signature.parameters[key]
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            required += value
+        elif parameter.kind is parameter.VAR_KEYWORD:
+            named |= value
+        elif parameter.default is parameter.empty or parameter.kind is parameter.POSITIONAL_ONLY:
+            required.append(value)
+        else:
+            named[key], defaults[key] = value, parameter.default
+    return required, _changed(named, defaults)
+
+
+def _changed(options: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    def is_default(key: str, value: object) -> bool:
+        return key in defaults and type(value) is type(defaults[key]) and value == defaults[key]
+
+    return {key: value for key, value in options.items() if not is_default(key, value)}
+
+
+def _refuse_options(name: str, options: dict[str, Any]) -> None:
+    """But for a dtype that says what holds anyway: the elements are objects, made of floats."""
+    if (dtype := options.pop("dtype", None)) is not None and np.dtype(dtype) not in (object, float):
+        raise unsupported(f"{name} with dtype={np.dtype(dtype)}")
+    if options:
+        raise unsupported(f"{name} with {', '.join(options)}")
+
+
+def _written(result: Any, out: Any, spread: bool = False) -> Any:
+    """The result, in `out` if there is one. With `spread`, it may be broadcast to fit."""
+    if out is None:
+        return result
+    if not isinstance(out, np.ndarray | UncertainArray):
+        raise TypeError(f"out must be an array, not {type(out).__name__}")
+    shape = np.shape(result)
+    if (np.broadcast_shapes(shape, out.shape) if spread else shape) != out.shape:
+        raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
+    if kind_of(result) in UNCERTAIN and out.dtype != object:
+        raise TypeError(
+            "out is a float array, which cannot hold uncertain numbers: leave it out, and write "
+            "a = a + x, not a += x"
+        )
+    np.copyto(out, result)  # type: ignore[arg-type]
+    return out
+
+
+def _refuse_masks(arguments: Iterable[object]) -> None:
+    for argument in arguments:
+        for each in argument if isinstance(argument, list | tuple) else [argument]:
+            subclass = isinstance(each, np.ndarray) and type(each) is not np.ndarray
+            if subclass and np.ma.is_masked(each):
+                raise TypeError(
+                    "an uncertain array has no mask: mark the missing values with "
+                    ".filled(np.nan), and use np.nansum, np.nanmean and the like"
+                )
 
 
 def _is_anothers(value: object) -> bool:
     """Whether pint, pandas or the like should take over, and call back with their insides."""
     ours = isinstance(value, np.ndarray) or kind_of(value) in UNCERTAIN
     return not ours and hasattr(value, "__array_ufunc__")
-
-
-def _unsupported(name: str) -> TypeError:
-    return TypeError(
-        f"numpy's {name} is not supported for uncertain numbers: use uncertain.wrap, or apply it "
-        "to the estimates (.n) or the means if the uncertainty may be dropped"
-    )
 
 
 def install() -> None:
