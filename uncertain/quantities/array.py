@@ -4,71 +4,30 @@
 from __future__ import annotations
 
 import math
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from types import EllipsisType
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from ..answers import checked_uncertainties, distribution_of
 from ..base import Array, Bools, Floats, Reduced, cached_property, checks, restore, restores
 from ..base.numerics import numbered
-from ..base.types import Many, One, Overloads
 from ..graph import Node, apply, element, make, value_of
 from ..graph.operations import Gather, Operation
+from .array_methods import ArrayMethods, Axes
 from .coercion import HoldsArray, operand
-from .families import document
 from .numpy_hooks import NumPyHooks
-from .scalar import Scalar, UncertainQuantity, exact, quantity_of
+from .scalar import Scalar, UncertainQuantity, as_quantity, exact, quantity_of
 
-Axes: TypeAlias = int | tuple[int, ...]
 _Integer: TypeAlias = int | np.integer[Any]
 _Selection: TypeAlias = slice | EllipsisType | list[int] | list[bool] | Array | None
 _Key: TypeAlias = _Integer | _Selection | tuple[_Integer | _Selection, ...]
 _Order: TypeAlias = Literal["C", "F", "A", "K"]
-
-
-class _Along(Overloads, Protocol[One, Many]):
-    @overload
-    def __call__(self, axis: None = None, *, keepdims: Literal[False] = False) -> One: ...
-    @overload
-    def __call__(self, axis: Axes | None = None, *, keepdims: bool = False) -> Many: ...
-
-
-_Reduction: TypeAlias = _Along[UncertainQuantity, "UncertainArray"]
-_Search: TypeAlias = _Along[np.intp, NDArray[np.intp]]
-
-
-def _reduction(function: Callable[..., object], meaning: str, example: float) -> _Reduction:
-    def method(self: UncertainArray, *args: object, **options: object) -> object:
-        """The {meaning} of the elements, as `np.{name}` gives it.
-
-        It is a function of the elements' values in every draw, so it has a distribution too.
-
-        Parameters
-        ----------
-        *args, **options
-            `axis`, an int or a tuple of them (all axes by default), and the keyword `keepdims`.
-
-        Returns
-        -------
-        UncertainQuantity or UncertainArray
-            An array if any axis is left.
-
-        Examples
-        --------
-        >>> import uncertain as un
-        >>> un.normal([2, 4], 0.1).{name}().n
-        {example}
-        """
-        return function(self, *args, **options)
-
-    method.__name__ = name = function.__name__
-    document(method, method.__doc__, name=name, meaning=meaning, example=example)
-    return _Reduction.of(method)
 
 
 class _Storage:
@@ -117,7 +76,33 @@ class _Storage:
         return apply(Node, Gather(index), self.node, *values)
 
 
-class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
+class _Flat(Iterator[UncertainQuantity]):
+    """As `ndarray.flat`: an iterator that can also be indexed and assigned to."""
+
+    def __init__(self, array: UncertainArray) -> None:
+        self._array, self._positions = array, array._positions.flat
+
+    def __len__(self) -> int:
+        return self._array.size
+
+    def __next__(self) -> UncertainQuantity:
+        return self._array._at(next(self._positions))
+
+    @overload
+    def __getitem__(self, key: _Integer) -> UncertainQuantity: ...
+    @overload
+    def __getitem__(self, key: _Selection) -> UncertainArray: ...
+    def __getitem__(self, key: Any) -> Uncertain:
+        return self._array._at(self._array._positions.flat[key])
+
+    def __setitem__(self, key: _Integer | _Selection, values: Operand) -> None:
+        positions = self._array._positions.flat[key]  # type: ignore[index]
+        if np.ndim(positions):  # NumPy repeats the values as often as needed
+            values = np.resize(values, positions.shape)  # type: ignore[arg-type]
+        self._array._assign(positions, values)
+
+
+class UncertainArray(HoldsArray, ArrayMethods, NumPyHooks, NDArrayOperatorsMixin):
     """Like an ndarray of quantities. Called directly, it packs quantities and numbers.
 
     It has an ndarray's indexing, assignment and operators, and slices are views. `n`, `s`, `means`,
@@ -176,6 +161,12 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         return view
 
     def _layout_free(self, order: _Order) -> _Order:
+        """The order, unless NumPy's answer would depend on how the elements lie in memory."""
+        if str(order).upper() in ("A", "K") and sum(length > 1 for length in self.shape) > 1:
+            raise ValueError(
+                f"order={order!r} follows the layout in memory, which an UncertainArray does not "
+                "have: use 'C' or 'F'"
+            )
         return order
 
     @overload
@@ -186,11 +177,17 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         return self._at(self._positions[key])
 
     def __setitem__(self, key: _Key, values: Operand) -> None:
-        positions, new = self._positions[key], operand(values)
+        everything = key is ... or (type(key) is slice and key == slice(None))
+        self._assign(self._positions[key], values, everything)
+
+    def _assign(self, positions: Any, values: Operand, everything: bool = False) -> None:
+        if self._view is not None and not self._view.flags.writeable:
+            raise ValueError("this view is read-only, as in NumPy: assign to its .copy()")
+        new = operand(values)
         if not np.ndim(positions) and type(value_of(new)) is float:
             self._storage.assign(int(positions), new)
             return
-        whole = self._view is None and (key is ... or (type(key) is slice and key == slice(None)))
+        whole = everything and self._view is None
         if whole and isinstance(new, Node) and np.shape(new._value) == self.shape:  # as in a += b
             self._storage.replace(new)
             return
@@ -254,23 +251,6 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         6
         """
         return math.prod(self.shape)
-
-    @property
-    def dtype(self) -> np.dtype[np.object_]:
-        """The dtype of the ndarray that `np.asarray` makes of this array.
-
-        Returns
-        -------
-        numpy.dtype
-            Always `object`.
-
-        Examples
-        --------
-        >>> import uncertain as un
-        >>> print(un.normal([3, 1, 2], 0.1).dtype)
-        object
-        """
-        return np.dtype(np.object_)
 
     # Per element.
 
@@ -408,13 +388,47 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         return self.transpose()
 
     @property
-    def flat(self) -> Iterator[UncertainQuantity]:
+    def real(self) -> UncertainArray:
+        """The real part.
+
+        Returns
+        -------
+        UncertainArray
+            The array itself.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.normal([1, 2], 0.5).real)
+        [1.0+/-0.5 2.0+/-0.5]
+        """
+        return self
+
+    @property
+    def imag(self) -> UncertainArray:
+        """The imaginary part.
+
+        Returns
+        -------
+        UncertainArray
+            Exact zeros.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal([1, 2], 0.5).imag.n.tolist()
+        [0.0, 0.0]
+        """
+        return UncertainArray(np.zeros(self.shape))
+
+    @property
+    def flat(self) -> _Flat:
         """The elements one by one, row by row.
 
         Returns
         -------
         iterator of UncertainQuantity
-            Unlike an ndarray's, it cannot be indexed.
+            Like an ndarray's, it can also be indexed and assigned to.
 
         Examples
         --------
@@ -422,7 +436,7 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         >>> [q.n for q in un.normal([[1, 2], [3, 4]], 0.1).flat]
         [1.0, 2.0, 3.0, 4.0]
         """
-        return (self._at(position) for position in self._positions.flat)
+        return _Flat(self)
 
     def reshape(self, *shape: int | Sequence[int], **options: Any) -> UncertainArray:
         """The same elements in another shape.
@@ -445,6 +459,7 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).reshape(3, -1).n.tolist()
         [[1.0, 2.0], [3.0, 4.0], [5.0, 6.0]]
         """
+        self._layout_free(options.get("order", "C"))
         return self._at(self._positions.reshape(*shape, **options))  # type: ignore[arg-type]
 
     def transpose(self, *axes: int | Sequence[int] | None) -> UncertainArray:
@@ -473,8 +488,8 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
 
         Parameters
         ----------
-        order : {"C", "F", "A", "K"}, default "C"
-            Row by row ("C"), column by column ("F"), or as in NumPy.
+        order : {"C", "F"}, default "C"
+            Row by row ("C"), or column by column ("F").
 
         Returns
         -------
@@ -487,15 +502,15 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).ravel().shape
         (6,)
         """
-        return self._at(self._positions.ravel(order))
+        return self._at(self._positions.ravel(self._layout_free(order)))
 
     def flatten(self, order: _Order = "C") -> UncertainArray:
         """The elements along one axis, in a new array.
 
         Parameters
         ----------
-        order : {"C", "F", "A", "K"}, default "C"
-            Row by row ("C"), column by column ("F"), or as in NumPy.
+        order : {"C", "F"}, default "C"
+            Row by row ("C"), or column by column ("F").
 
         Returns
         -------
@@ -508,7 +523,7 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         >>> un.normal([[1, 2, 3], [4, 5, 6]], 0.1).flatten("F").n.tolist()
         [1.0, 4.0, 2.0, 5.0, 3.0, 6.0]
         """
-        return self._at(self._positions.flatten(order))
+        return self._at(self._positions.flatten(self._layout_free(order)))
 
     def squeeze(self, axis: Axes | None = None) -> UncertainArray:
         """The array without its axes of length 1.
@@ -585,13 +600,19 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         """
         return from_node(self._node)
 
-    def astype(self, dtype: DTypeLike) -> Array:
+    @overload
+    def astype(self, dtype: DTypeLike, *, copy: Literal[True] = True) -> Array: ...
+    @overload
+    def astype(self, dtype: DTypeLike, *, copy: bool) -> Array | UncertainArray: ...
+    def astype(self, dtype: DTypeLike, *, copy: bool = True) -> Array | UncertainArray:
         """The elements in an ndarray.
 
         Parameters
         ----------
         dtype : dtype
             `object` keeps the quantities. `float` raises `TypeError`, unless all are exact.
+        copy : bool, default True
+            If false, and `dtype` is `object`, the result is this array itself.
 
         Returns
         -------
@@ -604,99 +625,90 @@ class UncertainArray(HoldsArray, NumPyHooks, NDArrayOperatorsMixin):
         >>> un.normal([1, 2], 0.5).astype(object)[0]
         1.0+/-0.5
         """
-        return np.asarray(self, dtype)
+        return self if not copy and np.dtype(dtype) == object else np.asarray(self, dtype)
 
-    sum = _reduction(np.sum, "sum", 6.0)
-    mean = _reduction(np.mean, "arithmetic mean", 3.0)
-    prod = _reduction(np.prod, "product", 8.0)
-    min = _reduction(np.min, "smallest", 2.0)
-    max = _reduction(np.max, "largest", 4.0)
-
-    def cumsum(self, *args: int | None, **options: int | None) -> UncertainArray:
-        """The running totals of the elements.
+    def fill(self, value: Scalar) -> None:
+        """Set every element to one value.
 
         Parameters
         ----------
-        *args, **options
-            `axis`, an int. By default the array is flattened.
+        value : UncertainQuantity or float
+            All the elements become this same random variable.
 
         Returns
         -------
-        UncertainArray
-            The totals, which depend on each other.
+        None
+            The array is changed in place.
 
         Examples
         --------
         >>> import uncertain as un
-        >>> un.normal([1, 2], [3, 4]).cumsum().s.round(6).tolist()
-        [3.0, 5.0]
+        >>> a = un.normal([1, 2], 0.1)
+        >>> a.fill(un.normal(5, 0.2))
+        >>> print(a.sum())
+        10.0+/-0.4
         """
-        return np.cumsum(self, *args, **options)  # type: ignore[call-overload]
+        self[...] = as_quantity("value", value)
 
-    @_Search.of
-    def argmin(self, *args: Any, **options: Any) -> object:
-        """The position of the smallest estimate.
+    def sort(self, axis: int = -1, *args: Any, **options: Any) -> None:
+        """Put the elements in the order of their estimates. Each stays the variable that it was.
 
         Parameters
         ----------
+        axis : int, default -1
+            The axis to sort along.
         *args, **options
-            Those of `ndarray.argmin`, such as `axis`.
+            Those of `np.sort`, such as `kind`.
 
         Returns
         -------
-        int or ndarray
-            A flat position, or the positions along the axis.
+        None
+            The array is changed in place.
 
         Examples
         --------
         >>> import uncertain as un
-        >>> int(un.normal([3, 1, 2], 0.1).argmin())
-        1
+        >>> a = un.normal([2, 1], [0.2, 0.1])
+        >>> a.sort()
+        >>> a.s.tolist()
+        [0.1, 0.2]
         """
-        return self.n.argmin(*args, **options)
+        self[...] = np.sort(self, checks.integer("axis", axis), *args, **options)  # type: ignore[call-overload]
 
-    @_Search.of
-    def argmax(self, *args: Any, **options: Any) -> object:
-        """The position of the largest estimate.
+    def resize(self, *shape: int | Sequence[int], refcheck: bool = True) -> None:
+        """Change the shape in place, dropping the last elements or adding exact zeros.
 
         Parameters
         ----------
-        *args, **options
-            Those of `ndarray.argmax`, such as `axis`.
+        *shape : int or tuple of int
+            The new shape.
+        refcheck : bool, default True
+            Whether to refuse a new size while there are views, which would be left behind.
 
         Returns
         -------
-        int or ndarray
-            A flat position, or the positions along the axis.
+        None
+            The array is changed in place.
 
         Examples
         --------
         >>> import uncertain as un
-        >>> int(un.normal([3, 1, 2], 0.1).argmax())
-        0
+        >>> a = un.normal([1, 2, 3], 0.1)
+        >>> a.resize(2, 2)
+        >>> a.n.tolist()
+        [[1.0, 2.0], [3.0, 0.0]]
         """
-        return self.n.argmax(*args, **options)
-
-    def argsort(self, *args: Any, **options: Any) -> NDArray[np.intp]:
-        """The positions that would sort the estimates.
-
-        Parameters
-        ----------
-        *args, **options
-            Those of `ndarray.argsort`, such as `axis` and `kind`.
-
-        Returns
-        -------
-        ndarray
-            The positions along the axis, which is the last by default.
-
-        Examples
-        --------
-        >>> import uncertain as un
-        >>> un.normal([3, 1, 2], 0.1).argsort().tolist()
-        [1, 2, 0]
-        """
-        return self.n.argsort(*args, **options)
+        index = np.arange(1, self.size + 1).reshape(self.shape).copy()
+        index.resize(*shape, refcheck=False)  # type: ignore[arg-type]
+        if not index.ndim:
+            raise ValueError("an UncertainArray has at least one axis: take .item() instead")
+        if index.size == self.size and self._positions.flags.c_contiguous:
+            self._view = self._positions.reshape(index.shape)
+        elif refcheck and sys.getrefcount(self._storage) > 2:  # this array's, and the argument
+            raise ValueError("an array that shares its elements cannot be resized: use np.resize")
+        else:
+            self._storage, self._view = _Storage(apply(Node, Gather(index), 0.0, self._node)), None
+        self._gathered = None
 
     def dot(self, other: Operand) -> Uncertain:
         """The dot product, as `np.dot` gives it.

@@ -1,6 +1,7 @@
 """What counts as a number, a quantity or a container. Every entry point asks `kind_of`."""
 
 import enum
+import math
 import numbers
 from collections.abc import Mapping
 from typing import Any
@@ -25,6 +26,8 @@ class Kind(enum.Enum):
 
 
 UNCERTAIN = (Kind.QUANTITY, Kind.ARRAY)
+# What xarray puts in place of missing objects, before it takes their least or greatest.
+_INFINITIES = {"AlwaysGreaterThan": math.inf, "AlwaysLessThan": -math.inf}
 
 
 class HoldsArray:
@@ -85,7 +88,8 @@ def operand(value: Any) -> Any:
     if isinstance(value, list | tuple) and value and all(isinstance(v, HoldsArray) for v in value):
         return operand(np.stack(value))
     if (array := np.asarray(value)).dtype == object:
-        return _packed(array)
+        masked = isinstance(value, np.ndarray) and hasattr(value, "filled")
+        return _packed(value.filled(np.nan) if masked else array)  # type: ignore[union-attr]
     return plain(checks.floats("an operand", value))
 
 
@@ -94,6 +98,8 @@ def _packed(objects: Array) -> Node | Value:
     for position, item in enumerate(items):
         if (kind := kind_of(item)) is Kind.NUMBER:
             items[position] = float(item)
+        elif kind is Kind.OTHER and type(item).__name__ in _INFINITIES:
+            items[position] = _INFINITIES[type(item).__name__]
         elif kind is not Kind.QUANTITY:
             raise TypeError(f"an array holds a {type(item).__name__}, which is not a number")
     if not objects.ndim:

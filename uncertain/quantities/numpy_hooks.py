@@ -1,12 +1,13 @@
 """The methods that NumPy looks for on quantities and arrays."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
 from .. import quantities
 from ..base import Real
+from ..graph import Node
 from ..graph.operations import UFUNCS
 from .families import document, sample_call
 
@@ -16,6 +17,18 @@ _BY_OPERATOR = (
     "add subtract multiply divide power negative positive absolute square reciprocal remainder "
     "floor_divide minimum maximum fmin fmax sign floor ceil trunc"
 )
+
+
+class _HiddenOnScalars:
+    """NumPy asks the class for its hook. xarray asks the instance, to tell arrays from scalars."""
+
+    def __init__(self, hook: Callable[..., Any]) -> None:
+        self.hook = hook
+
+    def __get__(self, instance: object, owner: type | None = None) -> Callable[..., Any]:
+        if isinstance(instance, Node):
+            raise AttributeError(self.hook.__name__)
+        return self.hook.__get__(instance, owner)
 
 
 class NumPyHooks:
@@ -28,8 +41,54 @@ class NumPyHooks:
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return NumPyHooks._on_ufunc(ufunc, method, inputs, options)
 
+    @_HiddenOnScalars
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
         return NumPyHooks._on_function(function, types, args, options)
+
+    @property
+    def dtype(self) -> np.dtype[np.object_]:
+        """The dtype of the ndarray that `np.asarray` makes of this.
+
+        Returns
+        -------
+        numpy.dtype
+            Always `object`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.normal([3, 1, 2], 0.1).dtype)
+        object
+        """
+        return np.dtype(np.object_)
+
+    def round(self, decimals: int = 0, out: Any = None) -> Self:
+        """Round every draw, as a display does. To shorten the printed text, use a format instead.
+
+        `round(x, decimals)` and `np.round(x, decimals)` are the same. A half goes to the even side.
+
+        Parameters
+        ----------
+        decimals : int, default 0
+            The decimal places to keep; negative for tens, hundreds and so on.
+        out : UncertainArray, optional
+            Where to put the result.
+
+        Returns
+        -------
+        UncertainQuantity or UncertainArray
+            With point masses, and a first-order uncertainty of 0.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> print(un.uniform(0.1, 0.2).round(1))  # 0.1 or 0.2
+        0.15+/-0.05
+        """
+        return np.round(self, decimals, out)  # type: ignore[call-overload]
+
+    def __round__(self, ndigits: int | None = None) -> Self:
+        return self.round(0 if ndigits is None else ndigits)
 
 
 class UfuncMethods:

@@ -64,7 +64,7 @@ def _slope(f: Callable[[Array], Array], x: Array, y: Value) -> Value:
     """
     exponents = [np.frexp(x)[1] + power for power in _RELATIVE_STEPS]
     exponents += [np.full(x.shape, power) for power in _ABSOLUTE_STEPS]
-    best, least, slack = np.full(x.shape, np.nan), np.inf, np.inf
+    best, least, slack = (np.full(x.shape, start) for start in (np.nan, np.inf, np.inf))
     for step in np.ldexp(1.0, np.sort(exponents, axis=0)):
         far_left, left, right, far_right = (f(x + k * step) - y for k in (-2, -1, 1, 2))
         near, far = (right - left) / (2 * step), (far_right - far_left) / (4 * step)

@@ -13,7 +13,7 @@ from ..coercion import UNCERTAIN, kind_of, operand
 from ..numpy_hooks import NumPyHooks
 from ..scalar import UncertainQuantity, Variable
 from . import comparisons, numpy_functions
-from .numpy_functions import FUNCTIONS, is_uncertain, unsupported
+from .numpy_functions import FUNCTIONS, is_uncertain, require_own_dtype, unsupported
 
 _SCALARS = {float, UncertainQuantity, Variable}
 _BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit}
@@ -70,6 +70,8 @@ def _results(function: np.ufunc, inputs: tuple[Any, ...]) -> list[Any]:
         return [numpy_functions.matmul(*inputs)]
     if function in _BY_ESTIMATE:
         return [function(*map(numpy_functions.estimates, inputs))]
+    if function is np.not_equal and inputs[0] is inputs[1]:  # how xarray finds missing values
+        return [np.isnan(inputs[0])]
     if function in comparisons.UFUNCS:
         return [comparisons.compare(function, *inputs)]
     if operations := special_operations(function, "".join(map(_kind_of_argument, inputs))):
@@ -118,7 +120,8 @@ def _sorted_arguments(
     called: Any, args: Any, options: dict[str, Any]
 ) -> tuple[list[Any], dict[str, Any]]:
     """The required ones by position, and by name those that differ from NumPy's default."""
-    signature, required, named, defaults = _signature(called), [], {}, {}
+    signature, required, defaults = _signature(called), [], {}
+    named: dict[str, Any] = {}
     for key, value in signature.bind(*args, **options).arguments.items():
         parameter = signature.parameters[key]
         if parameter.kind is parameter.VAR_POSITIONAL:
@@ -140,9 +143,7 @@ def _changed(options: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any
 
 
 def _refuse_options(name: str, options: dict[str, Any]) -> None:
-    """But for a dtype that says what holds anyway: the elements are objects, made of floats."""
-    if (dtype := options.pop("dtype", None)) is not None and np.dtype(dtype) not in (object, float):
-        raise unsupported(f"{name} with dtype={np.dtype(dtype)}")
+    require_own_dtype(name, options.pop("dtype", None))
     if options:
         raise unsupported(f"{name} with {', '.join(options)}")
 

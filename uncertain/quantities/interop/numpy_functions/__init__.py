@@ -7,4 +7,4 @@ by position and the others by name, and refuses any name that it does not take.
 from . import curves, elements, linalg, statistics
 from .moving import where
 from .products import matmul
-from .table import FUNCTIONS, estimates, is_uncertain, lifted, unsupported
+from .table import FUNCTIONS, estimates, is_uncertain, lifted, require_own_dtype, unsupported

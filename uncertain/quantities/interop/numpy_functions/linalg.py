@@ -8,7 +8,8 @@ import numpy as np
 from ....base import EPS, checks
 from ....base.numerics import numbered
 from ....graph.operations import NORM, Eigenvectors, MatrixFunction
-from ...array import Axes, Operand, Uncertain, result_of
+from ...array import Operand, Uncertain, result_of
+from ...array_methods import Axes
 from ...coercion import operand
 from .products import matmul
 from .reductions import over_axes, total
@@ -65,7 +66,7 @@ def eigvalsh(a: Operand, UPLO: str = "L") -> Any:
 
 
 @implements(np.linalg.eigh)
-def eigh(a: Any, UPLO: Any = "L") -> tuple[Uncertain, Uncertain]:
+def eigh(a: Any, UPLO: Any = "L") -> tuple[Any, Any]:
     values = eigvalsh(a, UPLO)
     rounding = 8 * _side(a) * EPS * np.abs(values.n).max(axis=-1, keepdims=True, initial=0)
     if (np.diff(values.n) <= rounding).any():
@@ -79,7 +80,7 @@ def eigh(a: Any, UPLO: Any = "L") -> tuple[Uncertain, Uncertain]:
 
 
 @implements(np.linalg.matrix_power)
-def matrix_power(a: Any, n: int) -> Uncertain:
+def matrix_power(a: Any, n: int) -> Any:
     side, n = _side(a), checks.integer("n", n)
     if n == 0:
         return lifted(np.broadcast_to(np.eye(side), a.shape))
@@ -128,6 +129,8 @@ def norm(x: Any, ord: Any = None, axis: Axes | None = None, keepdims: bool = Fal
         return over_axes(lambda a: result_of(NORM, a._node), x, axis, keepdims)
     if of_matrix or ord == 0:
         raise unsupported(f"linalg.norm with ord={ord!r}")
+    if math.isinf(ord) and not np.size(x):
+        return lifted(np.linalg.norm(x.n, ord, axis, keepdims))
     if math.isinf(ord):
         return (np.max if ord > 0 else np.min)(abs(x), axis, keepdims=keepdims)
     return total(abs(x) ** ord, axis, keepdims) ** (1 / ord)

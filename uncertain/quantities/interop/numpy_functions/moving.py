@@ -80,7 +80,7 @@ def _among_zeros(function: Function) -> Function:
 
 _MECHANISMS = {
     _moving: "transpose swapaxes moveaxis rollaxis matrix_transpose squeeze expand_dims "
-    "broadcast_to flip fliplr flipud rot90 roll tile repeat resize take take_along_axis delete "
+    "broadcast_to flip fliplr flipud rot90 roll tile repeat take take_along_axis delete "
     "diagonal copy split array_split hsplit vsplit dsplit",
     _moving_each: "atleast_1d atleast_2d atleast_3d meshgrid",
     _joining: "concatenate stack vstack hstack column_stack dstack",
@@ -96,6 +96,11 @@ FUNCTIONS[np.ravel] = lambda a, order="C": np.atleast_1d(lifted(a)).ravel(order)
 def reshape(a: Any, *shape: Any, order: Any = "C", **options: Any) -> Any:
     order = a._layout_free(order) if isinstance(a, UncertainArray) else order
     return _moving(np.reshape)(a, *shape, order=order, **options)
+
+
+@implements(np.resize)
+def resize(a: Any, new_shape: Any) -> Any:
+    return _moving(np.resize)(a if np.size(a) else 0.0, new_shape)
 
 
 @implements(np.broadcast_arrays)

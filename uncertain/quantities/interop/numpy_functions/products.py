@@ -95,7 +95,7 @@ def einsum(subscripts: Any, *operands: Any, optimize: object = False) -> Uncerta
     np.einsum(subscripts, *[np.ones((1,) * np.ndim(a)) for a in arrays])
     terms, output = _indices(subscripts, [np.ndim(a) for a in arrays])
     order = "".join(dict.fromkeys(output + "".join(terms)))
-    result = None
+    result: Any = None
     for done, (term, array) in enumerate(zip(terms, arrays), 1):
         own = "".join(index for index in order if index in term)
         absent = [axis for axis, index in enumerate(order) if index not in term]
@@ -104,7 +104,7 @@ def einsum(subscripts: Any, *operands: Any, optimize: object = False) -> Uncerta
         needed = output + "".join(terms[done:])
         if spent := tuple(order.index(index) for index in own if index not in needed):
             result = total(result, spent, keepdims=True)
-    return np.squeeze(result, tuple(range(len(output), len(order))))  # type: ignore[arg-type]
+    return np.squeeze(result, tuple(range(len(output), len(order))))
 
 
 def _indices(subscripts: str, dimensions: list[int]) -> tuple[list[str], str]:

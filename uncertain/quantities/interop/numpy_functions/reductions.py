@@ -9,9 +9,10 @@ from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 
 from ....base.numerics import numbered
 from ....graph.operations import CUMULATIVE_PRODUCT, CUMULATIVE_SUM, SUM, Gather, Operation
-from ...array import Axes, Uncertain, UncertainArray, result_of
+from ...array import Uncertain, UncertainArray, result_of
+from ...array_methods import Axes
 from .moving import where
-from .table import FUNCTIONS, Function, implements, lifted, numeric
+from .table import FUNCTIONS, Function, implements, lifted, numeric, require_own_dtype
 
 
 def over_axes(along_last: Callable[[Any], Any], a: Any, axis: Axes | None, keepdims: bool) -> Any:
@@ -57,9 +58,25 @@ def _running(op: Operation) -> Function:
     return implementation
 
 
-@implements(np.sum)
 def total(a: object, axis: Axes | None = None, keepdims: bool = False) -> Any:
     return over_axes(lambda a: result_of(SUM, a._node), a, axis, keepdims)
+
+
+@implements(np.sum)
+def _sum(a: Any, axis: Axes | None = None, dtype: Any = None, keepdims: bool = False) -> Any:
+    """xarray's `var` of objects asks for dtype=float, then divides by counts without kept axes.
+
+    Unless those axes come first, the counts meet the wrong sums: silently, in a square array.
+    """
+    require_own_dtype("sum", dtype)
+    if dtype is float and keepdims and axis is not None:
+        axes = normalize_axis_tuple(axis, np.ndim(a))
+        if sorted(axes) != list(range(len(axes))):
+            raise TypeError(
+                "sum with both dtype=float and keepdims is not supported for uncertain numbers: "
+                "leave dtype out; in xarray, write .std(dim) ** 2 or .var(dim, skipna=False)"
+            )
+    return total(a, axis, keepdims)
 
 
 @implements(np.mean)
@@ -88,6 +105,8 @@ def average(
     a: Any, axis: Any = None, weights: Any = None, returned: bool = False, keepdims: bool = False
 ) -> Any:
     shape = np.shape(a)
+    if weights is None and not returned:
+        return mean(a, axis, keepdims)
     weights = np.ones(shape) if weights is None else numeric(weights)
     if np.shape(weights) != shape:
         axes = () if axis is None else normalize_axis_tuple(axis, len(shape))

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
+import numpy as np
+
 from ....graph import Node, value_of
 from ....graph.operations import POSITIVE
 from ...array import UncertainArray, from_node, result_of
@@ -47,6 +49,12 @@ def require_plain(function: Function, *args: object, **options: object) -> None:
     for name, value in [*(("index or count", arg) for arg in args), *options.items()]:
         if kind_of(value) in UNCERTAIN:
             raise unsupported(f"{function.__name__} with an uncertain {name}")
+
+
+def require_own_dtype(name: str, dtype: Any) -> None:
+    """A dtype may say what holds anyway: the elements are objects, worked out in floats."""
+    if dtype is not None and np.dtype(dtype) not in (object, float):
+        raise unsupported(f"{name} with dtype={np.dtype(dtype)}")
 
 
 def unsupported(name: str, owner: str = "numpy's ") -> TypeError:
