@@ -46,7 +46,7 @@ def test_a_column_keeps_its_uncertainty(make):
     assert np.log(column).iloc[-1].s == approx(0.1)
     assert column.cumsum().iloc[-1] == column.sum()
     assert "2.00+/-0.20" in repr(column)
-    for strip in (lambda: column.astype(float), column.std):
+    for strip in (lambda: column.astype(float), column.skew):
         with pytest.raises(TypeError):
             strip()
 

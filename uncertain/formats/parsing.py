@@ -41,6 +41,7 @@ class Parsed(NamedTuple):
     plus: float
     minus: float | None = None  # None: the same as `plus`, and a standard deviation
     tag: str | None = None
+    bare: bool = False  # no uncertainty was written, so `plus` is one unit of the last digit
 
 
 def parse(text: str) -> Parsed:
@@ -95,7 +96,8 @@ def _numbers(parts: dict[str, str | None]) -> Parsed:
         if parts["percent"] and not parts["last"]:
             raise ValueError
         plus = in_last_digits(parts["last"] or "1")
-        return Parsed(scaled(value), plus, in_last_digits(minus) if minus else None)
+        lower = in_last_digits(minus) if minus else None
+        return Parsed(scaled(value), plus, lower, bare=not parts["last"])
     plus = scaled(parts["plus"] or "")
     if parts.get("relative"):
         plus *= abs(scaled(value)) / 100

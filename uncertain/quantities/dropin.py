@@ -62,7 +62,8 @@ def ufloat_fromstr(representation: str, tag: object = None) -> UncertainQuantity
     Parameters
     ----------
     representation : str
-        As 1.23+/-0.04, 1.23(4), (1.23±0.04)×10³, 345 +/- 2%, 5 +0.2/-0.1 and their kin.
+        As 1.23+/-0.04, 1.23(4), (1.23±0.04)×10³, 345 +/- 2%, 5 +0.2/-0.1 and their kin. A number
+        alone is uncertain by one unit of its last digit.
     tag : object, optional
         Labels the input in budgets and reports.
 
@@ -78,7 +79,7 @@ def ufloat_fromstr(representation: str, tag: object = None) -> UncertainQuantity
     >>> x.n, round(x.s, 6)
     (1.23, 0.04)
     """
-    value, plus, minus, own_tag = parse(representation)
+    value, plus, minus, own_tag, _ = parse(representation)
     try:
         if minus is None:
             result = from_source(Independent(NORMAL, value, plus))

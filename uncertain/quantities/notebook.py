@@ -38,19 +38,23 @@ def as_html(node: Node, tag: object) -> str:
 
 def _caption_and_picture(node: Node) -> tuple[str, str]:
     """Quantiles take draws of their own, and a look at a result must not start long work."""
-    distribution, draws = answers.distribution_of(node), None
+    distribution = answers.distribution_of(node)
+    problem, work = distribution.problem, 0.0
     if "unchecked_law" not in vars(distribution):
-        problem = distribution.problem
         work = math.inf if problem.model.calls_user else problem.evaluator.work
-        problem.release()
+    try:
         if work == math.inf:
             return "call .interval() to run the wrapped model for the 95 % interval", ""
         if work > _MUCH_WORK and not config.current().draws:
-            draws = _FEW_DRAWS
-    with config.settings(draws=draws):
-        distribution = answers.distribution_of(node)
-        ends, law = format_interval(*distribution.interval(0.95)), distribution.unchecked_law
-        return f"95 % interval: {'about ' * bool(draws and law.sample_size)}{ends}", _picture(law)
+            _ = distribution.solved  # as they are, and not again from the few draws
+            with config.settings(draws=_FEW_DRAWS):
+                law = problem.law()
+            ends = "about " * bool(law.sample_size) + format_interval(*law.central_interval(0.95))
+        else:
+            ends, law = format_interval(*distribution.interval(0.95)), distribution.unchecked_law
+        return f"95 % interval: {ends}", _picture(law)
+    finally:
+        problem.release()
 
 
 def _picture(whole: Affine) -> str:

@@ -178,23 +178,24 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
             )
         return self._value
 
-    # Order goes by the estimates. Equality means the same random variable.
+    # Order goes by the estimates. Equality means the same random variable. An array or a column
+    # does the comparing itself, so that its result remembers both sides.
 
     @_Comparison.of
     def __lt__(self, other: object) -> object:
-        return self._value < value_of(other)
+        return NotImplemented if _has_elements(other) else self._value < value_of(other)
 
     @_Comparison.of
     def __gt__(self, other: object) -> object:
-        return self._value > value_of(other)
+        return NotImplemented if _has_elements(other) else self._value > value_of(other)
 
     @_Comparison.of
     def __le__(self, other: Scalar | Array) -> object:
-        return (self < other) | (self == other)
+        return NotImplemented if _has_elements(other) else (self < other) | (self == other)
 
     @_Comparison.of
     def __ge__(self, other: Scalar | Array) -> object:
-        return (self > other) | (self == other)
+        return NotImplemented if _has_elements(other) else (self > other) | (self == other)
 
     @_Comparison.of
     def __eq__(self, other: object) -> object:  # type: ignore[override]
@@ -798,6 +799,11 @@ class _Derivatives(dict[UncertainQuantity, float]):
 
     def __missing__(self, key: object) -> float:
         return 0.0
+
+
+def _has_elements(value: object) -> bool:
+    """Asked of the class first: pint words an AttributeError by printing the quantity."""
+    return not isinstance(value, Node) and hasattr(type(value), "ndim") and value.ndim > 0  # type: ignore[attr-defined]
 
 
 def _combine(op: Elementwise, left: Any, right: Any) -> object:

@@ -7,22 +7,32 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import DTypeLike
-from pandas.api.extensions import ExtensionArray, ExtensionDtype, register_extension_dtype, take
+from pandas.api.extensions import (
+    ExtensionArray,
+    ExtensionDtype,
+    no_default,
+    register_extension_dtype,
+    take,
+)
 from pandas.api.indexers import check_array_indexer
 
 from ...base import Array, Bools, Floats, pickled_as
+from ...formats.parsing import parse
 from ..array import UncertainArray
 from ..dropin import ufloat_fromstr
 from ..scalar import UncertainQuantity
+from . import pandas_branching, pandas_frames, pandas_masks
+from .pandas_statistics import ACCUMULATIONS, accumulated, interpolated, quantiles, reduced
+from .pandas_tables import DTYPE
 
 _BOXES = (pd.Series, pd.Index, pd.DataFrame)
-_REDUCTIONS = ("sum", "mean", "prod", "min", "max")
+_BY_ESTIMATES, _BY_TRUTH = ("rank", "idxmin", "idxmax"), ("any", "all")
 
 
 @pickled_as("uncertain dtype")
 @register_extension_dtype
 class UncertainDtype(ExtensionDtype):
-    name = "uncertain"
+    name = DTYPE
     type = UncertainQuantity
     na_value = np.nan
     _is_numeric = True
@@ -35,13 +45,26 @@ class UncertainDtype(ExtensionDtype):
         return self if all(each == self or each.kind in "iuf" for each in dtypes) else None
 
 
-def _unboxed(value: object) -> Any:
+def _unboxed(value: Any) -> Any:
     if isinstance(value, UncertainColumn):
         return value._uncertain
+    if isinstance(getattr(value, "dtype", None), ExtensionDtype) and value.dtype.kind in "biuf":
+        return value.to_numpy(float, na_value=np.nan)
     return np.nan if value is pd.NA or value is None else value
 
 
-def _boxed(result: object) -> object:
+def _from_cell(cell: object) -> object:
+    """A number written with no uncertainty is exact, where `ufloat_fromstr` would guess one."""
+    if not isinstance(cell, str):
+        return _unboxed(cell)
+    if not cell.strip():
+        return np.nan
+    return parsed.value if (parsed := parse(cell)).bare else ufloat_fromstr(cell)
+
+
+def _boxed(result: object) -> Any:
+    if isinstance(result, tuple):
+        return tuple(map(_boxed, result))
     column = isinstance(result, UncertainArray) and result.ndim == 1
     return UncertainColumn(result) if column else result
 
@@ -56,12 +79,17 @@ def _operator(function: Callable[..., object], reflected: bool = False) -> Any:
     return method
 
 
+def _divmod(a: Any, b: Any) -> tuple[object, object]:
+    return a // b, a % b
+
+
 @pickled_as("uncertain column")
 class UncertainColumn(ExtensionArray):
     """A one-dimensional `UncertainArray` for pandas. A NaN estimate is a missing value."""
 
     dtype = UncertainDtype()
     __array_priority__ = 1000
+    _readonly = False
 
     def __init__(self, values: Any) -> None:
         self._uncertain = values
@@ -69,8 +97,11 @@ class UncertainColumn(ExtensionArray):
     @classmethod
     def _from_sequence(cls, scalars: object, *, dtype: object = None, copy: bool = False) -> Self:
         values = _unboxed(scalars)
-        if not isinstance(values, UncertainArray) and getattr(values, "dtype", None) != np.float64:
-            values = [ufloat_fromstr(v) if isinstance(v, str) else _unboxed(v) for v in values]
+        kind = getattr(getattr(values, "dtype", None), "kind", "O")
+        if kind == "b" and dtype is None:  # pandas 2 tries this on the results of `combine`
+            raise TypeError("booleans are not quantities")
+        if not isinstance(values, UncertainArray) and kind not in "biuf":
+            values = [_from_cell(cell) for cell in values]
         return cls(UncertainArray(values))
 
     @classmethod
@@ -99,14 +130,31 @@ class UncertainColumn(ExtensionArray):
 
     def __getitem__(self, key: object) -> object:
         found = self._uncertain[check_array_indexer(self, key)]
-        missing = isinstance(found, UncertainQuantity) and np.isnan(found.n)
-        return np.nan if missing else _boxed(found)
+        if isinstance(found, UncertainQuantity):
+            return np.nan if np.isnan(found.n) else found
+        column = _boxed(found)
+        if self._readonly and isinstance(key, slice):  # a view
+            column._readonly = True
+        return column
 
     def __setitem__(self, key: object, value: object) -> None:
+        if self._readonly:
+            raise ValueError("Cannot modify read-only array")
         self._uncertain[check_array_indexer(self, key)] = _unboxed(value)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("an uncertain column cannot become an ndarray without a copy")
         return np.where(self.isna(), np.nan, np.asarray(self._uncertain)).astype(dtype or object)
+
+    def to_numpy(
+        self, dtype: DTypeLike | None = None, copy: bool = False, na_value: object = no_default
+    ) -> Array:
+        """Always a copy, and so never read-only."""
+        values = np.asarray(self)
+        if na_value is not no_default:
+            values[self.isna()] = na_value
+        return values.astype(dtype or object, copy=False)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if any(isinstance(each, _BOXES) for each in inputs):
@@ -132,30 +180,93 @@ class UncertainColumn(ExtensionArray):
     def _values_for_argsort(self) -> Floats:
         return self._uncertain.n
 
+    def _values_for_json(self) -> Array:
+        """Text, as in a CSV file."""
+        return np.array([str(q) if q is not np.nan else None for q in self], object)
+
+    def value_counts(self, dropna: bool = True) -> pd.Series:
+        """Of the same random variable."""
+        counts = pd.Series(np.asarray(self)).value_counts(sort=False, dropna=dropna)
+        return counts.set_axis(counts.index.astype(self.dtype))
+
     def _formatter(self, boxed: bool = False) -> Callable[[object], str]:
         return str
+
+    def round(self, decimals: int = 0, *args: object, **options: object) -> object:
+        return _boxed(np.round(self._uncertain, decimals))
+
+    def interpolate(
+        self, *, method: str, axis: int, index: pd.Index, copy: bool, **limits: object
+    ) -> object:
+        result = interpolated(self._uncertain, method, index, **limits)
+        if copy:
+            return _boxed(result)
+        self[:] = result
+        return self
+
+    @property
+    def _one_group(self) -> tuple[Array, int]:
+        return np.zeros(len(self), np.intp), 1
+
+    def _plain(self, how: str) -> ExtensionArray:
+        """The floats that order and truth go by."""
+        values = self._uncertain.n if how in _BY_ESTIMATES else 1.0 * np.asarray(self != 0)
+        return pd.arrays.FloatingArray(values, self.isna())
 
     def _reduce(
         self, name: str, *, skipna: bool = True, keepdims: bool = False, **options: int
     ) -> object:
-        if name not in _REDUCTIONS:
-            raise TypeError(f"{name} is not supported for the uncertain dtype")
-        values = self._uncertain[~self.isna()] if skipna else self._uncertain
-        enough = len(values) >= max(options.get("min_count", 0), name not in ("sum", "prod"))
-        result = getattr(np, name)(values) if enough else np.nan
-        return self._from_sequence([result]) if keepdims else result
+        if name in _BY_TRUTH:
+            truth = getattr(np, name)(np.asarray(self != 0)[~(self.isna() & skipna)])
+            return np.array([truth]) if keepdims else truth
+        if name in ("argmin", "argmax", "count"):
+            found = np.sum(~self.isna()) if name == "count" else getattr(self, name)(skipna=skipna)
+            return np.array([found]) if keepdims else found
+        result = type(self)(reduced(self._uncertain, name, *self._one_group, skipna, **options))
+        return result if keepdims else result[0]
 
     def _accumulate(self, name: str, *, skipna: bool = True, **options: object) -> object:
-        if name != "cumsum":
-            raise TypeError(f"{name} is not supported for the uncertain dtype")
-        skipped = self.isna() & skipna
-        return _boxed(np.where(skipped, np.nan, np.cumsum(np.where(skipped, 0.0, self._uncertain))))
+        return _boxed(accumulated(self._uncertain, name, *self._one_group, skipna))
+
+    def _quantile(self, qs: Floats, interpolation: str) -> object:
+        return _boxed(quantiles(self._uncertain, qs, interpolation, *self._one_group))
+
+    def _groupby_quantile(
+        self,
+        *,
+        qs: Floats,
+        interpolation: str,
+        ids: Array,
+        ngroups: int,
+        starts: Array,
+        ends: Array,
+    ) -> object:
+        """The rows come sorted by group."""
+        groups = np.full(len(self), -1)
+        for group, (start, end) in enumerate(zip(starts, ends)):
+            groups[start:end] = group
+        return _boxed(quantiles(self._uncertain, qs, interpolation, groups, ngroups))
+
+    def _groupby_op(self, *, how: str, ids: Array, ngroups: int, **options: Any) -> object:
+        if how in _BY_ESTIMATES + _BY_TRUTH:
+            found = self._plain(how)._groupby_op(how=how, ids=ids, ngroups=ngroups, **options)
+            if how in _BY_TRUTH:
+                return found.to_numpy(bool, na_value=True)  # as a float's NaN is
+            return found.to_numpy(float, na_value=np.nan) if how == "rank" else found
+        skipna = options.get("skipna", True)
+        if how in ACCUMULATIONS:
+            return _boxed(accumulated(self._uncertain, how, ids, ngroups, skipna))
+        rules = skipna, options["min_count"], options.get("ddof", 1)
+        return _boxed(reduced(self._uncertain, how, ids, ngroups, *rules))
 
     __add__, __radd__ = _operator(operator.add), _operator(operator.add, True)
     __sub__, __rsub__ = _operator(operator.sub), _operator(operator.sub, True)
     __mul__, __rmul__ = _operator(operator.mul), _operator(operator.mul, True)
     __truediv__, __rtruediv__ = _operator(operator.truediv), _operator(operator.truediv, True)
     __pow__, __rpow__ = _operator(operator.pow), _operator(operator.pow, True)
+    __mod__, __rmod__ = _operator(operator.mod), _operator(operator.mod, True)
+    __floordiv__, __rfloordiv__ = _operator(operator.floordiv), _operator(operator.floordiv, True)
+    __divmod__, __rdivmod__ = _operator(_divmod), _operator(_divmod, True)
     __eq__, __ne__ = _operator(operator.eq), _operator(operator.ne)
     __lt__, __le__ = _operator(operator.lt), _operator(operator.le)
     __gt__, __ge__ = _operator(operator.gt), _operator(operator.ge)
@@ -192,3 +303,5 @@ def to_numpy(self: UncertainArray) -> UncertainColumn:
 # this through `to_numpy`, which is what lets Series(array) be a column and not boxed objects.
 UncertainArray._typ = property(lambda self: "npy_extension" if self.ndim == 1 else None)  # type: ignore[attr-defined]
 UncertainArray.to_numpy = to_numpy  # type: ignore[attr-defined]
+for _extension in (pandas_masks, pandas_branching, pandas_frames):
+    _extension.install()
