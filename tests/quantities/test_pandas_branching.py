@@ -71,6 +71,7 @@ def run(code, means=MEANS):
         "f.where(f.x > 0, 0 * f.p, axis=0)[['x']].x",
         "f.mask(f.lt(p, axis=0), 0).x",
         "f.where((f > 0) & (f < 50), f * 0).x",
+        "f.where(f > 0, pd.Series({'x': q, 'p': q}, dtype='uncertain'), axis=1).x",
         "f[f < 0] = 0; f.x",
         "pd.Series(np.where(s > 0, s.array._uncertain, 0), s.index)",
     ],
@@ -140,6 +141,14 @@ def test_missing_values_and_labels():
     assert found.means == approx([POSITIVE_PART[0], 0, 0], abs=3e-3)
     s[s < 0] = 0
     assert list(s.isna()) == [False, True, False]
+
+
+def test_labels_that_repeat():
+    s = pd.Series(un.normal(MEANS, 1), [0, 0, 1, 1])
+    other, plain = pd.Series([0.0, 1, 2]), pd.Series(MEANS, s.index)
+    assert s.gt(other).equals(plain.gt(other))
+    assert ((s > 0) & (other < 1)).equals((plain > 0) & (other < 1))
+    assert un.UncertainArray(s.where(s > 0, 0)).means == approx(POSITIVE_PART, abs=3e-3)
 
 
 def test_both_sides_of_a_comparison_count():

@@ -25,7 +25,7 @@ def sketch(edges: Array, density: Array, places: Array, masses: Array, shaded: A
     if density.any():
         y = _BASE - (_BASE - _TOP) * density_height * density / density.max()
         for ends, opacity in ((edges[[0, -1]], 0.3), (shaded, 0.55)):
-            parts.append(_area(x, y, *across(ends), opacity))
+            parts.append(_area(x, y, across(ends), opacity))
     for place, mass in zip(across(places), masses):
         top = _BASE - (_BASE - _TOP) * mass_height * mass / masses.max()
         parts.append(_stem(place, top, f"{mass:.0%}" if _labelled(mass, places) else ""))
@@ -36,7 +36,8 @@ def sketch(edges: Array, density: Array, places: Array, masses: Array, shaded: A
     )
 
 
-def _area(x: Array, y: Array, left: float, right: float, opacity: float) -> str:
+def _area(x: Array, y: Array, ends: Array, opacity: float) -> str:
+    left, right = ends
     cut = np.concatenate([[left], x[(x > left) & (x < right)], [right]])
     corners = [(left, _BASE), *zip(cut, np.interp(cut, x, y)), (right, _BASE)]
     points = " ".join(f"{a:.1f},{b:.1f}" for a, b in corners)

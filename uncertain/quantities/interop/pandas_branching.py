@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from contextvars import ContextVar
 from types import FrameType
 from typing import Any
 
@@ -35,6 +36,7 @@ _COPIED_MASK = (
     "use the comparison as it is, or combined by & | ~",
 )
 _converted = threading.local()
+_finishing = ContextVar("uncertain.finishing", default=False)
 
 
 def _warn_of_one_branch(what: str, cure: str) -> None:
@@ -47,7 +49,11 @@ def _warn_of_one_branch(what: str, cure: str) -> None:
 def _finish(table: Table, new: dict[int, Any], by_pandas: Method, inplace: bool) -> Any:
     """pandas does the other columns and checks the arguments, on a copy with the `new` ones."""
     copy = with_columns(table, new)
-    returned = by_pandas(copy)
+    token = _finishing.set(True)  # so that its inner calls of `where` neither branch nor warn
+    try:
+        returned = by_pandas(copy)
+    finally:
+        _finishing.reset(token)
     result = with_columns(copy if inplace else returned, new)
     if not inplace:
         return result
@@ -57,7 +63,7 @@ def _finish(table: Table, new: dict[int, Any], by_pandas: Method, inplace: bool)
 
 def _where(original: Method, table: Table, cond: Any, *args: Any, **options: Any) -> Any:
     cond = cond(table) if callable(cond) else cond
-    if not is_remembered(cond):
+    if not is_remembered(cond) or _finishing.get():
         return original(table, cond, *args, **options)
     if not is_in_order(cond):
         if could_go_either_way(cond):

@@ -22,7 +22,14 @@ from ..array import UncertainArray
 from ..dropin import ufloat_fromstr
 from ..scalar import UncertainQuantity
 from . import pandas_branching, pandas_frames, pandas_masks
-from .pandas_statistics import ACCUMULATIONS, accumulated, interpolated, quantiles, reduced
+from .pandas_statistics import (
+    ACCUMULATIONS,
+    accumulated,
+    interpolated,
+    quantiles,
+    reduced,
+    reduced_by_group,
+)
 from .pandas_tables import DTYPE
 
 _BOXES = (pd.Series, pd.Index, pd.DataFrame)
@@ -67,6 +74,10 @@ def _boxed(result: object) -> Any:
         return tuple(map(_boxed, result))
     column = isinstance(result, UncertainArray) and result.ndim == 1
     return UncertainColumn(result) if column else result
+
+
+def _or_missing(value: Any) -> object:
+    return np.nan if np.isnan(value) else value
 
 
 def _operator(function: Callable[..., object], reflected: bool = False) -> Any:
@@ -131,7 +142,7 @@ class UncertainColumn(ExtensionArray):
     def __getitem__(self, key: object) -> object:
         found = self._uncertain[check_array_indexer(self, key)]
         if isinstance(found, UncertainQuantity):
-            return np.nan if np.isnan(found.n) else found
+            return _or_missing(found)
         column = _boxed(found)
         if self._readonly and isinstance(key, slice):  # a view
             column._readonly = True
@@ -151,7 +162,7 @@ class UncertainColumn(ExtensionArray):
         self, dtype: DTypeLike | None = None, copy: bool = False, na_value: object = no_default
     ) -> Array:
         """Always a copy, and so never read-only."""
-        values = np.asarray(self)
+        values: Array = np.asarray(self)
         if na_value is not no_default:
             values[self.isna()] = na_value
         return values.astype(dtype or object, copy=False)
@@ -222,8 +233,8 @@ class UncertainColumn(ExtensionArray):
         if name in ("argmin", "argmax", "count"):
             found = np.sum(~self.isna()) if name == "count" else getattr(self, name)(skipna=skipna)
             return np.array([found]) if keepdims else found
-        result = type(self)(reduced(self._uncertain, name, *self._one_group, skipna, **options))
-        return result if keepdims else result[0]
+        result = reduced(self._uncertain, name, skipna, **options)
+        return self._from_sequence([result]) if keepdims else _or_missing(result)
 
     def _accumulate(self, name: str, *, skipna: bool = True, **options: object) -> object:
         return _boxed(accumulated(self._uncertain, name, *self._one_group, skipna))
@@ -257,7 +268,7 @@ class UncertainColumn(ExtensionArray):
         if how in ACCUMULATIONS:
             return _boxed(accumulated(self._uncertain, how, ids, ngroups, skipna))
         rules = skipna, options["min_count"], options.get("ddof", 1)
-        return _boxed(reduced(self._uncertain, how, ids, ngroups, *rules))
+        return _boxed(reduced_by_group(self._uncertain, how, ids, ngroups, *rules))
 
     __add__, __radd__ = _operator(operator.add), _operator(operator.add, True)
     __sub__, __rsub__ = _operator(operator.sub), _operator(operator.sub, True)

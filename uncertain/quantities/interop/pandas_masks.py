@@ -125,21 +125,26 @@ def _settled(mask: Table) -> Table:
     """A frame's booleans in one plain block, which pandas has no cause to move later."""
     if mask.ndim == 1:
         return mask
-    columns = enumerate(columns_of(mask))
-    return with_columns(mask, {i: np.array(c) for i, c in columns if type(c) is Compared}).copy()
+    if all(block.dtype == np.bool_ for block in mask._mgr.blocks):
+        holds = np.array(mask.to_numpy(bool), order="F")
+        return mask._constructor(holds, mask.index, mask.columns, copy=False).__finalize__(mask)
+    return mask.copy()
 
 
 def _comparison(ufunc: np.ufunc, original: Method, table: Table, *args: Any, **options: Any) -> Any:
     result = original(table, *args, **options)
+    if result is NotImplemented or not any(
+        map(holds_quantities, (table, *args, *options.values()))
+    ):
+        return result
     names = ("axis", "level") if table.ndim == 2 else ("level", "fill_value")
     given = dict(zip(("other", *names), args)) | options
-    if result is NotImplemented or not any(map(holds_quantities, (table, given["other"]))):
-        return result
+    other, axis, level = given["other"], given.get("axis", "columns"), given.get("level")
+    if isinstance(other, Table):  # as pandas did, which also pairs labels that repeat
+        along = None if other.ndim == table.ndim else axis
+        table, other = table.align(other, axis=along, level=level)
     result = _settled(result)
-    sides = [
-        spread(side, result, given.get("axis", "columns"), given.get("level"))
-        for side in (table, given["other"])
-    ]
+    sides = [spread(side, result, axis, level) for side in (table, other)]
     for column, *pair in zip(columns_of(result), *sides):
         if any(map(holds_quantities, pair)):
             a, b = map(as_array, pair)
@@ -155,7 +160,7 @@ def _logic(join: Method, original: Method, *masks: Any, **options: Any) -> Any:
     if not memories or result is NotImplemented:
         return result
     columns = columns_of(result := _settled(result))
-    if all(memory.in_order for memory in memories) and all(map(_is_boolean, masks)):
+    if all(memory.in_order for memory in memories) and all(_fits(m, result) for m in masks):
         for column, *margins in zip(columns, *[margins_for(m, result, 1) for m in masks]):
             _remember(column, _Memory((join(*map(operand, margins)),), True))
     else:
@@ -173,9 +178,11 @@ def _logic_in_place(name: str, original: Method, mask: Table, other: Any) -> Any
     return mask
 
 
-def _is_boolean(mask: Any) -> bool:
-    columns = columns_of(mask) if isinstance(mask, Table) else [np.asanyarray(mask)]
-    return all(column.dtype.kind == "b" for column in columns)
+def _fits(mask: Any, result: Table) -> bool:
+    """Whether it holds booleans, each with a clear place in the result."""
+    if not isinstance(mask, Table):
+        return np.asanyarray(mask).dtype.kind == "b"
+    return _is_mask(mask) and (all(a.is_unique for a in mask.axes) or mask._indexed_same(result))
 
 
 def _finalize(original: Method, made: Table, /, *args: Any, **options: Any) -> Any:

@@ -35,7 +35,7 @@ def _running(combine: np.ufunc) -> _Kernel:
 _REDUCTIONS: dict[str, _Kernel] = {
     "sum": np.sum, "prod": np.prod, "mean": np.mean, "median": np.median, "min": np.min,
     "max": np.max, "std": np.std, "var": np.var, "sem": _sem,
-    "first": lambda a, axis: a[:, 0], "last": lambda a, axis: a[:, -1],
+    "first": lambda a, axis: a[..., 0], "last": lambda a, axis: a[..., -1],
 }  # fmt: skip
 _OF_NOTHING = {"sum": 0.0, "prod": 1.0}
 ACCUMULATIONS: dict[str, _Kernel] = {
@@ -55,7 +55,7 @@ def _rows_by_size(ids: Array, counted: Array, count: int) -> Iterator[tuple[Arra
         yield groups, members[starts[groups, None] + np.arange(size)]
 
 
-def _assembled(rest: Array, pieces: list[tuple[Array, Any]]) -> UncertainArray:
+def _assembled(rest: Array, pieces: list[tuple[Array, Any]]) -> Any:
     """Each piece's values at its positions, and the plain `rest` elsewhere."""
     picks, taken = np.arange(len(rest)), len(rest)
     for positions, _ in pieces:
@@ -64,27 +64,40 @@ def _assembled(rest: Array, pieces: list[tuple[Array, Any]]) -> UncertainArray:
     return np.concatenate([lifted(rest), *[np.ravel(values) for _, values in pieces]])[picks]
 
 
-def reduced(
+def _kernel(how: str, ddof: int) -> _Kernel:
+    if how not in _REDUCTIONS:
+        raise unsupported(how)
+    return (
+        partial(_REDUCTIONS[how], ddof=ddof) if how in ("std", "var", "sem") else _REDUCTIONS[how]
+    )
+
+
+def reduced(values: Any, how: str, skipna: bool, min_count: int = 0, ddof: int = 1) -> Any:
+    """Not by `reduced_by_group`: taking an element of its result would unroll the reduction."""
+    kernel, values = _kernel(how, ddof), values[~(np.isnan(values) & skipna)]
+    if len(values) < min_count:
+        return np.nan
+    return kernel(values, -1) if len(values) else lifted(_OF_NOTHING.get(how, np.nan))
+
+
+def reduced_by_group(
     values: UncertainArray,
     how: str,
     ids: Array,
     count: int,
-    skipna: bool = True,
-    min_count: int = 0,
-    ddof: int = 1,
+    skipna: bool,
+    min_count: int,
+    ddof: int,
 ) -> UncertainArray:
     """One result for each of `count` groups. An element whose id is −1 is in none."""
-    if how not in _REDUCTIONS:
-        raise unsupported(how)
-    kernel = _REDUCTIONS[how]
-    kernel = partial(kernel, ddof=ddof) if how in ("std", "var", "sem") else kernel
+    kernel = _kernel(how, ddof)
     rest = np.full(count, _OF_NOTHING.get(how, np.nan) if min_count <= 0 else np.nan)
     rows = _rows_by_size(ids, ~(np.isnan(values) & skipna), count)
     pieces = [(groups, kernel(values[at], -1)) for groups, at in rows if at.shape[1] >= min_count]
     return _assembled(rest, pieces)
 
 
-def quantiles(values: UncertainArray, q: Array, method: str, ids: Array, count: int) -> Any:
+def quantiles(values: Any, q: Array, method: Any, ids: Array, count: int) -> Any:
     """Those of the first group, then those of the second, and so on."""
     pieces = [
         (

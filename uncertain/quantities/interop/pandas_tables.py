@@ -63,6 +63,7 @@ def columns_of(table: Table) -> list[Any]:
 
 def with_columns(table: Table, new: Mapping[int, Any]) -> Table:
     """A copy, with other values at some positions."""
+    new = {i: pd.array(v, DTYPE) if isinstance(v, UncertainArray) else v for i, v in new.items()}
     if table.ndim == 1 and new:
         return table._constructor(new[0], index=table.index, name=table.name).__finalize__(table)
     table = table.copy()
