@@ -218,6 +218,9 @@ def tabulated():
             yield f"{law}.{method}(0.5)", "float"
             yield f"{law}.{method}([0.5])", "Floats"
             yield f"{law}.{method}(v / 4)", "Floats"
+    yield from ((code, "Q") for code in ["a.std(ddof=1)", "a.var()", "a.flat[0]", "round(x, 1)"])
+    for call in ["std(0, keepdims=True)", "round(1)", "clip(0, 1)", "cumprod()", "flat[:1]"]:
+        yield f"a.{call}", "A"
     for name in dir(un.UncertainQuantity):
         if isinstance(ufunc := getattr(np, name, None), np.ufunc):
             quantity = "x" if name == "arccosh" else "(x / 4)"

@@ -69,7 +69,7 @@ CALLS = [
         np.full_like(a, 2, shape=(2, 1)); np.zeros_like(a, dtype=bool); np.copyto(b, a) or b
         np.result_type(a, object).kind == 'O'; np.apply_along_axis(np.sum, 0, a)
         np.apply_along_axis(lambda v, out: np.outer(v, out), 0, a, out=[1, 2])
-        np.apply_along_axis(np.argmax, -1, a)
+        np.apply_along_axis(np.argmax, axis=-1, arr=a); np.quantile(q=0.2, a=a, axis=0)
         np.diff(a, 0, prepend=0); np.diff(a, 2, 0, b[:1], 3); np.gradient(gaps, axis=-1)
         np.gradient(a, b.flat[0], axis=0); np.gradient(a, edge_order=2, axis=-1)
         np.gradient(gaps, np.arange(a.shape[-1]) ** 2, axis=-1, edge_order=2); np.gradient(a, 2, 3)

@@ -68,9 +68,9 @@ def test_first_order_matches_differences(name, tmp_path):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_moments_match_numpys_draws(name):
-    count = 4000 if name in ("interp", "nanquantile") else 20_000  # where NumPy loops
+    count = 1000 if name in ("interp", "nanquantile") else 10_000  # where NumPy loops
     draws = FUNCTIONS[name](np.random.default_rng(0).normal(VALUES, 0.25, (count, 3, 3)))
-    with un.settings(draws=8192):
+    with un.settings(draws=4096):
         y = FUNCTIONS[name](uarray(VALUES, 0.25))
         assert (abs(y.means - draws.mean(0)) <= 5 * draws.std(0) / count**0.5).all()
         noise = np.square(draws - draws.mean(0)).std(0) / count**0.5

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from pytest import approx
-from scipy import special, stats
+from scipy import integrate, optimize, special, stats
 
 import uncertain as un
 from uncertain.unumpy import nominal_values, uarray
@@ -89,6 +89,20 @@ def test_special_functions_are_stored_by_a_checked_name(tmp_path):
         (tmp_path / "other.json").write_text(json.dumps(document))
         with pytest.raises(ValueError, match="not a real ufunc"):
             un.load(tmp_path / "other.json")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda a: optimize.brentq(lambda x: x - a[0], 0, 3),
+        lambda a: optimize.bisect(lambda x: x - a[0], 0, 3),
+        lambda a: integrate.solve_ivp(lambda t, y: -a[0] * y, (0, 1), [1.0]),
+        special.zeta,
+    ],
+)
+def test_where_scipy_needs_floats_the_error_names_wrap(call):
+    with pytest.raises(TypeError, match="uncertain.wrap"):
+        call(un.normal([1, 2], 0.1))
 
 
 VALUES = np.array([[1, 2, 4], [3, np.nan, 7.5]])

@@ -10,7 +10,7 @@ from ..base import EPS, Value
 from ..laws import NORMAL
 from .nodes import Node, in_order
 from .operations import POSITIVE, Operation
-from .operations.running import Accumulation
+from .operations.arrays import Accumulation
 from .sources import Identity, Independent, Source
 
 Step = tuple[int, Any, tuple[int, ...]]

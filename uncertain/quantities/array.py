@@ -752,7 +752,14 @@ class UncertainArray(HoldsArray, ArrayMethods, NumPyHooks, NDArrayOperatorsMixin
             if copy is False:
                 raise ValueError("an UncertainArray cannot become an ndarray without a copy")
             objects = np.fromiter(self.flat, object, self.size).reshape(self.shape)
-            return objects if dtype is None else objects.astype(dtype)
+            try:
+                return objects if dtype is None else objects.astype(dtype)
+            except TypeError:
+                raise TypeError(
+                    f"an uncertain array has no {np.dtype(dtype)} values: take .means (or .n); or, "
+                    "to keep the uncertainty through a routine that needs floats, such as SciPy's, "
+                    "put the call in a function and pass that to uncertain.wrap"
+                ) from None
 
     def __bool__(self) -> bool:
         return bool(self != 0)

@@ -11,13 +11,20 @@ from .arithmetic import (
     REMAINDER,
     SUBTRACT,
 )
-from .arrays import SUM, Gather
+from .arrays import (
+    CUMULATIVE_PRODUCT,
+    CUMULATIVE_SUM,
+    INTERPOLATE_ALL,
+    NORM,
+    SUM,
+    Eigenvectors,
+    Gather,
+    Interpolate,
+    MatrixFunction,
+    OrderStatistics,
+)
 from .base import ELEMENTWISE, UFUNCS, Elementwise, Operation
 from .calls import Call
 from .functions import ABSOLUTE
 from .implicit import Implicit
-from .interpolation import INTERPOLATE_ALL, Interpolate
-from .matrices import Eigenvectors, MatrixFunction
-from .running import CUMULATIVE_PRODUCT, CUMULATIVE_SUM
 from .special import special_operations
-from .statistics import NORM, OrderStatistics

@@ -8,7 +8,7 @@ import numpy as np
 from ...base import Array
 from ..model import Model
 from ..operations import Gather, Operation
-from ..operations.running import Running
+from ..operations.arrays import Running
 
 
 def elements_read(model: Model) -> dict[int, Array]:

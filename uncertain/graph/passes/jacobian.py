@@ -7,8 +7,7 @@ import numpy as np
 
 from ...base import Array
 from ..model import Model, Step
-from ..operations.arrays import MAX_DENSE
-from ..operations.running import Accumulation
+from ..operations.arrays import MAX_DENSE, Accumulation
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -2,8 +2,10 @@
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Iterable
-from typing import Any
+from types import FrameType
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +43,8 @@ def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dic
         return result_of(UFUNCS[function], *inputs)  # the common case, quickly
     if any(map(_is_anothers, inputs)):
         return NotImplemented
+    if function is np.isnan:
+        _refuse_root_finders(inputs[0], sys._getframe(1).f_back)
     _refuse_masks(inputs)
     name = function.__name__ + ("" if method == "__call__" else f".{method}")
     outs = options.pop("out", (None,) * function.nout)
@@ -97,42 +101,48 @@ def function(called: Any, types: Iterable[type], args: Any, options: dict[str, o
 
 def _call(called: Any, name: str, args: Any, options: dict[str, Any]) -> object:
     """Honour each argument, or refuse it by its name."""
-    args, options = _sorted_arguments(called, args, options)
+    implementation = FUNCTIONS[called]
+    if not options and len(args) == len(_parameters(called).required) > 0:
+        return implementation(*args)
+    args, options = _sorted_arguments(_parameters(called), args, options)
     if called is np.apply_along_axis:  # whose options are those of the user's function
-        return FUNCTIONS[called](*args, **options)
-    implementation, out = FUNCTIONS[called], options.pop("out", None)
-    taken = _signature(implementation).parameters
-    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
-    others = {key: options.pop(key) for key in list(options) if not (takes_any or key in taken)}
-    _refuse_options(name, others)
+        return implementation(*args, **options)
+    own, out = _parameters(implementation), options.pop("out", None)
+    if not own.any_keyword:
+        _refuse_options(
+            name, {key: options.pop(key) for key in options.copy() if key not in own.defaults}
+        )
     return _written(implementation(*args, **options), out)
 
 
+class _Parameters(NamedTuple):
+    required: list[str]  # or positional only
+    defaults: dict[str, object]  # of the others, in order
+    any_positional: bool
+    any_keyword: bool
+
+
 @functools.cache
-def _signature(function: Callable[..., object]) -> inspect.Signature:
+def _parameters(function: Callable[..., object]) -> _Parameters:
     try:
-        return inspect.signature(_IN_C.get(function, function))
+        every = inspect.signature(_IN_C.get(function, function)).parameters.values()
     except ValueError:  # the others that are written in C take no keywords
-        return inspect.signature(lambda *args: None)
+        return _Parameters([], {}, True, False)
+    kinds = [p.kind.name for p in every]
+    named = [p for p in every if not p.kind.name.startswith("VAR")]
+    required = [p.name for p in named if p.default is p.empty or p.kind is p.POSITIONAL_ONLY]
+    defaults = {p.name: p.default for p in named if p.name not in required}
+    return _Parameters(required, defaults, "VAR_POSITIONAL" in kinds, "VAR_KEYWORD" in kinds)
 
 
 def _sorted_arguments(
-    called: Any, args: Any, options: dict[str, Any]
+    parameters: _Parameters, args: Any, options: dict[str, Any]
 ) -> tuple[list[Any], dict[str, Any]]:
     """The required ones by position, and by name those that differ from NumPy's default."""
-    signature, required, defaults = _signature(called), [], {}
-    named: dict[str, Any] = {}
-    for key, value in signature.bind(*args, **options).arguments.items():
-        parameter = signature.parameters[key]
-        if parameter.kind is parameter.VAR_POSITIONAL:
-            required += value
-        elif parameter.kind is parameter.VAR_KEYWORD:
-            named |= value
-        elif parameter.default is parameter.empty or parameter.kind is parameter.POSITIONAL_ONLY:
-            required.append(value)
-        else:
-            named[key], defaults[key] = value, parameter.default
-    return required, _changed(named, defaults)
+    count = len(args) if parameters.any_positional else len(parameters.required)
+    named = dict(zip(parameters.defaults, args[count:])) | options
+    by_name = [named.pop(key) for key in parameters.required[len(args) :] if key in named]
+    return [*args[:count], *by_name], _changed(named, parameters.defaults)
 
 
 def _changed(options: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
@@ -175,6 +185,16 @@ def _refuse_masks(arguments: Iterable[object]) -> None:
                     "an uncertain array has no mask: mark the missing values with "
                     ".filled(np.nan), and use np.nansum, np.nanmean and the like"
                 )
+
+
+def _refuse_root_finders(value: object, caller: FrameType | None) -> None:
+    """`brentq` and its kin test each value for NaN. Past that, their C code loses our error."""
+    in_scipy = caller and caller.f_globals.get("__name__") == "scipy.optimize._zeros_py"
+    if in_scipy and isinstance(value, UncertainQuantity) and value.std != 0:
+        raise TypeError(
+            "SciPy's root finders need floats: use uncertain.solve, or put the call in a function "
+            "of the uncertain parameters and pass that to uncertain.wrap"
+        )
 
 
 def _is_anothers(value: object) -> bool:

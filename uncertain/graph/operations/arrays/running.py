@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...base import Array
-from ...base.numerics import numbered
-from .arrays import ArrayOperation, Monotone
+from ....base import Array
+from ....base.numerics import numbered
+from .base import ArrayOperation, Monotone
 
 
 @dataclass(frozen=True)

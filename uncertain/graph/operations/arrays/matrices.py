@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import EPS, Array, Value, checks
-from ...base.numerics import plain
-from .arrays import MAX_DENSE, ArrayOperation
+from ....base import EPS, Array, Value, checks
+from ....base.numerics import plain
+from .base import MAX_DENSE, ArrayOperation
 
 
 def _inverse_where_regular(a: Array) -> Array:

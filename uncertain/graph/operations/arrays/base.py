@@ -1,16 +1,13 @@
-"""Operations that mix the elements of arrays.
-
-Each gives `derivative`: one matrix, from its arguments' elements end to end to its own.
-"""
+"""What array operations share, and the two that most others are built on: gathers and sums."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...base import Array, Value
-from ...base.numerics import plain
-from .base import Operation
+from ....base import Array, Value
+from ....base.numerics import plain
+from ..base import Operation
 
 MAX_DENSE = 2**26  # entries of one derivative matrix
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...base import Array, Value, checks
-from .arrays import ArrayOperation, entries_at
-from .base import Elementwise
-from .ranges import within
+from ....base import Array, Value, checks
+from ..base import Elementwise
+from ..ranges import within
+from .base import ArrayOperation, entries_at
 
 
 class Interpolate(Elementwise, stored_as="interp"):

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...base import Array, Value
-from ...base.numerics import numbered
-from .arrays import ArrayOperation, entries_at
+from ....base import Array, Value
+from ....base.numerics import numbered
+from .base import ArrayOperation, entries_at
 
 
 class Norm(ArrayOperation, stored_as="norm"):
@@ -51,7 +51,9 @@ class OrderStatistics(ArrayOperation, stored_as="order statistics"):
         return True  # some elements may be exact
 
     def evaluate(self, draws: Array) -> Array:  # type: ignore[override]
-        ordered = np.sort(draws, axis=-2)  # NaN goes last
+        ordered = np.swapaxes(draws, -1, -2).copy()
+        ordered.sort()  # quickest along the last axis; NaN goes last
+        ordered = np.swapaxes(ordered, -1, -2)
         picked = np.take_along_axis(ordered, self.ranks[..., None], axis=-2)
         return np.where(np.isnan(ordered[..., -1:, :]), np.nan, picked)
 
