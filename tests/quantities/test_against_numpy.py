@@ -53,7 +53,7 @@ CALLS = [
         np.sum(a, dtype=float); np.add.reduce(a); np.multiply.accumulate(a, -1)
         np.subtract.outer(a, p); np.sum(a, 0, None, b[0]); np.cumsum(a, 0, out=b)
         np.add(a, p, b); np.clip(a, 0, 1, b); np.dot(a, 2.0, b); np.concatenate([a], 0, b)
-        np.clip(a, None, None); np.clip(a, None, b); np.clip(p, a, a_max=1); np.around(a * 50, -1)
+        np.clip(a, None, b); np.clip(p, a, a_max=1); np.around(a * 50, -1)
         np.round(a, 2); np.sort(a, None); np.sort(a, kind='stable'); np.where(p > 0, a, b)
         np.reshape(a, -1); np.reshape(a, (1, -1), order='F'); np.ravel(a.T, 'F')
         np.swapaxes(a, 0, -1); np.moveaxis(a, 0, -1); np.rollaxis(a, -1); np.expand_dims(a, (0, -1))
@@ -205,8 +205,8 @@ def test_what_is_refused_is_named(call, message):
 @pytest.mark.parametrize("call", ["np.clip(a, None, None)", "np.round(a)", "np.full_like(a, a)"])
 def test_a_result_is_a_new_array(call):
     a = uarray([1, 2], 0.1)
-    eval(call)[0] = 7
-    assert a.n.tolist() == [1, 2]
+    (result := eval(call))[0] = 7
+    assert (a.n.tolist(), result.n.tolist()) == ([1, 2], [7, 2])
 
 
 def test_out_is_written_and_returned():

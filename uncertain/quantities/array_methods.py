@@ -46,8 +46,13 @@ _ToArray: TypeAlias = _Giving[_Array]
 _ToEither: TypeAlias = _Giving["UncertainQuantity | quantities.array.UncertainArray"]
 
 
+def _clip(a: Any, min: Any = None, max: Any = None, out: Any = None, **options: Any) -> object:
+    """Before NumPy 2.1, only the method had these names and defaults."""
+    return np.clip(a, min, max, out, **options)
+
+
 def _method(name: str, summary: str, call: str, shown: object) -> Callable[..., object]:
-    function = getattr(np, name)
+    function = _clip if name == "clip" else getattr(np, name)
 
     def method(self: object, *args: object, **options: object) -> object:
         """{summary}

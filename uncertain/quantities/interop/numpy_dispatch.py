@@ -109,9 +109,8 @@ def _call(called: Any, name: str, args: Any, options: dict[str, Any]) -> object:
         return implementation(*args, **options)
     own, out = _parameters(implementation), options.pop("out", None)
     if not own.any_keyword:
-        _refuse_options(
-            name, {key: options.pop(key) for key in options.copy() if key not in own.defaults}
-        )
+        others = [key for key in options if key not in own.defaults]
+        _refuse_options(name, {key: options.pop(key) for key in others})
     return _written(implementation(*args, **options), out)
 
 
