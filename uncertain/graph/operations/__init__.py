@@ -11,9 +11,21 @@ from .arithmetic import (
     REMAINDER,
     SUBTRACT,
 )
-from .arrays import CUMULATIVE_SUM, SUM, Gather, Interpolate, MatrixFunction
+from .arrays import (
+    CUMULATIVE_PRODUCT,
+    CUMULATIVE_SUM,
+    INTERPOLATE_ALL,
+    NORM,
+    SUM,
+    Eigenvectors,
+    Gather,
+    Interpolate,
+    MatrixFunction,
+    OrderStatistics,
+)
 from .base import ELEMENTWISE, UFUNCS, Elementwise, Operation
 from .branches import BOTH, CERTAIN, EXCEEDS, REACHES, REACHES_IN_DRAWS, SELECT
 from .calls import Call
 from .functions import ABSOLUTE
 from .implicit import Implicit
+from .special import special_operations
