@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy import integrate, stats
 
 import uncertain as un
@@ -222,3 +223,9 @@ def test_what_screening_refuses_or_doubts():
         un.given(x, x > 0.5)
     with pytest.warns(un.UnstableMomentsWarning):
         un.given(t, t.above(0))
+
+
+def test_xarray_branches_on_every_draw():
+    values = xr.DataArray(N([0.1, -0.3], 1), dims="i")
+    for found in (values.where(values > 0, 0), xr.where(values < 0, 0, values), values.clip(0)):
+        assert found.data.means == pytest.approx(mean_above_zero(values.data.n), abs=1e-3)

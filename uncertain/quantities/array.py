@@ -20,7 +20,8 @@ from ..base.numerics import numbered
 from ..graph import Node, apply, element, make, value_of
 from ..graph.operations import Gather, Operation
 from .array_methods import ArrayMethods, Axes
-from .coercion import HoldsArray, operand
+from .coercion import HoldsArray, is_comparison, operand
+from .event import Limits
 from .numpy_hooks import NumPyHooks
 from .scalar import Scalar, UncertainQuantity, as_quantity, exact, quantity_of
 
@@ -102,7 +103,7 @@ class _Flat(Iterator[UncertainQuantity]):
         self._array._assign(positions, values)
 
 
-class UncertainArray(HoldsArray, ArrayMethods, NumPyHooks, NDArrayOperatorsMixin):
+class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperatorsMixin):
     """Like an ndarray of quantities. Called directly, it packs quantities and numbers.
 
     It has an ndarray's indexing, assignment and operators, and slices are views. `n`, `s`, `means`,
@@ -177,6 +178,9 @@ class UncertainArray(HoldsArray, ArrayMethods, NumPyHooks, NDArrayOperatorsMixin
         return self._at(self._positions[key])
 
     def __setitem__(self, key: _Key, values: Operand) -> None:
+        whole_mask = is_comparison(key) and np.shape(key) == self.shape  # type: ignore[arg-type]
+        if whole_mask and not np.ndim(values):  # type: ignore[arg-type]
+            key, values = ..., np.where(key, values, self)  # type: ignore[call-overload]
         everything = key is ... or (type(key) is slice and key == slice(None))
         self._assign(self._positions[key], values, everything)
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..base import Array, Value, checks
 from ..base.numerics import numbered, plain
 from ..graph import Node, apply
-from ..graph.operations import Gather
+from ..graph.operations import SELECT, Gather
 
 
 class Kind(enum.Enum):
@@ -67,6 +67,11 @@ def kind_of(value: object) -> Kind:
     return Kind.ARRAY_LIKE if sequence else Kind.OTHER
 
 
+def is_comparison(value: object) -> bool:
+    """Whether these are booleans that remember what was compared."""
+    return isinstance(value, np.ndarray) and getattr(value, "_margins", None) is not None
+
+
 def operand(value: Any) -> Any:
     """Anything numeric as a node, a float, or a float array of our own."""
     match kind_of(value):
@@ -85,6 +90,8 @@ def operand(value: Any) -> Any:
         case Kind.OTHER:
             kind = type(value).__name__
             raise TypeError(f"an operand must be a real number, a quantity or an array, not {kind}")
+    if is_comparison(value):  # as in v * (v > 0)
+        return apply(Node, SELECT, value._margin, 1.0, 0.0)
     if isinstance(value, list | tuple) and value and all(isinstance(v, HoldsArray) for v in value):
         return operand(np.stack(value))
     if (array := np.asarray(value)).dtype == object:

@@ -141,6 +141,11 @@ class Compared(np.ndarray):
     T = property(transpose)  # type: ignore[assignment]
     __copy__ = copy
 
+    def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:  # type: ignore[override]
+        if np.dtype(dtype) == np.bool_:
+            return self.copy()
+        return np.asarray(self).astype(dtype, *args, **options)
+
     def __deepcopy__(self, memo: object) -> Any:
         return self.copy()
 
