@@ -189,10 +189,14 @@ class Evaluator:
                 for index, slot in members.items():
                     spreads[slot] = source.u if index is None else source.u.flat[index]
             return spreads
-        points = Points(z=probe(self.rows, 16).normal(slice(self.rows))[:, :4])
         with np.errstate(all="ignore"):
-            slots = zip(self.finish(self.inputs(points), keep=True), self.model.varying)
+            slots = zip(self._few_draws, self.model.varying)
             return [_range(x) if varies else 0.0 for x, varies in slots]
+
+    @cached_property
+    def _few_draws(self) -> list[Any]:
+        points = Points(z=probe(self.rows, 16).normal(slice(self.rows))[:, :4])
+        return self.finish(self.inputs(points), keep=True)
 
     @cached_property
     def needs_deviations(self) -> bool:
@@ -221,16 +225,21 @@ class Evaluator:
 
     def rounding_noise(self) -> float:
         """How much the first output, a scalar, varies from rounding alone."""
-        slots = zip(self.model.adjoints(), self.model.values, self.spreads)
+        total, model = 0.0, self.model
         with np.errstate(all="ignore"):
-            sizes = [
-                np.nansum(
-                    np.abs(adjoint) * np.minimum(EPS * (np.abs(value) + spread), 1e-5 * spread)
+            for slot, adjoint in enumerate(model.adjoints()):
+                if adjoint is None or not model.varying[slot]:
+                    continue
+                size, spread = np.abs(model.values[slot]), self.spreads[slot]
+                if not self.rationed:  # the adjoint says nothing of a draw that is vastly larger
+                    spread = np.minimum(
+                        spread, 1e3 * (size + np.abs(self._few_draws[slot]).min(axis=-1))
+                    )
+                noise = np.nansum(
+                    np.abs(adjoint) * np.minimum(EPS * (size + spread), 1e-5 * spread)
                 )
-                for adjoint, value, spread in slots
-                if adjoint is not None
-            ]
-        return float(sum(size for size in sizes if size < math.inf))
+                total += noise if noise < math.inf else 0.0
+        return float(total)
 
     def unbounded_rows(self, but: Law | None = None) -> list[int]:
         return [
