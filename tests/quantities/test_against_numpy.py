@@ -53,7 +53,7 @@ CALLS = [
         np.sum(a, dtype=float); np.add.reduce(a); np.multiply.accumulate(a, -1)
         np.subtract.outer(a, p); np.sum(a, 0, None, b[0]); np.cumsum(a, 0, out=b)
         np.add(a, p, b); np.clip(a, 0, 1, b); np.dot(a, 2.0, b); np.concatenate([a], 0, b)
-        np.clip(a, None, None); np.clip(a, None, b); np.clip(p, a, a_max=1); np.around(a * 50, -1)
+        np.clip(a, None, b); np.clip(p, a, a_max=1); np.around(a * 50, -1)
         np.round(a, 2); np.sort(a, None); np.sort(a, kind='stable'); np.where(p > 0, a, b)
         np.reshape(a, -1); np.reshape(a, (1, -1), order='F'); np.ravel(a.T, 'F')
         np.swapaxes(a, 0, -1); np.moveaxis(a, 0, -1); np.rollaxis(a, -1); np.expand_dims(a, (0, -1))
@@ -69,7 +69,7 @@ CALLS = [
         np.full_like(a, 2, shape=(2, 1)); np.zeros_like(a, dtype=bool); np.copyto(b, a) or b
         np.result_type(a, object).kind == 'O'; np.apply_along_axis(np.sum, 0, a)
         np.apply_along_axis(lambda v, out: np.outer(v, out), 0, a, out=[1, 2])
-        np.apply_along_axis(np.argmax, -1, a)
+        np.apply_along_axis(np.argmax, axis=-1, arr=a); np.quantile(q=0.2, a=a, axis=0)
         np.diff(a, 0, prepend=0); np.diff(a, 2, 0, b[:1], 3); np.gradient(gaps, axis=-1)
         np.gradient(a, b.flat[0], axis=0); np.gradient(a, edge_order=2, axis=-1)
         np.gradient(gaps, np.arange(a.shape[-1]) ** 2, axis=-1, edge_order=2); np.gradient(a, 2, 3)
@@ -205,8 +205,8 @@ def test_what_is_refused_is_named(call, message):
 @pytest.mark.parametrize("call", ["np.clip(a, None, None)", "np.round(a)", "np.full_like(a, a)"])
 def test_a_result_is_a_new_array(call):
     a = uarray([1, 2], 0.1)
-    eval(call)[0] = 7
-    assert a.n.tolist() == [1, 2]
+    (result := eval(call))[0] = 7
+    assert (a.n.tolist(), result.n.tolist()) == ([1, 2], [7, 2])
 
 
 def test_out_is_written_and_returned():
