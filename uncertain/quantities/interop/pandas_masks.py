@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.core.generic import NDFrame
 
 from ...answers import is_in_doubt
 from ...graph import Node
@@ -127,7 +128,8 @@ def _settled(mask: Table) -> Table:
         return mask
     if all(block.dtype == np.bool_ for block in mask._mgr.blocks):
         holds = np.array(mask.to_numpy(bool), order="F")
-        return mask._constructor(holds, mask.index, mask.columns, copy=False).__finalize__(mask)
+        fresh = mask._constructor(holds, mask.index, mask.columns, copy=False)
+        return NDFrame.__finalize__(fresh, mask)  # pandas' own, which marks nothing
     return mask.copy()
 
 
