@@ -32,6 +32,7 @@ from ..graph.operations import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT, Elementwi
 from ..laws import NORMAL, MixtureLaw
 from ..mixture import Mixture
 from .coercion import Kind, kind_of
+from .event import Limits, note_comparison
 from .notebook import as_html
 from .numpy_hooks import NumPyHooks, UfuncMethods
 from .results import Diagnostics, Gum
@@ -65,7 +66,7 @@ _Comparison: TypeAlias = _Operator[bool, Bools]
 
 
 @restores("quantity")
-class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
+class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
     """A number with a whole distribution. Called directly, it makes a normal input.
 
     Arithmetic and NumPy's ufuncs give new quantities, which remember their inputs. `mean`, `std`,
@@ -183,10 +184,12 @@ class UncertainQuantity(Node, NumPyHooks, UfuncMethods):
 
     @_Comparison.of
     def __lt__(self, other: object) -> object:
+        note_comparison()
         return NotImplemented if _has_elements(other) else self._value < value_of(other)
 
     @_Comparison.of
     def __gt__(self, other: object) -> object:
+        note_comparison()
         return NotImplemented if _has_elements(other) else self._value > value_of(other)
 
     @_Comparison.of
