@@ -5,6 +5,7 @@ import pytest
 from uncertain.graph.operations import ELEMENTWISE, UFUNCS
 
 os.environ["MPLBACKEND"] = "agg"
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # for the workers, which have a core each
 
 
 @pytest.fixture

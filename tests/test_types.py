@@ -250,7 +250,7 @@ def is_a(value, kind):
         return len(value) == len(arguments) and all(map(is_a, value, arguments))
     if origin is not None:  # NDArray[...], whose form differs between NumPy versions
         (scalar,) = typing.get_args(arguments[-1]) or arguments
-        return type(value) is np.ndarray and value.dtype == scalar
+        return isinstance(value, np.ndarray) and value.dtype == scalar
     return isinstance(value, kind)
 
 

@@ -22,7 +22,7 @@ MOMENTS_OF_SUMMED_ELEMENTS = 1e-6
 MOMENTS_FOR_A_VERDICT = 0.02  # on whether first order misleads
 QUADRATURE_MARGIN = 5  # two orders must agree this much better, for a scalar
 MOMENTS_AT_FIRST, MOMENTS_AT_MOST = Allowance(2**24, 256, 2**22), Allowance(2**30, 256, 2**22)
-# A step far out shows in no error estimate until a draw lands on it. By (scalar, kinked):
+# A step far out shows in no error estimate until a draw lands on it. By (scalar, stepped):
 FIRST_DRAWS = {
     (True, False): 2**14,
     (True, True): 2**17,

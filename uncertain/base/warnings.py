@@ -7,6 +7,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Hashable, Iterator
+from types import FrameType
 
 __all__ = ["DomainWarning", "NonlinearityWarning", "UncertaintyWarning", "UnstableMomentsWarning"]
 
@@ -82,22 +83,43 @@ class UnstableMomentsWarning(UncertaintyWarning):
 
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_HOLDERS = {"numpy", "pandas", "xarray", "pint"}
 # Python's own once-per-line rule needs equal texts and is reset by any import that adds a filter.
 # Ours lasts as long as the list of filters: each `catch_warnings` block starts afresh.
 _delivered: tuple[object, set[object]] = (None, set())
 
 
+def users_frame() -> tuple[FrameType, int]:
+    """The first outside this package and those that hold its numbers, and its `stacklevel`."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back is not None and (
+        frame.f_code.co_filename.startswith(_PACKAGE) or package_of(frame) in _HOLDERS
+    ):
+        frame, level = frame.f_back, level + 1
+    return frame, level
+
+
+def package_of(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__")).partition(".")[0]
+
+
+def called_by(package: str) -> bool:
+    """Whether the call into this package came from that one."""
+    frame = sys._getframe(1)
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame = frame.f_back
+    return package_of(frame) == package
+
+
 def warn(
     message: str, category: type[UncertaintyWarning] = UncertaintyWarning, kind: Hashable = None
 ) -> None:
-    """Warn at the first line outside this package. One call there gives each `kind` once.
+    """Warn at the user's own line. One call there gives each `kind` once.
 
     Without a kind, each text is one.
     """
     global _delivered
-    frame, level = sys._getframe(), 1
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+    frame, level = users_frame()
     if _delivered[0] is not warnings.filters:
         _delivered = (warnings.filters, set())
     # Every prompt of an interactive session is line 1 of "<stdin>", in a code object of its own.

@@ -92,8 +92,11 @@ class Model:
         return self.linear and all(getattr(s, "law", None) is NORMAL for s, _ in self.blocks)
 
     @property
-    def kinked(self) -> bool:
-        return any(op.kinked for _, op, _ in self.steps)
+    def stepped(self) -> bool:
+        """Whether an operation has a kink or a step, or an input jumps between point masses."""
+        laws = [getattr(source, "law", NORMAL) for source, _ in self.blocks]
+        jumps = any(law is not NORMAL and len(law.point_masses.x) for law in laws)
+        return jumps or any(op.kinked for _, op, _ in self.steps)
 
     @property
     def may_have_atoms(self) -> bool:

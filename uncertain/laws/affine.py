@@ -73,7 +73,8 @@ class Affine(Law):
             near = first < end
             if not self.discrete:  # go only to the point mass: a density may be dense beside it
                 outermost = np.clip(first if upper == closed else end - 1, 0, len(self.atoms.x) - 1)
-                x, blur = np.where(near, self.atoms.x[outermost], x), 0.0
+                reach = np.minimum if upper == closed else np.maximum
+                x, blur = np.where(near, reach(x, self.atoms.x[outermost]), x), 0.0
             # Elsewhere there may be a rarer one; or a pole at 0, which must not be blurred.
             own = np.abs(np.nan_to_num(x, posinf=0, neginf=0)) + abs(self.shift)
             inner = self._inner(

@@ -122,7 +122,7 @@ def _sample(
     """With a `least` number of draws this is a retry, which like unstable moments ends early."""
     model, fixed = evaluator.model, config.current().draws
     estimate = model.values[model.outputs[0]]
-    scalar, stepped = type(estimate) is float, model.kinked or model.calls_user
+    scalar, stepped = type(estimate) is float, model.stepped or model.calls_user
     sampler = sampler_for(evaluator) if scalar else sampler_for(evaluator, most=2**10)
     controlled = np.isfinite(control.std).any() and np.any(control.std)
     own: _Sums | None = None
@@ -160,7 +160,7 @@ def _sample(
 
     if fixed:
         return refine(attempt, fixed, fixed)
-    first = max(least * scalar, targets.FIRST_DRAWS[scalar, model.kinked])
+    first = max(least * scalar, targets.FIRST_DRAWS[scalar, model.stepped])
     first = min(first, affordable(evaluator, targets.MOMENTS_AT_FIRST))
     return refine(attempt, first, affordable(evaluator, targets.MOMENTS_AT_MOST))
 
@@ -179,10 +179,11 @@ def _conclude(
         variances = _steadier(variances, corrected)
     bias, std = unit * means.mean(axis=-1), np.sqrt(np.maximum(variances.mean(axis=-1), 0))
     std_error = np.where(std > 0, replicate_error(variances) / (2 * std), 0.0)
-    mass = own.sums[0].sum(axis=-1)
+    mass, mean_error = own.sums[0].sum(axis=-1), replicate_error(means)
     if stepped:  # replicates can agree on the count of draws beyond a step, and all be off by one
         share = np.nan_to_num(own.largest / (raw_variance * mass))
         std_error = np.hypot(std_error, std * share / 2)
+        mean_error = np.hypot(mean_error, np.nan_to_num(np.sqrt(own.largest) / mass / 2))
     # Among n normal draws the largest has a share of 2·ln(n)/n; it takes far more than that.
     # Those on one point mass do not count: the few beyond a far step are no heavy tail.
     count = np.maximum(own.moved, 2) if stepped else draws
@@ -195,7 +196,7 @@ def _conclude(
         bias,
         "sampling",
         draws,
-        unit * replicate_error(means),
+        unit * mean_error,
         unit * std_error,
         np.where(mass == 0, 0.0, np.maximum(1 - mass / own.offered - 1e-13, 0.0)),
         unstable,
