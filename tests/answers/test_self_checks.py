@@ -154,3 +154,17 @@ def test_an_infinite_draw_is_undefined_also_where_deviations_are_carried():
     y = 1 / np.floor(U(0, 3)) + np.log(N(1, 1e-15))
     with pytest.warns(un.DomainWarning, match="33.3%"):
         assert y.mean == approx(0.75, abs=2e-4)
+
+
+def test_an_estimate_at_a_pole_does_not_swallow_the_draws():
+    values = np.array([-0.1, -0.2, 0.3])
+    y = 1 / un.from_samples(values)  # whose estimate is −3.6e16
+    right = np.mean(1 / values), np.std(1 / values)
+    assert (y.mean, y.std) == pytest.approx(right)
+    noisy = y + un.normal(2, 1)
+    assert (noisy.mean, noisy.std) == pytest.approx((right[0] + 2, np.hypot(right[1], 1)), abs=0.01)
+    assert (y * un.uniform([1.0], 3.0)).means == pytest.approx(2 * right[0], abs=0.05)
+    for divisor in (un.normal(1e-10, 1), un.normal(0.3, 1) - 0.1 - 0.2):
+        assert (1 / divisor).prob(low=1) == pytest.approx(0.3413, abs=1e-3)
+        with pytest.warns(un.UnstableMomentsWarning):
+            assert "median" in str(1 / divisor)

@@ -2,6 +2,7 @@
 
 import collections
 import dataclasses
+import io
 import pickle
 import types
 
@@ -39,6 +40,7 @@ def larger_value(mapping):
         (lambda a, b: pd.DataFrame({"a": [a], "b": [b], "note": ["x"]}).iloc[0], larger_field),
         (lambda a, b: pd.DataFrame({"a": [a, b], "n": [1, 2]}), lambda table: max(table.a)),
         (Pair, larger_field),
+        (lambda a, b: [UNITS.Quantity(q, "m") for q in (a, b)], lambda qs: max(qs).m_as("m")),
         (
             lambda a, b: [types.SimpleNamespace(inner=Pair(a, b))],
             lambda s: larger_field(s[0].inner),
@@ -96,3 +98,14 @@ def test_units_are_refused(call):
 
 def test_a_pure_number_with_a_unit_is_converted():
     assert un.normal(1, 5 * UNITS.percent).std == pytest.approx(0.05)
+
+
+def test_a_decimal_comma_is_not_taken_for_thousands():
+    with pytest.raises(ValueError, match="decimal point"):
+        pd.read_csv(io.StringIO("a;b\n1,500;2"), sep=";", decimal=",", dtype={"a": "uncertain"})
+
+
+def test_rows_of_mixed_columns_branch_on_every_draw():
+    frame = pd.DataFrame({"x": un.normal([0.0], 1), "limit": [0.0]})
+    for found in (frame.cummax(axis=1).limit[0], frame.T.max()[0]):
+        assert found.mean == pytest.approx(stats.norm.pdf(0), abs=1e-3)

@@ -2,9 +2,11 @@
 
 import operator
 import pickle
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
+import pandas as pd
+import pint
 import pytest
 import xarray as xr
 from scipy import integrate, stats
@@ -12,6 +14,7 @@ from scipy import integrate, stats
 import uncertain as un
 
 N, U, F = un.normal, un.uniform, un.from_distribution
+METRES = partial(pint.Quantity, units="m")
 PHI, DENSITY = stats.norm.cdf, stats.norm.pdf
 
 
@@ -123,6 +126,10 @@ def in_place(v):
         lambda v: np.where(v[0] > np.zeros(2), v[0], 0) * [1, 0] + np.maximum(v, 0) * [0, 1],
         lambda v: np.select([v > 0], [v]),
         lambda v: v * (v > 0),
+        lambda v: un.UncertainArray((s := pd.Series(v)) * (s > 0)),
+        lambda v: np.where((v > 0) == (v < 99), v, 0),
+        lambda v: np.where(np.signbit(v), 0, v),
+        lambda v: np.where((q := METRES(v)) > METRES(0), q, METRES(0)).m,
         assigned,
         in_place,
     ],
@@ -229,3 +236,32 @@ def test_xarray_branches_on_every_draw():
     values = xr.DataArray(N([0.1, -0.3], 1), dims="i")
     for found in (values.where(values > 0, 0), xr.where(values < 0, 0, values), values.clip(0)):
         assert found.data.means == pytest.approx(mean_above_zero(values.data.n), abs=1e-3)
+
+
+def test_screened_point_masses_stay_in_place():
+    count, law = F(stats.poisson(3)), stats.poisson(3)
+    kept = un.given(count, count.above(1))
+    assert kept.sf(2) == pytest.approx(law.sf(2) / law.sf(1), abs=1e-3)
+    assert kept.prob(2, 2) == pytest.approx(law.pmf(2) / law.sf(1), abs=1e-3)
+    x = N(0, 1)
+    assert un.given(np.minimum(x, 1), (x + N(0, 1)).above(0)).prob(high=1) == 1
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda v: v.__setitem__(v < 0, -v[v < 0]),
+        lambda v: v[None].__setitem__((0, v < 0), 0),
+        lambda v: 1 - (v > 0),
+        lambda v: (v > 0).astype(float),
+    ],
+)
+def test_a_mask_that_cannot_follow_its_draws_is_said(use):
+    with pytest.warns(un.UncertaintyWarning, match="either way"):
+        use(N([0.1, -0.1], 1))
+    use(N([10.0, -10.0], 1))
+
+
+def test_an_event_refuses_a_plain_bool():
+    with pytest.raises(TypeError, match=r"y\.above"):
+        N(0, 1).above(0) & (N(0, 1) > -1)

@@ -25,8 +25,8 @@ class Caveat(NamedTuple):
 
 _NUMBERS = re.compile(r"[-+]?\d[\d.]*(e[-+]?\d+)?")
 _RELATED = Caveat(
-    "a derived input (from fuse, posterior, correlate or a Joint) is combined with a quantity "
-    "that it was made from; they are treated as independent, which they are not",
+    "a derived input (from given, fuse, posterior, correlate or a Joint) is combined with a "
+    "quantity that it was made from; they are treated as independent, which they are not",
     lasting=True,
 )
 _CAPPED = ", as the effort is capped; settings(draws=...) can raise it"

@@ -18,6 +18,7 @@ from .sources import Identity, Independent
 
 FULL_CHUNK = 2**14  # draws
 _CHUNK_CELLS = 2**23
+ASTRAY = 1e5  # an estimate this far above the draws is no origin for them
 UNRESOLVED = 1e-10  # a relative spread below which rounding shows in the draws
 
 
@@ -198,6 +199,15 @@ class Evaluator:
         points = Points(z=probe(self.rows, 16).normal(slice(self.rows))[:, :4])
         return self.finish(self.inputs(points), keep=True)
 
+    def is_astray(self, slot: int) -> Any:
+        """Where an estimate is vastly larger than the draws, as that of 1/x for x = 1e-17 ± 1."""
+        if self.rationed or not self.model.varying[slot]:
+            return False
+        with np.errstate(all="ignore"):
+            return np.abs(self.model.values[slot]) > ASTRAY * np.abs(self._few_draws[slot]).max(
+                axis=-1
+            )
+
     @cached_property
     def needs_deviations(self) -> bool:
         """Whether some step varies too little for float64, so that deviations must be carried.
@@ -209,7 +219,7 @@ class Evaluator:
         still = {
             i for i, (s, value, varies) in slots if varies and _any(s < UNRESOLVED * abs(value))
         }
-        if not still:
+        if not (still := {slot for slot in still if not np.all(self.is_astray(slot))}):
             return False
         flat = {
             slot

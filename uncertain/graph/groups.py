@@ -156,12 +156,15 @@ class Rows(Group, stored_as="rows"):
     def width(self) -> int:
         return 1
 
-    def deviations(self, points: Points, row: int) -> Array:
+    def draw(self, points: Points, row: int, centred: bool = False, shared: bool = False) -> Array:
         picked = (points.uniform(row) * len(self.rows)).astype(np.intp)
-        return (self.rows[np.minimum(picked, len(self.rows) - 1)] - self.estimate).T
+        rows = self.rows[np.minimum(picked, len(self.rows) - 1)]
+        return (rows - self.estimate if centred else rows).T
 
     def terms(self, coefficients: Array) -> list[Term]:
-        return [Term(Empirical((self.rows - self.estimate) @ coefficients), 1.0)]
+        law = Empirical((self.rows - self.estimate) @ coefficients)
+        law.moments = law.moments._replace(mean=0.0)  # its rounding would move the point masses
+        return [Term(law, 1.0)]
 
     def support(self) -> tuple[Array, Array]:
         return self.limits[0], self.limits[1]

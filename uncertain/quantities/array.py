@@ -21,7 +21,7 @@ from ..graph import Node, apply, element, make, value_of
 from ..graph.operations import Gather, Operation
 from .array_methods import ArrayMethods, Axes
 from .coercion import HoldsArray, is_comparison, operand
-from .event import Limits
+from .event import Limits, note_one_branch
 from .numpy_hooks import NumPyHooks
 from .scalar import Scalar, UncertainQuantity, as_quantity, exact, quantity_of
 
@@ -181,6 +181,9 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
         whole_mask = is_comparison(key) and np.shape(key) == self.shape  # type: ignore[arg-type]
         if whole_mask and not np.ndim(values):  # type: ignore[arg-type]
             key, values = ..., np.where(key, values, self)  # type: ignore[call-overload]
+        if type(key) is not int:
+            for part in key if type(key) is tuple else [key]:
+                note_one_branch(part, "this assignment")
         everything = key is ... or (type(key) is slice and key == slice(None))
         self._assign(self._positions[key], values, everything)
 

@@ -14,7 +14,7 @@ from ..base import Reduced, Value, restore, restores, warn
 from ..base.numerics import plain
 from ..graph import Node, apply, element
 from ..graph.operations import BOTH, CERTAIN, EXCEEDS, NEGATIVE, REACHES
-from .coercion import operand
+from .coercion import Kind, is_comparison, kind_of, operand
 
 Margin = Node | Value  # positive where a condition holds
 _watching = ContextVar("uncertain.watching", default=False)
@@ -50,6 +50,15 @@ def note_comparison() -> None:
         )
 
 
+def note_one_branch(mask: Any, use: str) -> None:
+    """For a use of a remembered comparison that cannot follow its draws."""
+    if is_comparison(mask) and answers.is_in_doubt(mask._margin):
+        warn(
+            f"{use} goes by the estimates, but this comparison could go either way. To branch on "
+            "every draw, write np.where(x.above(limit), a, b); for the estimates, compare x.n"
+        )
+
+
 def certain(holds: Any) -> Value:
     return plain(np.where(np.asarray(holds), CERTAIN, -CERTAIN))
 
@@ -64,6 +73,10 @@ def negated(a: Margin) -> Node:
 
 def either(a: Margin, b: Margin) -> Node:
     return negated(both(negated(a), negated(b)))
+
+
+def just_one(a: Margin, b: Margin) -> Node:
+    return both(either(a, b), negated(both(a, b)))
 
 
 @restores("event")
@@ -120,12 +133,12 @@ class Event:
         each = [answers.probability(element(self._held, i)) for i in range(np.prod(shape))]
         return np.reshape(each, shape)
 
-    def __and__(self, other: Event | bool | np.bool_ | np.ndarray) -> Event:
-        margin = margin_of(other)
+    def __and__(self, other: Event | np.ndarray) -> Event:
+        margin = _partner(other)
         return NotImplemented if margin is None else Event(both(self._held, margin))
 
-    def __or__(self, other: Event | bool | np.bool_ | np.ndarray) -> Event:
-        margin = margin_of(other)
+    def __or__(self, other: Event | np.ndarray) -> Event:
+        margin = _partner(other)
         return NotImplemented if margin is None else Event(either(self._held, margin))
 
     __rand__, __ror__ = __and__, __or__
@@ -143,6 +156,8 @@ class Event:
         return self.__bool__()
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        if any(hasattr(kind, "units") for kind in types):
+            return NotImplemented  # pint calls back with its magnitudes
         if function not in self._functions:
             raise TypeError(
                 f"numpy's {function.__name__} does not take an event: np.where(event, 1, 0) does"
@@ -157,7 +172,18 @@ class Event:
         return f"<Event{f' of shape {shape}' if shape else ''}: ask for .prob()>"
 
 
+def _partner(other: object) -> Margin | None:
+    if isinstance(other, bool | np.bool_):
+        raise TypeError(
+            "an event cannot be combined with a plain bool, such as y > 0 by the estimate: write "
+            "y.above(0), .below or .between"
+        )
+    return margin_of(other)
+
+
 def _limit(name: str, value: object) -> Margin:
+    if kind_of(value) is Kind.WITH_UNITS:
+        raise TypeError(f"{name} has units: give its magnitude, in the unit of what is compared")
     limit = operand(value)
     if not isinstance(limit, Node) and np.isnan(limit).any():
         raise ValueError(f"{name} must not be NaN")

@@ -48,6 +48,19 @@ def checked_uncertainties(node: Node) -> Array:
     return _checked(node).copy()
 
 
+def misleads(node: Node) -> Any:
+    """Whether first order does, with no warning: one flag, or one per element."""
+    model = Model([node])
+    if type(node._value) is float:
+        slopes = model.gradient()
+        return _verdict(node, model, slopes, uncertainty_from(slopes)) is not None
+    if _array_verdict(node, model) is None:
+        return np.zeros(node._value.shape, bool)
+    real = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT).moments
+    bias, std = linear_moments(model, real=True)
+    return _off(real.bias - bias, real.moments.std, std, real.std_error)
+
+
 def _checked(node: Node) -> Any:
     cache, key = cache_of(node), ("verdict", config.current().key)
     if (found := cache.get(key)) is None:

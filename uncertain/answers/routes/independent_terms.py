@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.numerics import norm
 from ...graph import Node, linear
+from ...graph.evaluation import ASTRAY
 from ...graph.passes.decomposition import independent_elements
 from ...laws import Moments
 from .. import targets
@@ -22,6 +23,9 @@ def moments(problem: Problem) -> SolvedMoments | None:
         _of_elements(problem, term) or problem.piece(term, tolerance, whole=True).moments
         for term in terms
     ]
+    # The sum is built on the estimates, and one that is astray would swallow the others' digits.
+    if any(abs(each.bias) > ASTRAY * (abs(each.moments.mean) + each.moments.std) for each in found):
+        return None
     return moments_of_sum(problem, found)
 
 

@@ -34,7 +34,7 @@ def law(problem: Problem, draws: int) -> Affine:
     mean, std = solved.moments[:2]
     if std == 0 and (solved.route != "sampling" or solved.std_error):  # x/x, sin² + cos²
         return Affine(EXACT, mean, 1.0)
-    origin = value if std < 1e-9 * abs(value) and not solved.unstable else 0.0
+    origin = value if std < 1e-9 * min(abs(value), abs(mean)) and not solved.unstable else 0.0
     known = (solved.bias if origin else mean, math.inf if solved.unstable else std)
     return Affine(Sampled(problem.node, origin, known, draws), origin, 1.0)
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import Array, Value, config
+from ...base.numerics import plain
 from ...graph import Points, linear
 from ...graph.evaluation import Evaluator
 from ...laws import NORMAL, Moments
@@ -121,7 +122,9 @@ def _sample(
 ) -> SolvedMoments:
     """With a `least` number of draws this is a retry, which like unstable moments ends early."""
     model, fixed = evaluator.model, config.current().draws
-    estimate = model.values[model.outputs[0]]
+    estimate = origin = model.values[model.outputs[0]]
+    if np.any(astray := evaluator.is_astray(model.outputs[0])):
+        origin = plain(np.where(astray, 0.0, estimate))
     scalar, stepped = type(estimate) is float, model.stepped or model.calls_user
     sampler = sampler_for(evaluator) if scalar else sampler_for(evaluator, most=2**10)
     controlled = np.isfinite(control.std).any() and np.any(control.std)
@@ -135,20 +138,24 @@ def _sample(
                 points = points if model.calls_user else Stretched(points, [0])
                 points = turn(points, control.direction)
             points = Stretched(points, rows) if rows else points
-            deviations = evaluator.run(points).deviations[0]
-            own = own or _Sums(deviations, 4 if scalar else 2, estimate)
+            (values,), (deviations,) = evaluator.run(points)
+            if origin is not estimate:
+                deviations = np.where(np.expand_dims(astray, -1), values, deviations)
+            own = own or _Sums(deviations, 4 if scalar else 2, origin)
             own.add(deviations, points.weights)
             if controlled:
                 linearised = control.draws(points)
                 controls = controls or _Sums(linearised, 2, estimate)
                 controls.add(linearised, points.weights)
         assert own is not None
-        result = _conclude(own, controls, control, estimate, sampler.taken, stepped)
+        result = _conclude(own, controls, control, origin, sampler.taken, stepped)
+        if origin is not estimate:
+            result = result._replace(bias=result.bias + (origin - estimate))
         std = result.moments.std
         unsettled = np.maximum(result.mean_error, result.std_error) > tolerance * std
         if scalar and (unsettled or result.unstable or std < 1e-12 * abs(estimate)):
             noise = 0.0 if evaluator.rationed else evaluator.rounding_noise()
-            if std <= noise:  # sin² + cos²
+            if std <= noise and not astray:  # sin² + cos²
                 exact: Any = {"moments": Moments(estimate, 0.0), "bias": 0.0, "unstable": False}
                 return Attempt(result._replace(mean_error=noise, std_error=noise, **exact), True)
         # A small undefined share is reported too, and takes more draws than the moments do.

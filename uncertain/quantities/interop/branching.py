@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ...answers import is_in_doubt
 from ...base import warn
 from ...base.warnings import called_by
 from ...graph import Node, element, value_of
 from ...graph.operations import CERTAIN, SELECT
 from ..array import result_of
 from ..coercion import UNCERTAIN, Kind, kind_of, operand
-from ..event import Event, Margin, both, either, margin_of, negated
+from ..event import Event, Margin, both, either, negated, note_one_branch
 from . import numpy_functions
 from .comparisons import Compared, along
 
@@ -48,13 +47,8 @@ def _of_plain_branches(condition: Any, x: Any, y: Any) -> Any:
     if kind_of(condition) in UNCERTAIN:
         return numpy_functions.where(condition, x, y)  # which refuses
     found = np.where(*[np.asarray(v) if isinstance(v, Compared) else v for v in (condition, x, y)])
-    margin = margin_of(condition)
-    if found.dtype.kind in "iuf" and isinstance(margin, Node) and is_in_doubt(margin):
-        warn(
-            "np.where of plain numbers goes by the estimates, but this comparison could go either "
-            "way. To branch on every draw, write np.where(x.above(limit), a, b); to keep to the "
-            "estimates, compare x.n"
-        )
+    if found.dtype.kind in "iuf":
+        note_one_branch(condition, "np.where of plain numbers")
     return found
 
 

@@ -11,7 +11,18 @@ from ...graph import Node, apply, value_of
 from ...graph.operations import CERTAIN, EXCEEDS, REACHES_IN_DRAWS, Gather
 from ..array import UncertainArray
 from ..coercion import UNCERTAIN, kind_of, operand
-from ..event import Event, Margin, both, certain, either, margin_of, negated, note_comparison
+from ..event import (
+    Event,
+    Margin,
+    both,
+    certain,
+    either,
+    just_one,
+    margin_of,
+    negated,
+    note_comparison,
+    note_one_branch,
+)
 from .numpy_functions import estimates, lifted
 
 
@@ -30,10 +41,10 @@ UFUNCS: dict[np.ufunc, Callable[[Margin, Margin], Node]] = {
 _LOGIC: dict[np.ufunc, Callable[..., Node]] = {
     **dict.fromkeys([np.logical_and, np.bitwise_and, np.multiply], both),
     **dict.fromkeys([np.logical_or, np.bitwise_or, np.add], either),
-    **dict.fromkeys([np.logical_not, np.invert], negated),
-    **dict.fromkeys(
-        [np.logical_xor, np.bitwise_xor], lambda a, b: both(either(a, b), negated(both(a, b)))
-    ),
+    np.logical_not: negated,
+    np.invert: negated,
+    **dict.fromkeys([np.logical_xor, np.bitwise_xor, np.not_equal], just_one),
+    np.equal: lambda a, b: negated(just_one(a, b)),
 }
 _MOVING = {np.broadcast_to, np.concatenate, np.stack, np.vstack, np.hstack, np.column_stack}
 _MOVING |= {np.tile, np.roll, np.expand_dims, np.copy}
@@ -46,6 +57,11 @@ def compare(function: np.ufunc, a: Any, b: Any) -> Any:
     if not np.ndim(found) or any(x is None or isinstance(x, str) for x in (a, b)):
         return found
     return compared(found, UFUNCS[function](operand(a), operand(b)))
+
+
+def signbit(a: Any) -> Any:
+    found = np.signbit(estimates(a))
+    return compared(found, UFUNCS[np.less](operand(a), 0.0)) if np.ndim(found) else found
 
 
 def _by_estimates(function: np.ufunc, a: Any, b: Any) -> Any:
@@ -144,6 +160,8 @@ class Compared(np.ndarray):
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:  # type: ignore[override]
         if np.dtype(dtype) == np.bool_:
             return self.copy()
+        if np.dtype(dtype).kind in "iuf":
+            note_one_branch(self, "astype")
         return np.asarray(self).astype(dtype, *args, **options)
 
     def __deepcopy__(self, memo: object) -> Any:
@@ -169,12 +187,17 @@ class Compared(np.ndarray):
             elif method == "reduce" and _LOGIC[ufunc] in (both, either):
                 axis, keepdims = options.get("axis", 0), options.get("keepdims", False)
                 found = compared(found, along(_LOGIC[ufunc], margins[0], axis, keepdims))
+        elif method == "__call__" and getattr(found, "dtype", None) != np.bool_:
+            for each in inputs:
+                note_one_branch(each, "arithmetic with plain numbers")
         if out is not None:
             out[0][...] = found
         return found if out is None else out[0]
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
         if function in (np.where, np.select):
+            if any(hasattr(kind, "units") for kind in types):
+                return NotImplemented  # pint calls back with its magnitudes
             return Event._functions[function](*args, **options)
         found = super().__array_function__(function, types, args, options)
         if function in _MOVING and args and getattr(found, "dtype", None) == np.bool_:

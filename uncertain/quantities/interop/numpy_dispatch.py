@@ -18,7 +18,7 @@ from . import comparisons, numpy_functions
 from .numpy_functions import FUNCTIONS, is_uncertain, require_own_dtype, unsupported
 
 _SCALARS = {float, UncertainQuantity, Variable}
-_BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite, np.signbit}
+_BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite}
 _METHODS: dict[tuple[np.ufunc, str], Callable[..., object]] = {
     (np.add, "reduce"): np.sum,
     (np.multiply, "reduce"): np.prod,
@@ -76,6 +76,8 @@ def _results(function: np.ufunc, inputs: tuple[Any, ...]) -> list[Any]:
         return [function(*map(numpy_functions.estimates, inputs))]
     if function is np.not_equal and inputs[0] is inputs[1]:  # how xarray finds missing values
         return [np.isnan(inputs[0])]
+    if function is np.signbit:
+        return [comparisons.signbit(*inputs)]
     if function in comparisons.UFUNCS:
         return [comparisons.compare(function, *inputs)]
     if operations := special_operations(function, "".join(map(_kind_of_argument, inputs))):

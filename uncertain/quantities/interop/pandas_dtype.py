@@ -1,7 +1,9 @@
 """The pandas extension dtype "uncertain"."""
 
 import operator
+import sys
 from collections.abc import Callable, Iterable
+from types import FrameType
 from typing import Any, Self
 
 import numpy as np
@@ -17,11 +19,13 @@ from pandas.api.extensions import (
 from pandas.api.indexers import check_array_indexer
 
 from ...base import Array, Bools, Floats, pickled_as
+from ...base.warnings import package_of
 from ...formats.parsing import parse
 from ..array import UncertainArray
 from ..dropin import ufloat_fromstr
 from ..scalar import UncertainQuantity
 from . import pandas_branching, pandas_frames, pandas_masks
+from .pandas_masks import as_compared, is_remembered
 from .pandas_statistics import (
     ACCUMULATIONS,
     accumulated,
@@ -69,6 +73,18 @@ def _from_cell(cell: object) -> object:
     return parsed.value if (parsed := parse(cell)).bare else ufloat_fromstr(cell)
 
 
+def _refuse_decimal_commas(frame: FrameType | None) -> None:
+    """`read_csv` hands over the cells, but not that it was told to take 1,500 for 1.5."""
+    while frame := frame and frame.f_back:
+        if package_of(frame) == "pandas":
+            options = getattr(frame.f_locals.get("self"), "orig_options", {})
+            if options.get("decimal", ".") != "." or options.get("thousands") not in (None, ","):
+                raise ValueError(
+                    "the uncertain dtype reads only a decimal point: read the column as text, "
+                    'change its marks with .str.replace, and then call .astype("uncertain")'
+                )
+
+
 def _boxed(result: object) -> Any:
     if isinstance(result, tuple):
         return tuple(map(_boxed, result))
@@ -84,7 +100,10 @@ def _operator(function: Callable[..., object], reflected: bool = False) -> Any:
     def method(self: "UncertainColumn", other: object) -> object:
         if isinstance(other, _BOXES):
             return NotImplemented
-        operands = (self._uncertain, _unboxed(other))
+        operands = (
+            self._uncertain,
+            as_compared(other) if is_remembered(other) else _unboxed(other),
+        )
         return _boxed(function(*operands[:: -1 if reflected else 1]))
 
     return method
@@ -119,6 +138,7 @@ class UncertainColumn(ExtensionArray):
     def _from_sequence_of_strings(
         cls, strings: Iterable[str], *, dtype: object = None, copy: bool = False
     ) -> Self:
+        _refuse_decimal_commas(sys._getframe())
         return cls._from_sequence(strings)
 
     @classmethod

@@ -110,7 +110,14 @@ def _error_bars(table: Table, given: dict[str, Any]) -> dict[str, Any]:
     return {_ERROR_BARS[kind]: bars}
 
 
+def _transpose(original: Method, frame: pd.DataFrame, *args: Any, **options: Any) -> Any:
+    """Mixed columns would become objects, whose maximum along a row goes by the estimates."""
+    mixed = holds_quantities(frame) and all(t == DTYPE or t.kind in "iuf" for t in frame.dtypes)
+    return original(frame.astype(DTYPE) if mixed else frame, *args, **options)
+
+
 def install() -> None:
+    extend(pd.DataFrame, "transpose", _transpose)
     extend(pd.DataFrame, "_dispatch_frame_op", _operate)
     extend(pd.DataFrame, "round", _round)
     extend(describe, "describe_numeric_1d", _describe)

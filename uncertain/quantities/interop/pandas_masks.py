@@ -15,7 +15,7 @@ from pandas.core.generic import NDFrame
 from ...answers import is_in_doubt
 from ...graph import Node
 from ..coercion import operand
-from ..event import both, certain, either, negated
+from ..event import both, certain, either, just_one, negated
 from .comparisons import UFUNCS, Compared, compared
 from .numpy_functions import lifted
 from .pandas_tables import (
@@ -33,7 +33,7 @@ _COMPARISONS = {
     "lt": np.less, "le": np.less_equal, "gt": np.greater, "ge": np.greater_equal,
     "eq": np.equal, "ne": np.not_equal,
 }  # fmt: skip
-_LOGIC = {"and": both, "or": either, "xor": lambda a, b: both(either(a, b), negated(both(a, b)))}
+_LOGIC = {"and": both, "or": either, "xor": just_one}
 
 
 class _Memory(NamedTuple):

@@ -25,6 +25,8 @@ class Opened:
     def closed(self, parts: Any) -> Any:
         if self.kind == "collection":
             return self.shell(parts)
+        if self.kind == "units":
+            return self.shell[0](parts[0], self.shell[1])
         if self.kind == "series":
             return sys.modules["pandas"].Series(parts, self.shell.index, name=self.shell.name)
         if self.kind == "frame":
@@ -40,7 +42,7 @@ class Opened:
 
 def opened(value: Any) -> Opened | None:
     """None for what is no container, and for those that `mapped` walks by itself."""
-    if type(value) in ATOMS or type(value) in (list, tuple, dict) or hasattr(value, "_make"):
+    if type(value) in ATOMS or type(value) in (list, tuple, dict) or hasattr(type(value), "_make"):
         return None
     if is_pandas(value) and value.ndim == 1:
         shell = sys.modules["pandas"].Series(0.0, value.index, name=value.name)
@@ -48,6 +50,8 @@ def opened(value: Any) -> Opened | None:
     if is_pandas(value):
         columns = {i: _cells(column) for i, (_, column) in enumerate(value.items())}
         return Opened("frame", (value.index, value.columns), columns)
+    if hasattr(type(value), "m_as"):  # pint
+        return Opened("units", (type(value), value.units), [value.magnitude])
     if isinstance(value, Mapping):
         shell = copy.copy(value) if isinstance(value, dict | UserDict) else {}
         shell.clear()

@@ -8,6 +8,7 @@ from ...answers import mean_and_std, posterior_group, probability, screened
 from ...base import warn
 from ...graph import Group, independent, lineage
 from ...quantities.array import UncertainArray
+from ...quantities.coercion import Kind, kind_of
 from ...quantities.event import Event
 from ...quantities.scalar import (
     UncertainQuantity,
@@ -118,6 +119,8 @@ def given(targets: UncertainQuantity | Quantities, event: Event) -> object:
         )
     if np.ndim(event._margin._value):
         raise ValueError("event has a shape: make it one event with np.all(event) or np.any(event)")
+    if kind_of(targets) is Kind.WITH_UNITS:
+        raise TypeError("targets has units: give its magnitude")
     if isinstance(targets, UncertainArray):
         return UncertainArray(given(list(targets.flat), event)).reshape(targets.shape)
     single = isinstance(targets, UncertainQuantity)
