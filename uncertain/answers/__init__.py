@@ -8,6 +8,7 @@ from .extremes import worst_case
 from .first_order.derivatives import derivatives_by_input, error_components_by_input
 from .first_order.nonlinearity import checked_uncertainties, checked_uncertainty, misleads
 from .first_order.propagation import effective_dof, first_order_correlation, standard_uncertainty
+from .glance import Glance, glance, glances
 from .identity import fingerprint, same
 from .joint_draws import draw_rows, even_deviations
 from .posterior import posterior_group

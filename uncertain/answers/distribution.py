@@ -22,6 +22,7 @@ from .mixtures import cdf_error, mixture_of
 from .routes import ROUTES
 from .routes.base import Problem, SolvedMoments
 from .routes.enumeration import is_enumerable
+from .routes.few_draws import median_and_sides
 from .sampling.law import Sampled
 
 T = TypeVar("T")
@@ -43,13 +44,42 @@ class Distribution:
         self._related: bool | None = None
         self._mixture: Mixture | None = None
 
-    def _solve(self, question: Callable[[Problem], T]) -> T:
+    def _solve(self, question: Callable[[Problem], T], problem: Problem | None = None) -> T:
+        problem = problem or self.problem
         try:
             if self._related is None:
-                self._related = related(self.problem.model)
-            return question(self.problem)
+                self._related = related(problem.model)
+            return question(problem)
         finally:
-            self.problem.release()
+            problem.release()
+
+    @cached_property
+    def _rough(self) -> Problem:
+        if config.current().draws:
+            return self.problem
+        return self.problem.piece(self.problem.node, targets.PRINTED_MOMENTS, rough=True)
+
+    @cached_property
+    def roughly(self) -> SolvedMoments:
+        """Good to two digits of the std."""
+        return self._solve(lambda problem: problem.moments, self._rough)
+
+    def printed_moments(self, fine: bool) -> SolvedMoments:
+        def solve(problem: Problem) -> SolvedMoments:
+            undefined, cut = (
+                caveats.undefined(problem.moments.undefined),
+                caveats.cut_angle(problem),
+            )
+            self.disclose(undefined, cut, caveats.unsettled_moments(problem, printed=True))
+            return problem.moments
+
+        return self._solve(solve, self.problem if fine else self._rough)
+
+    @cached_property
+    def rough_sides(self) -> tuple[float, float, float] | None:
+        """The median and the 68 % around it, where only draws can tell them."""
+        sampled = self.roughly.route == "sampling"
+        return self._solve(median_and_sides, self._rough) if sampled else None
 
     @cached_property
     def solved(self) -> SolvedMoments:

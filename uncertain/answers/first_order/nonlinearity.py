@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base import Array, Value, config
 from ...base.warnings import NonlinearityWarning
+from ...formats import beside
 from ...graph import Node, Points, cache_of, linear
 from ...graph.ancestry import related
 from ...graph.evaluation import Evaluator, column
@@ -51,14 +52,10 @@ def checked_uncertainties(node: Node) -> Array:
 def misleads(node: Node) -> Any:
     """Whether first order does, with no warning: one flag, or one per element."""
     model = Model([node])
-    if type(node._value) is float:
-        slopes = model.gradient()
-        return _verdict(node, model, slopes, uncertainty_from(slopes)) is not None
-    if _array_verdict(node, model) is None:
-        return np.zeros(node._value.shape, bool)
-    real = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT).moments
-    bias, std = linear_moments(model, real=True)
-    return _off(real.bias - bias, real.moments.std, std, real.std_error)
+    if type(node._value) is not float:
+        return _misleading_elements(node, model)
+    slopes = model.gradient()
+    return _verdict(node, model, slopes, uncertainty_from(slopes)) is not None
 
 
 def _checked(node: Node) -> Any:
@@ -89,7 +86,7 @@ def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> 
         return None
     thrifty = model.calls_user and not evaluator.rationed
     with config.settings(draws=targets.CALLS_FOR_A_VERDICT) if thrifty else nullcontext():
-        real = distribution_of(node).solved
+        real = distribution_of(node).roughly
     advice = "the model is not linear over its inputs' spread; use .mean, .std or .interval()"
     bias, std = linear.bias(slopes), linear.spread(slopes, real=True)
     if real.unstable or (std == math.inf and math.isfinite(u)):
@@ -100,9 +97,8 @@ def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> 
     if not _off(real.bias - bias, real.moments.std, std, real.std_error):
         return None
     mean, real_std = real.moments[:2]
-    return (
-        f"first-order {node._value:.4g}+/-{u:.3g} is really {mean:.4g}+/-{real_std:.3g}: {advice}"
-    )
+    really = f"{beside(mean, real_std)}+/-{beside(real_std, real_std)}"
+    return f"first-order {node._value:.4g}+/-{u:.3g} is really {really}: {advice}"
 
 
 def _off(shift: Value, real: Value, first_order: Value, noise: Value) -> Any:
@@ -152,22 +148,26 @@ def _bulk_agrees(evaluator: Evaluator) -> bool:
     return not _off(real[1] - straight[1], np.ptp(real) / 4, np.ptp(straight) / 4, 0.0)
 
 
-def _array_verdict(node: Node, model: Model) -> str | None:
-    if model.linear or not node._value.size:
-        return None
+def _misleading_elements(node: Node, model: Model) -> Array:
+    none = np.zeros(node._value.shape, bool)
+    if model.linear or not none.size:
+        return none
     elements = aligned(model)
     for piece in (Model([slab]) for slab in elements.slabs(4096)) if elements else [model]:
         evaluator = Evaluator(piece, shared=elements is not None)
         if piece.steps and not _nearly_linear(evaluator, probe(evaluator.rows, 16)):
             break
     else:
-        return None
-    real = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT).moments
-    bias, std = linear_moments(model, real=True)
-    off = _off(real.bias - bias, real.moments.std, std, real.std_error) & ~np.isnan(
-        real.moments.mean
-    )
-    if not off.any():
+        return none
+    problem = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT, rough=True)
+    problem.model = model
+    real, (bias, std) = problem.moments, linear_moments(model, real=True)
+    off = _off(real.bias - bias, real.moments.std, std, real.std_error)
+    return (off | real.unstable & np.isfinite(std)) & ~np.isnan(real.moments.mean)
+
+
+def _array_verdict(node: Node, model: Model) -> str | None:
+    if not (off := _misleading_elements(node, model)).any():
         return None
     return (
         f"first-order results mislead for {off.sum()} of {off.size} elements, first at index "

@@ -3,6 +3,7 @@
 from . import (
     elementwise,
     enumeration,
+    few_draws,
     independent_terms,
     linear_sums,
     missing,
@@ -19,5 +20,6 @@ ROUTES = [
     elementwise.ROUTE,
     slabs.ROUTE,
     quadrature.ROUTE,
+    few_draws.ROUTE,
     monte_carlo.ROUTE,
 ]

@@ -4,11 +4,10 @@ import math
 
 from ...base import config
 from ...graph.evaluation import Evaluator
-from ...graph.passes.jacobian import linear_moments
 from ...laws import EXACT, Affine
 from .. import targets
 from ..sampling.law import Sampled
-from ..sampling.moments import Control, sample_moments, scalar_control
+from ..sampling.moments import control_for, sample_moments
 from ..sampling.quantiles import draws_for_intervals, interval_ends
 from ..sampling.sampler import sampler_for
 from .base import Intervals, Problem, Route, SolvedMoments
@@ -17,13 +16,7 @@ from .base import Intervals, Problem, Route, SolvedMoments
 def moments(problem: Problem) -> SolvedMoments | None:
     if not problem.may_sample:
         return None
-    evaluator, model = problem.evaluator, problem.model
-    if problem.scalar:
-        control = scalar_control(evaluator, model.gradient())
-    else:
-        mean, std = linear_moments(model, real=True)
-        control = Control(lambda points: evaluator.linearised(points)[0], mean, std)
-    found = sample_moments(evaluator, control, problem.tolerance)
+    found = sample_moments(problem.evaluator, control_for(problem.evaluator), problem.tolerance)
     if problem.scalar and math.isnan(found.moments.mean) and not found.unstable:
         raise ValueError("the model is undefined for nearly all the values of its inputs")
     return found

@@ -10,6 +10,7 @@ from ...base import Array, Value, config
 from ...base.numerics import plain
 from ...graph import Points, linear
 from ...graph.evaluation import Evaluator
+from ...graph.passes.jacobian import linear_moments
 from ...laws import NORMAL, Moments
 from .. import targets
 from ..effort import Attempt, affordable, refine
@@ -48,7 +49,30 @@ def scalar_control(evaluator: Evaluator, gradient: linear.Combination) -> Contro
     )
 
 
-class _Sums:
+def control_for(evaluator: Evaluator) -> Control:
+    model = evaluator.model
+    if type(model.values[model.outputs[0]]) is float:
+        return scalar_control(evaluator, model.gradient())
+    mean, std = linear_moments(model, real=True)
+    return Control(lambda points: evaluator.linearised(points)[0], mean, std)
+
+
+def rows_to_stretch(evaluator: Evaluator, control: Control) -> list[int]:
+    rows = list(range(evaluator.rows)) if evaluator.rows <= 2 else evaluator.unbounded_rows()
+    if control.direction is not None:
+        rows = evaluator.unbounded_rows(but=NORMAL)
+    return [] if evaluator.rationed or len(rows) > _MOST_STRETCHED_ROWS else rows
+
+
+def aimed(points: Points, evaluator: Evaluator, control: Control, rows: list[int]) -> Points:
+    """Turned along the gradient, and with those `rows` stretched."""
+    if control.direction is not None:
+        points = points if evaluator.model.calls_user else Stretched(points, [0])
+        points = turn(points, control.direction)
+    return Stretched(points, rows) if rows else points
+
+
+class Sums:
     """Weighted sums of powers, per element and replicate."""
 
     def __init__(self, first: Array, powers: int, fallback_unit: Value) -> None:
@@ -97,12 +121,7 @@ class _Sums:
 @np.errstate(all="ignore")
 def sample_moments(evaluator: Evaluator, control: Control, tolerance: float) -> SolvedMoments:
     """The moments of the first output, over the draws where it is defined."""
-    rows = list(range(evaluator.rows)) if evaluator.rows <= 2 else evaluator.unbounded_rows()
-    if control.direction is not None:
-        rows = evaluator.unbounded_rows(but=NORMAL)
-    if evaluator.rationed or len(rows) > _MOST_STRETCHED_ROWS:
-        rows = []
-    model = evaluator.model
+    rows, model = rows_to_stretch(evaluator, control), evaluator.model
     if not (rows and model.has_poles):
         return _sample(evaluator, control, tolerance, rows)
     # Stretched draws reach a zero of a divisor, or a value that a user's function refuses, even if
@@ -128,27 +147,24 @@ def _sample(
     scalar, stepped = type(estimate) is float, model.stepped or model.calls_user
     sampler = sampler_for(evaluator) if scalar else sampler_for(evaluator, most=2**10)
     controlled = np.isfinite(control.std).any() and np.any(control.std)
-    own: _Sums | None = None
-    controls: _Sums | None = None
+    own: Sums | None = None
+    controls: Sums | None = None
 
     def attempt(total: int) -> Attempt[SolvedMoments]:
         nonlocal own, controls
         for points in sampler.chunks(total):
-            if control.direction is not None:
-                points = points if model.calls_user else Stretched(points, [0])
-                points = turn(points, control.direction)
-            points = Stretched(points, rows) if rows else points
+            points = aimed(points, evaluator, control, rows)
             (values,), (deviations,) = evaluator.run(points)
             if origin is not estimate:
                 deviations = np.where(np.expand_dims(astray, -1), values, deviations)
-            own = own or _Sums(deviations, 4 if scalar else 2, origin)
+            own = own or Sums(deviations, 4 if scalar else 2, origin)
             own.add(deviations, points.weights)
             if controlled:
                 linearised = control.draws(points)
-                controls = controls or _Sums(linearised, 2, estimate)
+                controls = controls or Sums(linearised, 2, estimate)
                 controls.add(linearised, points.weights)
         assert own is not None
-        result = _conclude(own, controls, control, origin, sampler.taken, stepped)
+        result = conclude(own, controls, control, origin, sampler.taken, stepped)
         if origin is not estimate:
             result = result._replace(bias=result.bias + (origin - estimate))
         std = result.moments.std
@@ -172,8 +188,8 @@ def _sample(
     return refine(attempt, first, affordable(evaluator, targets.MOMENTS_AT_MOST))
 
 
-def _conclude(
-    own: _Sums, controls: _Sums | None, control: Control, estimate: Value, draws: int, stepped: bool
+def conclude(
+    own: Sums, controls: Sums | None, control: Control, estimate: Value, draws: int, stepped: bool
 ) -> SolvedMoments:
     unit = own.unit
     means, variances = own.mean_and_variance(unit)

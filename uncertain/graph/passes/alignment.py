@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...base import Array
+from ...laws import NORMAL
+from .. import linear
 from ..model import Model
 from ..nodes import Node, input_node, make
 from ..operations import Gather
@@ -23,10 +25,16 @@ class Aligned:
     Each array input becomes one new source per way that it is read.
     """
 
-    def __init__(self, model: Model, reads: dict[int, list[Any]], links: dict[Any, Any]) -> None:
-        self.model, self.reads, self.links = model, reads, links
+    def __init__(
+        self,
+        model: Model,
+        reads: dict[int, list[Any]],
+        links: dict[Any, Any],
+        scalars: dict[int, Node],
+    ) -> None:
+        self.model, self.reads, self.links, self.scalars = model, reads, links, scalars
         self.size = model.values[model.outputs[0]].size
-        self.sources = {slots[None]: source for source, slots in model.blocks}
+        self.sources = {slots.get(None): source for source, slots in model.blocks}
 
     def slabs(self, size: int) -> Iterator[Node]:
         for start in range(0, self.size, size):
@@ -39,7 +47,7 @@ class Aligned:
             for way, index in enumerate(self.reads[slot]):
                 value, link = model.values[slot], self.links.get((slot, way))
                 if index is None:
-                    node = model.nodes[slot] if model.varying[slot] else value
+                    node = self.scalars.get(slot, value)
                 elif not model.varying[slot]:
                     node = value.flat[index[rows]]
                 elif link is None:
@@ -68,25 +76,63 @@ def aligned(model: Model) -> Aligned | None:
 
     for slot, op, args in reversed(model.steps):
         gathers = isinstance(op, Gather) and len(args) == 1 and np.ndim(values[args[0]]) > 0
-        ways = reads.get(slot, [])
-        if len(ways) > _MOST_READS or not (op.elementwise or (gathers and np.ndim(values[slot]))):
+        ways = reads.get(slot, []) if np.ndim(values[slot]) else []
+        if len(ways) > _MOST_READS or (ways and not (op.elementwise or gathers)):
             return None
-        for way, index in enumerate(ways if np.ndim(values[slot]) else []):
+        for way, index in enumerate(ways):
             if gathers:
                 links[slot, way] = None, [read(args[0], op.index.flat[index])]
             else:
                 shapes = [np.shape(values[arg]) for arg in args]
                 moved = [_broadcast(index, values[slot].shape, shape) for shape in shapes]
                 links[slot, way] = op, list(map(read, args, moved))
+
+    arrays = []
     for source, slots in model.blocks:
-        if not isinstance(source, Independent) or list(slots) != [None]:
-            return None
-        ways = reads.get(slots[None], [])
-        if len(ways) > _MOST_READS or any(
-            (a == b).any() for i, a in enumerate(ways) for b in ways[:i]
-        ):
-            return None
-    return Aligned(model, reads, links)
+        if np.ndim(source.estimate) and (ways := reads.get(slots.get(None, -1), [])):
+            overlap = any(
+                (a == b).any() for i, a in enumerate(ways[: _MOST_READS + 1]) for b in ways[:i]
+            )
+            if overlap or len(ways) > _MOST_READS or not isinstance(source, Independent):
+                return None
+            arrays.append(model.nodes[slots[None]])
+    shared = [slot for slot in reads if model.varying[slot] and not np.ndim(values[slot])]
+    scalars = _plain_scalars({slot: model.nodes[slot] for slot in shared}, arrays)
+    return None if scalars is None else Aligned(model, reads, links, scalars)
+
+
+def _plain_scalars(scalars: dict[int, Node], arrays: list[Node]) -> dict[int, Node] | None:
+    """The scalars that all elements share, with no array below any of them.
+
+    One such as the mean of a normal background is replaced by one normal input.
+    """
+    found, plain = dict(scalars), list(scalars.values())
+    if _is_plain(Model(plain)):
+        return found if not (plain and arrays) or _share_nothing(arrays, plain) else None
+    if len(scalars) > _MOST_READS:
+        return None
+    for slot, node in scalars.items():
+        if not _is_plain(own := Model([node])):
+            others = [each for each in (*plain, *arrays) if each is not node]
+            if not (own.gaussian and _share_nothing([node], others)):
+                return None
+            std = linear.spread(own.gradient(), real=True)
+            found[slot] = input_node(Node, Independent(NORMAL, node._value, std))
+    return found if _share_nothing(arrays, list(found.values())) else None
+
+
+def _is_plain(model: Model) -> bool:
+    independent = all(isinstance(source, Independent) for source, _ in model.blocks)
+    return independent and model.elementwise
+
+
+def _share_nothing(some: list[Node], others: list[Node]) -> bool:
+    """An element of an array counts as that array."""
+    first, second = (
+        {s.uid[0] if type(s.uid) is tuple else s.uid for s, _ in Model(nodes).blocks}
+        for nodes in (some, others)
+    )
+    return first.isdisjoint(second)
 
 
 def _broadcast(index: Array, shape: tuple[int, ...], own: tuple[int, ...]) -> Array | None:

@@ -1,16 +1,21 @@
 """First-order propagation to every element of an array, without an n × n matrix."""
 
 import heapq
+import weakref
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...base import Array
+from ...laws import NORMAL
 from ..model import Model, Step
 from ..operations.arrays import MAX_DENSE, Accumulation
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+# A check of first order asks one model three times.
+_known: "weakref.WeakKeyDictionary[Model, dict[bool, list[Array]]]" = weakref.WeakKeyDictionary()
 
 
 @np.errstate(all="ignore")
@@ -21,7 +26,12 @@ def linear_moments(model: Model, real: bool) -> tuple[Array, Array]:
     if not (model.blocks and bias.size):
         return bias, spread
     if not model.elementwise:
-        return tuple(column.reshape(shape) for column in _Jacobian(model).moments(real))  # type: ignore[return-value]
+        known = _known.setdefault(model, {})
+        if real not in known:
+            known[real] = [column.reshape(shape) for column in _Jacobian(model).moments(real)]
+            if all(getattr(source, "law", None) is NORMAL for source, _ in model.blocks):
+                known[not real] = known[real]
+        return known[real][0].copy(), known[real][1].copy()
     adjoints = model.adjoints(each=True)
     for source, slots in model.blocks:
         if (slopes := adjoints[slots[None]]) is not None:

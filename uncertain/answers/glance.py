@@ -1,0 +1,55 @@
+"""What printing needs: moments to two digits of the std, at a cost to match."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph import Node
+from ..graph.ancestry import related
+from . import caveats, targets
+from .distribution import distribution_of
+from .first_order.running_sums import running_sum
+from .routes import ROUTES, monte_carlo
+from .routes.base import Problem
+
+_QUICK_ROUTES = [route for route in ROUTES if route is not monte_carlo.ROUTE]
+
+
+class Glance(NamedTuple):
+    """`error` is None for exact moments. A std that does not settle is infinite, and may come with
+    `sides`: the median, and the distances up and down to the ends of the central 68.27 %."""
+
+    mean: float
+    std: float
+    error: float | None = None
+    sides: tuple[float, float, float] | None = None
+
+
+def glance(node: Node, fine: bool = False) -> Glance:
+    """At a scalar; if `fine`, with the accuracy of `.mean` and `.std`."""
+    if (totals := running_sum(node)) is not None and totals.std != math.inf:
+        return Glance(node._value + totals.bias, totals.std)
+    distribution = distribution_of(node)
+    solved = distribution.printed_moments(fine)
+    error = None if solved.route == "exact" else max(solved.mean_error, solved.std_error)
+    if not solved.unstable:
+        return Glance(*solved.moments[:2], error)
+    return Glance(solved.moments.mean, math.inf, error, None if fine else distribution.rough_sides)
+
+
+def glances(node: Node) -> list[Glance | None]:
+    """At all the elements of an array together. None for each that is better looked at alone."""
+    problem = Problem(node, _QUICK_ROUTES, targets.PRINTED_MOMENTS, rough=True)
+    alone = node._value.size <= targets.PRINTED_ALONE or problem.model.linear
+    if alone or problem.model.calls_user or (solved := problem.try_moments()) is None:
+        return [None] * node._value.size
+    (mean, std, *_), error = solved.moments, np.maximum(solved.mean_error, solved.std_error)
+    good = (error < targets.ROUGH_PRINTED_MOMENTS * std) & (std > 1e-12 * np.abs(mean))
+    good &= ~np.broadcast_to(solved.unstable, good.shape) & (std < math.inf)
+    undefined = caveats.undefined(np.where(good, solved.undefined, 0.0))
+    caveats.disclose(related(problem.model), undefined, caveats.cut_angle(problem))
+    rows = zip(
+        *[np.ravel(column).tolist() for column in np.broadcast_arrays(good, mean, std, error)]
+    )
+    return [Glance(*row) if is_good else None for is_good, *row in rows]
