@@ -13,7 +13,7 @@ from .identity import fingerprint, same
 from .joint_draws import draw_rows, even_deviations
 from .posterior import posterior_group
 from .sampling.sampler import Sampler, even_points, replicated_mean
-from .scalar_moments import mean_and_std, moment, noise_in_mean
+from .scalar_moments import mean_and_std, moment
 from .screening import screened
 from .sensitivity import Variables
 from .targets import NOTICEABLE_SHARE, VALIDATION_DRAWS

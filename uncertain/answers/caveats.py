@@ -49,12 +49,11 @@ def disclose(related: bool, *found: Caveat | None, told: set[Caveat] | None = No
                 told.add(caveat)
 
 
-def unsettled_moments(problem: Problem, printed: bool) -> Caveat | None:
+def unsettled_moments(problem: Problem, allowed: float = targets.ROUGH_MOMENTS) -> Caveat | None:
     solved, (mean, std, *_) = problem.moments, problem.moments.moments
     if problem.scalar:
         if solved.unstable or (std == math.inf and not problem.is_one_plain_input):
             return Caveat(_UNSTABLE, UnstableMomentsWarning, True)
-        allowed = targets.ROUGH_PRINTED_MOMENTS if printed else targets.ROUGH_MOMENTS
         error, which = (
             max(solved.mean_error, solved.std_error) / (std or math.inf),
             "the mean and std",

@@ -40,6 +40,7 @@ class Distribution:
         small = array and node._value.size <= targets.SMALL_ARRAY
         of_array = targets.MOMENTS_OF_A_SMALL_ARRAY if small else targets.MOMENTS_OF_A_LARGE_ARRAY
         self.problem = Problem(node, ROUTES, of_array if array else targets.MOMENTS)
+        self._rougher: dict[float, Problem] = {}
         self._told: set[Caveat] = set()
         self._related: bool | None = None
         self._mixture: Mixture | None = None
@@ -53,33 +54,34 @@ class Distribution:
         finally:
             problem.release()
 
-    @cached_property
-    def _rough(self) -> Problem:
-        if config.current().draws:
+    def _rough(self, tolerance: float) -> Problem:
+        if tolerance <= self.problem.tolerance or config.current().draws:
             return self.problem
-        return self.problem.piece(self.problem.node, targets.PRINTED_MOMENTS, rough=True)
+        if tolerance not in self._rougher:
+            rough = self.problem.piece(self.problem.node, tolerance, lattices=targets.LATTICES)
+            self._rougher[tolerance] = rough
+        return self._rougher[tolerance]
 
-    @cached_property
-    def roughly(self) -> SolvedMoments:
-        """Good to two digits of the std."""
-        return self._solve(lambda problem: problem.moments, self._rough)
+    def roughly(self, tolerance: float) -> SolvedMoments:
+        return self._solve(lambda problem: problem.moments, self._rough(tolerance))
 
-    def printed_moments(self, fine: bool) -> SolvedMoments:
-        def solve(problem: Problem) -> SolvedMoments:
-            undefined, cut = (
-                caveats.undefined(problem.moments.undefined),
+    def disclose_for_printing(self, tolerance: float) -> None:
+        def found(problem: Problem) -> list[Caveat | None]:
+            allowed = max(2 * tolerance, targets.ROUGH_PRINTED_MOMENTS)
+            undefined = caveats.undefined(problem.moments.undefined)
+            return [
+                undefined,
                 caveats.cut_angle(problem),
-            )
-            self.disclose(undefined, cut, caveats.unsettled_moments(problem, printed=True))
-            return problem.moments
+                caveats.unsettled_moments(problem, allowed),
+            ]
 
-        return self._solve(solve, self.problem if fine else self._rough)
+        self.disclose(*self._solve(found, self._rough(tolerance)))
 
     @cached_property
     def rough_sides(self) -> tuple[float, float, float] | None:
         """The median and the 68 % around it, where only draws can tell them."""
-        sampled = self.roughly.route == "sampling"
-        return self._solve(median_and_sides, self._rough) if sampled else None
+        sampled = self.roughly(tolerance := targets.PRINTED_MOMENTS[0]).route == "sampling"
+        return self._solve(median_and_sides, self._rough(tolerance)) if sampled else None
 
     @cached_property
     def solved(self) -> SolvedMoments:
@@ -100,8 +102,8 @@ class Distribution:
     def _of_draws(self) -> tuple[Caveat | None, ...]:
         return caveats.undefined(self.solved.undefined), self._solve(caveats.cut_angle)
 
-    def moments(self, printed: bool = False) -> Moments:
-        self.disclose(*self._of_draws, self._solve(lambda p: caveats.unsettled_moments(p, printed)))
+    def moments(self) -> Moments:
+        self.disclose(*self._of_draws, self._solve(caveats.unsettled_moments))
         return self.solved.moments
 
     def undefined_share(self) -> float:

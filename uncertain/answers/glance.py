@@ -1,6 +1,7 @@
 """What printing needs: moments to two digits of the std, at a cost to match."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -26,26 +27,46 @@ class Glance(NamedTuple):
     sides: tuple[float, float, float] | None = None
 
 
-def glance(node: Node, fine: bool = False) -> Glance:
-    """At a scalar; if `fine`, with the accuracy of `.mean` and `.std`."""
+def glance(
+    node: Node, last_digit: Callable[[Glance], float], first: Glance | None = None
+) -> Glance:
+    """At a scalar, just closely enough for the `last_digit` that would be printed of it.
+
+    `first` is what a look at its array has shown.
+    """
+    if first is not None and _resolves(first, last_digit):
+        return first
     if (totals := running_sum(node)) is not None and totals.std != math.inf:
         return Glance(node._value + totals.bias, totals.std)
     distribution = distribution_of(node)
-    solved = distribution.printed_moments(fine)
-    error = None if solved.route == "exact" else max(solved.mean_error, solved.std_error)
-    if not solved.unstable:
-        return Glance(*solved.moments[:2], error)
-    return Glance(solved.moments.mean, math.inf, error, None if fine else distribution.rough_sides)
+    for tolerance in (*targets.PRINTED_MOMENTS, targets.MOMENTS):
+        solved = distribution.roughly(tolerance)
+        error = None if solved.route == "exact" else max(solved.mean_error, solved.std_error)
+        found = Glance(solved.moments.mean, solved.moments.std, error)
+        if solved.unstable or found.std == math.inf:
+            found = found._replace(std=math.inf, sides=distribution.rough_sides)
+        if found.std == math.inf or _resolves(found, last_digit):
+            break
+    distribution.disclose_for_printing(tolerance)
+    return found
+
+
+def _resolves(found: Glance, last_digit: Callable[[Glance], float]) -> bool:
+    error = found.error or 0.0
+    return not error > targets.MOMENTS * found.std or error < targets.PRINTED_DIGIT * last_digit(
+        found
+    )
 
 
 def glances(node: Node) -> list[Glance | None]:
     """At all the elements of an array together. None for each that is better looked at alone."""
-    problem = Problem(node, _QUICK_ROUTES, targets.PRINTED_MOMENTS, rough=True)
+    tolerance = targets.PRINTED_MOMENTS[0]
+    problem = Problem(node, _QUICK_ROUTES, tolerance, lattices=targets.LATTICES)
     alone = node._value.size <= targets.PRINTED_ALONE or problem.model.linear
     if alone or problem.model.calls_user or (solved := problem.try_moments()) is None:
         return [None] * node._value.size
     (mean, std, *_), error = solved.moments, np.maximum(solved.mean_error, solved.std_error)
-    good = (error < targets.ROUGH_PRINTED_MOMENTS * std) & (std > 1e-12 * np.abs(mean))
+    good = (error < 2 * tolerance * std) & (std > 1e-12 * np.abs(mean))
     good &= ~np.broadcast_to(solved.unstable, good.shape) & (std < math.inf)
     undefined = caveats.undefined(np.where(good, solved.undefined, 0.0))
     caveats.disclose(related(problem.model), undefined, caveats.cut_angle(problem))

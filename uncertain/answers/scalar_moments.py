@@ -16,16 +16,9 @@ def mean_and_std(node: Node) -> tuple[float, float]:
     return solved.moments.mean, math.inf if solved.unstable else solved.moments.std
 
 
-def moment(node: Node, which: int, printed: bool = False) -> float:
+def moment(node: Node, which: int) -> float:
     """Mean, std, skewness or excess kurtosis, by its number from 0."""
     totals = running_sum(node) if which < 2 else None
     if totals is not None and totals.std != math.inf:
         return totals.std if which else node._value + totals.bias
-    return float(distribution_of(node).moments(printed)[which])
-
-
-def noise_in_mean(node: Node) -> float | None:
-    """The standard error of the mean, or None if the moments are exact."""
-    if running_sum(node) is not None or (solved := distribution_of(node).solved).route == "exact":
-        return None
-    return solved.mean_error
+    return float(distribution_of(node).moments()[which])

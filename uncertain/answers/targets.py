@@ -20,15 +20,10 @@ SMALL_ARRAY = 64  # up to this many elements get the accuracy of scalars
 MOMENTS_OF_A_SMALL_ARRAY, MOMENTS_OF_A_LARGE_ARRAY = 2.5e-4, 3e-3
 MOMENTS_OF_SUMMED_ELEMENTS = 1e-6
 MOMENTS_FOR_A_VERDICT = 0.02  # on whether first order misleads
+PRINTED_MOMENTS = 0.02, 0.0025  # tried in turn, before MOMENTS, until the last digit is resolved
+PRINTED_DIGIT = 1 / 4  # of the last digit
 PRINTED_ALONE = 4  # so few elements of an array are printed as scalars
-PRINTED_MOMENTS = 0.006  # a fifth of the last digit, at most
-# The sizes of the lattices for those two, by (scalar, printed):
-FEW_DRAWS = {
-    (True, True): (509, 2039, 8191),
-    (True, False): (509, 2039),
-    (False, True): (509,),
-    (False, False): (127,),
-}
+LATTICES, LATTICE_FOR_A_VERDICT = (509, 2039, 8191), 127  # their sizes; the last is for arrays
 POLE_DEPTH, POLE_SHARE = 2**-20, 0.004  # unsettled: a draw this rare has this share of the variance
 QUADRATURE_MARGIN = 5  # two orders must agree this much better, for a scalar
 MOMENTS_AT_FIRST, MOMENTS_AT_MOST = Allowance(2**24, 256, 2**22), Allowance(2**30, 256, 2**22)

@@ -86,7 +86,7 @@ def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> 
         return None
     thrifty = model.calls_user and not evaluator.rationed
     with config.settings(draws=targets.CALLS_FOR_A_VERDICT) if thrifty else nullcontext():
-        real = distribution_of(node).roughly
+        real = distribution_of(node).roughly(targets.MOMENTS_FOR_A_VERDICT)
     advice = "the model is not linear over its inputs' spread; use .mean, .std or .interval()"
     bias, std = linear.bias(slopes), linear.spread(slopes, real=True)
     if real.unstable or (std == math.inf and math.isfinite(u)):
@@ -159,7 +159,8 @@ def _misleading_elements(node: Node, model: Model) -> Array:
             break
     else:
         return none
-    problem = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT, rough=True)
+    lattices = [targets.LATTICE_FOR_A_VERDICT]
+    problem = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT, lattices=lattices)
     problem.model = model
     real, (bias, std) = problem.moments, linear_moments(model, real=True)
     off = _off(real.bias - bias, real.moments.std, std, real.std_error)

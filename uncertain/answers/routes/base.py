@@ -65,8 +65,8 @@ class Problem:
     """A scalar or an array to be solved by the first of the `routes` that can.
 
     `tolerance` is for its moments. What is `whole` is not split into terms again. The elements of
-    a slab, one of several that split the effort, share their random numbers. A `rough` answer
-    is for printing or for a verdict.
+    a slab, one of several that split the effort, share their random numbers. A rough answer,
+    for printing or for a verdict, may come from `lattices` of those sizes.
     """
 
     def __init__(
@@ -77,15 +77,16 @@ class Problem:
         whole: bool = False,
         slabs: int = 0,
         may_sample: bool = True,
-        rough: bool = False,
+        lattices: Sequence[int] = (),
     ) -> None:
         self.node, self.routes, self.tolerance = node, routes, tolerance
-        self.whole, self.slabs, self.may_sample, self.rough = whole, slabs, may_sample, rough
+        self.whole, self.slabs, self.may_sample = whole, slabs, may_sample
+        self.lattices = lattices
         self.scalar = type(node._value) is float
 
     def piece(self, node: Node, tolerance: float | None = None, **more: Any) -> "Problem":
         """A smaller problem, for a route that divides this one."""
-        more = {"may_sample": self.may_sample, "rough": self.rough} | more
+        more = {"may_sample": self.may_sample, "lattices": self.lattices} | more
         return Problem(node, self.routes, tolerance or self.tolerance, **more)
 
     def _first(self, attempt: Callable[[Route], T | None]) -> T | None:

@@ -17,20 +17,19 @@ _MOST_CELLS = 2**24
 
 def _sizes(problem: Problem) -> list[int]:
     """Of the lattices to try. A rare step takes more draws than these to be seen at all."""
-    if not (problem.rough and problem.may_sample) or config.current().draws:
+    if not (problem.lattices and problem.may_sample) or config.current().draws:
         return []
     model, evaluator = problem.model, problem.evaluator
     if (model.stepped and model.may_have_atoms) or np.any(evaluator.is_astray(model.outputs[0])):
         return []
-    sizes = targets.FEW_DRAWS[problem.scalar, problem.tolerance < targets.MOMENTS_FOR_A_VERDICT]
     cells = REPLICATES * (evaluator.rows + sum(np.size(value) for value in model.values))
-    return [size for size in sizes if size * cells <= _MOST_CELLS]
+    return [size for size in problem.lattices if size * cells <= _MOST_CELLS]
 
 
 @np.errstate(all="ignore")
 def moments(problem: Problem) -> SolvedMoments | None:
     """Of an array, each element states its error; a scalar declines if that is too large."""
-    for size in (sizes := _sizes(problem)):
+    for size in _sizes(problem):
         try:
             found = _on_lattice(problem.evaluator, size)
         except Exception:
@@ -38,8 +37,7 @@ def moments(problem: Problem) -> SolvedMoments | None:
                 raise
             return None  # the function refuses values that far out
         error, std = np.maximum(found.mean_error, found.std_error), found.moments.std
-        allowed = max(problem.tolerance, targets.ROUGH_PRINTED_MOMENTS * (size == sizes[-1]))
-        if not problem.scalar or found.unstable or error < allowed * std:
+        if not problem.scalar or found.unstable or error < problem.tolerance * std:
             return found if not problem.scalar or std > 1e-12 * abs(found.moments.mean) else None
     return None
 
