@@ -21,10 +21,13 @@ from .scalar import UncertainQuantity, from_source, members_of, source_of_mixtur
 __all__ = [
     "arcsine", "asymmetric", "correlated", "curvilinear_trapezoid", "from_distribution",
     "from_mixture", "from_readings", "from_samples", "normal", "student_t", "trapezoidal",
-    "triangular", "uniform",
+    "triangular", "uniform", "exponential", "from_counts", "lognormal",
 ]  # fmt: skip
 Names: TypeAlias = Iterable[Name] | None
 trapezoid_law = lru_cache(maxsize=32)(laws.Trapezoid)  # inputs of one shape share their law
+# Below this std/mean, a skewed law is nearer to the normal one than rounding lets its draws be.
+_NARROWEST = 1e-8
+_WIDEST = 1e12
 
 
 def _input(law: Law, loc: Value, scale: Value, name: Name, dof: Dof) -> Any:
@@ -327,6 +330,113 @@ def asymmetric(
     scale = max(plus, minus)
     law = NORMAL if plus == minus else laws.SplitNormal(minus / scale, plus / scale)
     return _input(law, value, scale, name, dof)
+
+
+def lognormal(mean: Real, std: Real, name: Name = None, dof: Dof = None) -> UncertainQuantity:
+    """A positive input whose logarithm is normal.
+
+    Parameters
+    ----------
+    mean, std : float
+        Of the quantity itself, not of its logarithm. The mean is positive.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> x = un.lognormal(4, 3)
+    >>> x.mean, x.std, round(x.median, 6)  # mean²/√(mean² + std²)
+    (4.0, 3.0, 3.2)
+    """
+    mean, std = checks.positive("mean", mean), checks.non_negative("std", std)
+    if std / mean > _WIDEST:
+        raise ValueError(f"std must be at most {_WIDEST:g} times the mean, but is {std}")
+    if std / mean < _NARROWEST:
+        return _input(NORMAL, mean, std, name, dof)
+    return _input(laws.LogNormal(std / mean), 0.0, mean, name, dof)
+
+
+def exponential(mean: Real, name: Name = None, dof: Dof = None) -> UncertainQuantity:
+    """An input of which only the estimate is known, and that it is not negative (JCGM 101, 6.4.10).
+
+    Parameters
+    ----------
+    mean : float
+        The estimate, which is positive. It is also the standard uncertainty.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity
+        A new, independent input.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> round(un.exponential(2).sf(2), 4)  # 1/e
+    0.3679
+    """
+    return _input(laws.gamma(1.0), 0.0, checks.positive("mean", mean), name, dof)
+
+
+@overload
+def from_counts(n: Real, name: Name = ..., dof: Dof = ...) -> UncertainQuantity: ...
+@overload
+def from_counts(n: Reals, name: Name = ..., dof: Dof = ...) -> UncertainArray: ...
+def from_counts(n: Real | Reals, name: Name = None, dof: Dof = None) -> Uncertain:
+    """The expected number of events, given that `n` were counted (JCGM 101, 6.4.11).
+
+    It has a gamma law with mean and variance n + 1, so a count of 0 is uncertain too.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The count, before any background is subtracted or any time divided by.
+    name : str, optional
+        Labels the input in budgets and reports.
+    dof : float, optional
+        The degrees of freedom of its uncertainty, which `.gum` alone reads. Infinite by default.
+
+    Returns
+    -------
+    UncertainQuantity or UncertainArray
+        An array of independent inputs if `n` is one.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> print(un.from_counts(24))
+    25+/-5
+    >>> un.from_counts([0, 3]).stds.tolist()
+    [1.0, 2.0]
+    """
+    counts, name = checks.finite_floats("n", n), checks.label(name)
+    if (bad := (counts < 0) | (counts % 1 != 0)).any():
+        raise ValueError(f"n must be a count, whole and not negative, but is {counts[bad][0]}")
+    if not counts.ndim:
+        return _counted(float(counts), name, dof)
+    elements = [
+        _counted(float(count), name and f"{name}{list(at)}", dof)
+        for at, count in np.ndenumerate(counts)
+    ]
+    return UncertainArray(elements).reshape(counts.shape)
+
+
+def _counted(count: float, name: Name, dof: Dof) -> UncertainQuantity:
+    if count * _NARROWEST**2 > 1:
+        return _input(NORMAL, count + 1, math.sqrt(count + 1), name, dof)
+    return _input(laws.gamma(count + 1), 0.0, 1.0, name, dof)
 
 
 def from_mixture(
