@@ -15,4 +15,5 @@ from .sampling.sampler import Sampler, even_points, replicated_mean
 from .scalar_moments import mean_and_std, moment, noise_in_mean
 from .screening import screened
 from .sensitivity import Variables
+from .subresults import variables_by
 from .targets import NOTICEABLE_SHARE, VALIDATION_DRAWS

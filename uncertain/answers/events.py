@@ -15,6 +15,7 @@ from ..graph.evaluation import Evaluator
 from ..graph.model import Model, Step
 from ..graph.operations import ADD, BOTH, DIVIDE, ELEMENTWISE, MULTIPLY, NEGATIVE, SUBTRACT
 from ..graph.passes.jacobian import linear_moments
+from ..graph.placeholders import refuse_placeholders
 from ..graph.points import probe
 from .distribution import distribution_of
 
@@ -93,6 +94,7 @@ def probability(margin: Node | float, depth: int = 0) -> float:
         raise ValueError("this event compares a missing value (NaN), so it has no probability")
     if not (isinstance(margin, Node) and (condition := Condition(margin)).comparisons):
         return float(value > 0)
+    refuse_placeholders(condition.model)
     if (found := condition.on_one_quantity()) is not None:
         distribution = distribution_of(found[0])
         return min(1.0, math.fsum(distribution.between(*window) for window in found[1]))

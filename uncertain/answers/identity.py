@@ -6,10 +6,11 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..graph import Node, apply, cache_of, linear
+from ..graph import Node, apply, cache_of, linear, unnamed
 from ..graph.evaluation import Evaluator
 from ..graph.model import Model
 from ..graph.operations import SUBTRACT
+from ..graph.placeholders import has_placeholder
 from ..graph.points import probe
 from ..graph.sources import Identity
 
@@ -19,7 +20,7 @@ _STEPS = math.pi * 1e5  # irrational, so that round numbers do not sit on a roun
 
 def fingerprint(node: Node) -> Hashable:
     """The estimate, u and the direction of the gradient, rounded. Without u, the estimate."""
-    cache = cache_of(node)
+    cache = cache_of(node := unnamed(node))
     if "fingerprint" not in cache:
         source, index = node._args if node._op is None else (None, None)
         if source is not None and source.corr_sqrt is None:
@@ -56,6 +57,7 @@ def _rounded(value: float, slopes: linear.Combination) -> Hashable:
 
 
 def same(a: Node, b: Node) -> bool:
+    a, b = unnamed(a), unnamed(b)
     if not abs(a._value - b._value) <= _ROUNDING / 10 * max(abs(a._value), abs(b._value)):
         return False
     if a is b or (a._op is None and b._op is None and _input_of(a) == _input_of(b)):
@@ -67,10 +69,13 @@ def same(a: Node, b: Node) -> bool:
     slopes, noise = _gradient(difference)
     evaluator = Evaluator(Model([difference, a]))
     allowed = 1e-7 if evaluator.model.calls_user else _ROUNDING
-    if linear.spread(slopes, real=False) > allowed * u or abs(difference._value) > 1e-6 * u:
+    apart = linear.spread(slopes, real=False)
+    if apart > allowed * u or abs(difference._value) > 1e-6 * u:
         return False
+    if evaluator.model.has_missing or has_placeholder(evaluator.model):  # no draws to compare
+        return apart == 0
     if evaluator.model.linear:
-        return True
+        return math.isfinite(apart)
     gap, own = np.nan_to_num(np.abs(evaluator.run(probe(evaluator.rows)).deviations))
     return bool((gap <= 1e-9 * own.max() + 64 * noise).all())
 

@@ -9,6 +9,7 @@ from ..graph import Node, Points
 from ..graph.ancestry import related
 from ..graph.evaluation import Evaluator
 from ..graph.model import Model
+from ..graph.placeholders import refuse_placeholders
 from . import caveats
 from .distribution import distribution_of
 from .sampling.sampler import sampler_for
@@ -17,6 +18,7 @@ from .sampling.sampler import sampler_for
 def draw_rows(nodes: Sequence[Node], count: int, rng: "np.random.Generator") -> Array:
     """`count` independent joint draws, one per row, from where every node is defined."""
     evaluator = Evaluator(Model(nodes))
+    refuse_placeholders(evaluator.model)
 
     def rows_at(points: Points) -> Array:
         return np.array(evaluator.values(points)).reshape(len(nodes), -1).T
@@ -45,6 +47,7 @@ def draw_rows(nodes: Sequence[Node], count: int, rng: "np.random.Generator") -> 
 def even_deviations(nodes: Sequence[Node], total: int) -> tuple[Array, bool]:
     """Rows of deviations from the estimates, on Sobol points; and whether their law is normal."""
     evaluator = Evaluator(Model(nodes))
+    refuse_placeholders(evaluator.model)
     chunks = sampler_for(evaluator).chunks(config.current().draws or total)
     rows = np.hstack([evaluator.run(points).deviations for points in chunks]).T
     return rows[np.isfinite(rows).all(axis=1)], evaluator.model.gaussian

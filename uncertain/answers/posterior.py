@@ -14,6 +14,7 @@ from ..graph.evaluation import Evaluator
 from ..graph.groups import Rows
 from ..graph.model import Model
 from ..graph.passes.enclosure import enclose
+from ..graph.placeholders import refuse_placeholders
 from ..laws import Law
 from . import caveats, targets
 from .distribution import distribution_of
@@ -54,6 +55,7 @@ def _closed_form(wanted: Sequence[Node], predicted: Node, observed: Node) -> tup
 def _by_sampling(wanted: Sequence[Node], predicted: Node, observed: Node) -> tuple[Group, float]:
     likelihood = distribution_of(observed).law()
     evaluator = Evaluator(Model([predicted, *wanted]))
+    refuse_placeholders(evaluator.model)
     guided = not evaluator.rationed and 0 < evaluator.rows <= 100
     proposal = FittedProposal(_level_samples(evaluator, likelihood)) if guided else None
     chances: list[float] = []

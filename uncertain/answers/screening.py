@@ -13,6 +13,7 @@ from ..graph.evaluation import Evaluator
 from ..graph.groups import Rows
 from ..graph.model import Model
 from ..graph.passes.enclosure import enclose
+from ..graph.placeholders import refuse_placeholders
 from ..laws import Law, Tabulated
 from . import caveats, targets
 from .distribution import distribution_of
@@ -75,6 +76,7 @@ def _cells(law: Law, low: float, high: float) -> tuple[Array, Array] | None:
 
 def _rows(wanted: Sequence[Node], margin: Node, chance: float) -> Array:
     evaluator = Evaluator(Model([margin, *wanted]))
+    refuse_placeholders(evaluator.model)
     plain = chance >= targets.SCREENING_BY_REJECTION or evaluator.rationed
     undefined = [0.0]
 

@@ -10,6 +10,7 @@ from ..formats import distinct
 from ..graph import Independent, Node, Points
 from ..graph.evaluation import Evaluator, column
 from ..graph.model import Model
+from ..graph.passes.elements_read import elements_read
 from . import targets
 from .distribution import distribution_of
 from .effort import Attempt, affordable, refine
@@ -34,19 +35,25 @@ class Shares(NamedTuple):
 
 
 class Variables:
-    """`members` are the variables, each by itself; `slopes` the model's derivatives by them."""
+    """`members` are the variables, each by itself; `slopes` the model's derivatives by them.
 
-    def __init__(self, node: Node, keep_exact: bool = False) -> None:
-        self.node, self.model = node, Model([node], keep_exact)
+    If the node has stand-ins for some results, `real` is the one whose variance is to be shared.
+    """
+
+    def __init__(self, node: Node, keep_exact: bool = False, real: Node | None = None) -> None:
+        self.node, self.model = node if real is None else real, Model([node], keep_exact)
         self.evaluator, self.linear = Evaluator(self.model), Model([node]).linear
         gradient = {s.uid: np.ravel(g) for s, g in self.model.gradient()}
         self.members: list[Independent] = []
         self.places: list[tuple[int, int | None]] = []  # the block, and the index within it
         self.correlated = False
-        slopes = []
+        slopes, read = [], None if real is None else elements_read(self.model)
         for number, (source, slots) in enumerate(self.model.blocks):
             whole = None in slots and np.ndim(source.estimate)
             indices = range(source.estimate.size) if whole else list(slots)
+            if whole and read is not None:  # leave out what only the replaced results read
+                mask = np.broadcast_to(read.get(slots[None], False), source.estimate.shape)
+                indices = [i for i, used in enumerate(mask.flat) if used or i in slots]
             if len(self.members) + len(indices) > MAX_VARIABLES:
                 raise ValueError(f"a list of inputs is limited to {MAX_VARIABLES:,} of them")
             self.correlated |= source.corr_sqrt is not None and len(indices) > 1
@@ -61,7 +68,8 @@ class Variables:
 
     @cached_property
     def names(self) -> list[str]:
-        tags = [member.tag(None) for member in self.members]
+        slots = [self.model.blocks[number].slots.get(index, -1) for number, index in self.places]
+        tags = [self.model.labels.get(slot, m.tag(None)) for slot, m in zip(slots, self.members)]
         return distinct(
             [f"input {i}" if tag is None else str(tag) for i, tag in enumerate(tags, 1)]
         )

@@ -35,6 +35,7 @@ class Model:
         self.values: list[Any] = []
         self.varying: list[bool] = []
         self.steps: list[Step] = []
+        self.labels: dict[int, str] = {}  # the names that were given to slots
         nodes, values, varying, steps = self.nodes, self.values, self.varying, self.steps
         blocks: dict[Identity, Block] = {}
         slots: dict[Hashable, int] = {}  # by a node's id, by a step's content, and by (constant,)
@@ -44,6 +45,10 @@ class Model:
             if op is None:
                 source, index = node._args
                 key: Hashable = (None, source.uid, index)
+            elif op.label is not None:
+                slot = slots[id(node)] = slots[id(node._args[0])]
+                self.labels[slot] = op.label
+                continue
             else:
                 arguments, varies = [], False
                 for arg in node._args:
@@ -219,6 +224,9 @@ class Model:
             if type(source.estimate) is float:
                 if adjoints[slots[None]]:
                     found.append((source, adjoints[slots[None]]))
+                elif source.is_placeholder and not any(op.kinked for _, op, _ in self.steps):
+                    # 0·∞ is undefined, unless a branch, as of a minimum, has left the input out.
+                    found.append((source, 0.0))
                 continue
             members = np.zeros(source.estimate.shape)
             for index, slot in slots.items():
@@ -238,10 +246,13 @@ class Model:
 
 
 def _is_exact(source: Source, index: int | None) -> bool:
+    """An infinite input never is, so that it stays among the blocks, where it can be refused."""
     if index is None and type(source) is Independent and type(source.scale) is float:
-        return source.scale == 0
+        return source.scale == 0 and not math.isinf(source.loc)
     spread = source.scale if isinstance(source, Independent) else source.u
-    return not np.any(spread if index is None else spread.flat[index])
+    if np.any(spread if index is None else spread.flat[index]):
+        return False
+    return not np.isinf(source.estimate if index is None else source.estimate.flat[index]).any()
 
 
 def _split_members(blocks: dict[Identity, Block]) -> list[Block]:

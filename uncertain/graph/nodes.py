@@ -62,6 +62,13 @@ def value_of(arg: object) -> Any:
     return arg._value if isinstance(arg, Node) else arg
 
 
+def unnamed(node: Node) -> Node:
+    """What a named node stands for; any other node as it is."""
+    while node._op is not None and node._op.label is not None:
+        node = node._args[0]
+    return node
+
+
 def cache_of(node: Node) -> dict[Hashable, Any]:
     cache = node._cache
     if cache is None:

@@ -83,6 +83,11 @@ class Source(Storable):
         return 0.0
 
     @property
+    def is_placeholder(self) -> bool:
+        """Whether it, or an element, was given an infinite value or uncertainty."""
+        return False
+
+    @property
     def width(self) -> int:
         """How many random numbers one draw takes."""
         raise NotImplementedError
@@ -131,6 +136,12 @@ class Independent(Source, stored_as="independent"):
         if np.shape(self.loc) != np.shape(self.scale) or np.any(self.scale < 0):
             raise ValueError("an input has a negative or misshapen scale")
         checks.degrees_of_freedom(self.dof)
+
+    @property
+    def is_placeholder(self) -> bool:
+        if type(self.loc) is float:
+            return math.isinf(self.loc) or self.scale == math.inf
+        return bool(np.isinf(self.loc).any() or np.isinf(self.scale).any())
 
     def _times_scale(self, size: float) -> Any:
         if size < math.inf:

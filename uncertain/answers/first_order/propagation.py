@@ -40,6 +40,9 @@ def standard_uncertainty(node: Node) -> float:
 
 def uncertainty_from(slopes: Combination) -> float:
     u = linear.spread(slopes, real=False)
+    if u == math.inf and any(source.is_placeholder for source, _ in slopes):
+        # A NaN beside an infinity wins, as in a sum of squares; `hypot` lets the infinity win.
+        return sum(linear.spread([pair], real=False) for pair in slopes)
     if u == math.inf and not all(np.isfinite(each).all() for _, each in slopes):
         return math.nan  # no derivative exists, as for sqrt at 0
     return u
@@ -49,7 +52,7 @@ def effective_dof(node: Node) -> float:
     """Welch–Satterthwaite, with inputs that were estimated together as one term."""
     slopes = gradient(node)
     u = uncertainty_from(slopes)
-    if not u > 0:
+    if not 0 < u < math.inf:
         return math.inf if u == 0 else math.nan
     inverse = 0.0
     for source, coefficients in slopes:

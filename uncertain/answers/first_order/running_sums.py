@@ -36,13 +36,17 @@ class _Sum(NamedTuple):
 
 
 def running_sum(output: Node) -> Totals | None:
-    """None for any other expression."""
+    """None for any other expression, and for one with a placeholder, which has no real moments."""
     cache = cache_of(output)
     if "totals" not in cache:
         if (found := _walk(output)) is None:
             return cache.setdefault("totals", None)
         new, earlier = found
         kept = _joined(earlier[0], earlier[1], new) if earlier else (new, new.totals(new.factors))
+        if not math.isfinite(output._value + kept[1].u) and any(
+            source.is_placeholder for source in kept[0].sources.values()
+        ):
+            return cache.setdefault("totals", None)
         if len(kept[0].factors) > 1:
             cache["sum"] = kept
         cache["totals"] = kept[1]

@@ -28,4 +28,5 @@ from .branches import BOTH, CERTAIN, EXCEEDS, REACHES, REACHES_IN_DRAWS, SELECT
 from .calls import Call
 from .functions import ABSOLUTE
 from .implicit import Implicit
+from .names import Named
 from .special import special_operations

@@ -21,7 +21,7 @@ def _power(x: float, y: float) -> float:
 
 
 def _power_partials(v: Value, x: Value, y: Value) -> tuple[Value, Value]:
-    if type(v) is float and x > 0 and v != 0:
+    if type(v) is float and 0 < x < math.inf and v != 0:
         return y * v / x, v * math.log(x)
     by_base = np.where(np.equal(y, 0), 0.0, y * np.power(x, y - 1.0))
     return by_base[()], np.where(np.equal(x, 0) & (y > 0), 0.0, v * np.log(x))[()]

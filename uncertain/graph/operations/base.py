@@ -23,6 +23,7 @@ class Operation(Storable):
     arity: int | None = 1  # None for any number of arguments
     elementwise = False
     calls_user = False
+    label: str | None = None  # of one that only gives its argument this name
     core = (
         0  # if not 0, it works on that many last axes of its argument, and the others are a stack
     )
