@@ -7,6 +7,7 @@ import warnings
 
 import lmfit
 import numpy as np
+import pint
 import pytest
 import uncertainties
 import uncertainties.umath
@@ -59,7 +60,7 @@ def test_the_rest_of_umath():
     "name",
     sorted(
         set(dir(uncertainties.unumpy))
-        & set(unumpy.__all__) - {"uarray", "ulinalg", "modf", "ldexp"}
+        & set(unumpy.__all__) - {"uarray", "umatrix", "matrix", "ulinalg", "modf", "ldexp"}
     ),
 )
 def test_unumpy(name):
@@ -126,6 +127,64 @@ def test_correlated_values():
     assert run(un) == approx(run(uncertainties))
     total = sum(un.correlated_values([1, 2], cov))
     assert math.hypot(*total.error_components().values()) == approx(0.11**0.5)
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "p.ufloat('1.5', 0.1) * 2",
+        "p.ufloat(' -1e3 ', 2)",
+        "p.unumpy.uarray(['1.5', 2], 0.1)[0]",
+        "p.unumpy.uarray(np.array([['1.5', 'inf']]), 0.1)[0, 1]",
+        "p.std_dev([]) + p.std_dev([1, (2, 'a')]) + p.std_dev(np.array([None]))",
+        "p.unumpy.sqrt(p.ufloat(4, 0.1)).item()",
+        "p.unumpy.sqrt(4).item()",
+        "p.unumpy.log(p.ufloat(4, 0.1), 2).item()",
+        "p.unumpy.uarray(4, 0.1).item()",
+        "p.nan_if_exception(math.log)(-1)",
+        "p.core.nan_if_exception(math.pow)(2, 3)",
+    ],
+)
+def test_what_scripts_lean_on(expression):
+    ours, theirs = (pair(eval(expression, globals(), {"p": p})) for p in (un, uncertainties))
+    assert ours == approx(theirs, nan_ok=True)
+
+
+def test_bad_arguments():
+    for call in (lambda: ufloat(1, -1), lambda: unumpy.uarray([1, 2], [1, -1])):
+        with pytest.raises(un.core.NegativeStdDev, match="negative") as caught:
+            call()
+        assert isinstance(caught.value, ValueError)
+    with pytest.raises(ValueError, match="ufloat_fromstr"):
+        ufloat("1.5+/-0.1", 0.1)
+    for held in ([[ufloat(1, 1)]], np.array([ufloat(1, 1)]), [uncertainties.ufloat(1, 1)]):
+        with pytest.raises(TypeError, match="std_devs"):
+            un.std_dev(held)
+
+
+def test_numbers_of_the_other_package_are_read():
+    theirs = 2 * uncertainties.ufloat(2, 0.1)
+    assert (un.nominal_value(theirs), un.std_dev(theirs)) == (4, 0.2)
+    mixed = [[theirs, 1], [ufloat(3, 0.5), theirs]]
+    for values in (mixed, np.array(mixed)):
+        assert unumpy.nominal_values(values).tolist() == [[4, 1], [3, 4]]
+        assert unumpy.std_devs(values).tolist() == [[0.2, 0], [0.5, 0.2]]
+    assert (unumpy.nominal_values(theirs), unumpy.std_devs(theirs)) == (4, 0.2)
+
+
+@pytest.mark.filterwarnings("ignore::pint.UnitStrippedWarning")
+def test_arrays_inside_pint():
+    units = pint.UnitRegistry()
+    ours, theirs = (
+        units.Quantity(u.uarray([4.5, 9.5], 0.1), "cm") for u in (unumpy, uncertainties.unumpy)
+    )
+    for name in ("nominal_values", "std_devs", "floor", "isnan"):
+        expected = getattr(uncertainties.unumpy, name)(theirs).tolist()
+        assert getattr(unumpy, name)(ours).tolist() == expected
+    assert unumpy.std_devs(theirs).tolist() == [0.1, 0.1] and unumpy.std_devs(ours[0]) == 0.1
+    with pytest.warns(un.UncertaintyWarning, match="drops the unit .centimeter"):
+        assert pair(unumpy.sqrt(ours)[1]) == approx(pair(uncertainties.unumpy.sqrt(theirs)[1]))
+    assert unumpy.exp(ours / ours[0]).n[0] == approx(math.e)
 
 
 def test_departures():
@@ -215,8 +274,7 @@ def test_conversion_keeps_correlation_also_between_calls():
         np.hypot,
         un.wrap(operator.add),
         lambda ours, theirs: ours * np.array([theirs]),
-        lambda ours, theirs: un.std_dev(theirs),
-        lambda ours, theirs: unumpy.std_devs([theirs]),
+        lambda ours, theirs: unumpy.sqrt([theirs]),
         lambda ours, theirs: umath.sin(theirs),
         lambda ours, theirs: uncertainties.umath.sin(ours),
     ],

@@ -49,7 +49,7 @@ def kind_of(value: object) -> Kind:
     if isinstance(value, float | int | numbers.Real):
         return Kind.NUMBER
     cls = type(value)
-    if cls.__module__.startswith("uncertainties."):
+    if is_foreign(value):
         raise TypeError(
             "this number is from the uncertainties package: convert it with "
             "uncertain.from_uncertainties first"
@@ -65,6 +65,28 @@ def kind_of(value: object) -> Kind:
     indexed = hasattr(cls, "__len__") and hasattr(cls, "__getitem__")
     sequence = indexed and not isinstance(value, str | bytes | Mapping)
     return Kind.ARRAY_LIKE if sequence else Kind.OTHER
+
+
+def is_foreign(value: object) -> bool:
+    """Whether it comes from the `uncertainties` package."""
+    return type(value).__module__.startswith("uncertainties.")
+
+
+def read_text(name: str, values: Any) -> Any:
+    """Text, alone or in a container, as floats; anything else as it is."""
+    if isinstance(values, list | tuple):
+        plain_numbers = all(issubclass(cls, float | int) for cls in {*map(type, values)})
+        return values if plain_numbers else [read_text(name, each) for each in values]
+    if isinstance(values, str):
+        try:
+            return float(values)
+        except ValueError:
+            cure = "for text with an uncertainty, use ufloat_fromstr"
+            raise ValueError(f"{name} must be a number, not {values!r}; {cure}") from None
+    is_array = kind_of(values) in (Kind.NDARRAY, Kind.ARRAY_LIKE) and not hasattr(values, "filled")
+    if is_array and getattr(getattr(values, "dtype", None), "kind", "") in ("U", "O"):
+        return read_text(name, np.asarray(values).tolist())
+    return values
 
 
 def is_comparison(value: object) -> bool:

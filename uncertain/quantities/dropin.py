@@ -3,9 +3,11 @@
 # mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
+import functools
+import math
 import numbers
 import weakref
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -16,7 +18,7 @@ from ..formats.parsing import parse
 from ..graph import Elliptical, Independent, cache_of
 from ..laws import NORMAL
 from .array import UncertainArray
-from .coercion import UNCERTAIN, kind_of
+from .coercion import UNCERTAIN, is_foreign, kind_of
 from .dependence import scaled
 from .inputs import Names, asymmetric, correlated
 from .scalar import Scalar, UncertainQuantity, Variable, as_quantities, from_source, members_of
@@ -24,18 +26,20 @@ from .scalar import Scalar, UncertainQuantity, Variable, as_quantities, from_sou
 __all__ = [
     "UFloat", "correlated_values", "correlated_values_norm", "correlation_matrix",
     "covariance_matrix", "from_uncertainties", "nominal_value", "std_dev", "ufloat",
-    "ufloat_fromstr",
+    "ufloat_fromstr", "nan_if_exception",
 ]  # fmt: skip
 UFloat = UncertainQuantity
 T = TypeVar("T")
 
 
-def ufloat(nominal_value: Real, std_dev: Real, tag: object = None) -> Variable:
+def ufloat(nominal_value: Real | str, std_dev: Real, tag: object = None) -> Variable:
     """A normal input, as in `uncertainties`. NaN passes, as a missing value.
+
+    Infinity passes as a placeholder, which has a first order and no real distribution.
 
     Parameters
     ----------
-    nominal_value : float
+    nominal_value : float or str
         The estimate.
     std_dev : float
         The standard uncertainty.
@@ -103,7 +107,7 @@ def nominal_value(x: Any) -> object:
     Parameters
     ----------
     x : object
-        A quantity, an `UncertainArray`, or anything else.
+        A quantity, an `UncertainArray`, a number of `uncertainties`, or anything else.
 
     Returns
     -------
@@ -116,6 +120,8 @@ def nominal_value(x: Any) -> object:
     >>> un.nominal_value(un.ufloat(2, 0.1)), un.nominal_value(3)
     (2.0, 3)
     """
+    if is_foreign(x):
+        return getattr(x, "nominal_value", x)
     return x.n if kind_of(x) in UNCERTAIN else x
 
 
@@ -129,7 +135,8 @@ def std_dev(x: Any) -> float | Floats:
     Parameters
     ----------
     x : UncertainQuantity, UncertainArray or float
-        For a list or an object array, use `unumpy.std_devs`.
+        Or a number of `uncertainties`. For a list or an object array of quantities, use
+        `unumpy.std_devs`.
 
     Returns
     -------
@@ -142,13 +149,56 @@ def std_dev(x: Any) -> float | Floats:
     >>> un.std_dev(un.ufloat(2, 0.1)), un.std_dev(3)
     (0.1, 0.0)
     """
-    if kind_of(x) in UNCERTAIN:
+    if _is_uncertain(x) and hasattr(type(x), "s"):
         return x.s
     if hasattr(x, "magnitude"):  # pint
         return std_dev(x.magnitude)
-    if isinstance(x, list | tuple) or getattr(getattr(x, "dtype", None), "kind", "") == "O":
+    if _holds_uncertain(x):
         raise TypeError("std_dev takes one number; for a list or an array use unumpy.std_devs")
     return 0.0
+
+
+def _is_uncertain(x: object) -> bool:
+    return is_foreign(x) or kind_of(x) in UNCERTAIN
+
+
+def _holds_uncertain(x: Any) -> bool:
+    if isinstance(x, list | tuple):
+        return any(_is_uncertain(each) or _holds_uncertain(each) for each in x)
+    if hasattr(x, "magnitude"):
+        return _holds_uncertain([x.magnitude])
+    of_objects = getattr(getattr(x, "dtype", None), "kind", "") == "O"
+    return of_objects and _holds_uncertain(np.asarray(x).ravel().tolist())
+
+
+def nan_if_exception(f: Callable[..., T]) -> Callable[..., T | float]:
+    """Make a function give NaN where it is undefined, as a derivative for `wrap` should.
+
+    Parameters
+    ----------
+    f : callable
+        It may raise `ValueError`, `ZeroDivisionError` or `OverflowError`.
+
+    Returns
+    -------
+    callable
+        The same function, with NaN in place of those errors.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> un.nan_if_exception(lambda x: 1 / x)(0)
+    nan
+    """
+
+    @functools.wraps(f)
+    def guarded(*args: object, **kwargs: object) -> T | float:
+        try:
+            return f(*args, **kwargs)
+        except (ValueError, ZeroDivisionError, OverflowError):
+            return math.nan
+
+    return guarded
 
 
 def correlated_values(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import math
 import numbers
 import sys
@@ -27,11 +28,23 @@ from ..base import (
 )
 from ..base.numerics import plain
 from ..base.types import AtPoints, AtProbabilities, Dof, Many, Name, One, Overloads
-from ..graph import Independent, Node, Source, apply, make, operations, recast, value_of
+from ..formats.formatting import format_pair, read_spec
+from ..graph import (
+    Independent,
+    Node,
+    PlaceholderError,
+    Source,
+    apply,
+    make,
+    operations,
+    recast,
+    unnamed,
+    value_of,
+)
 from ..graph.operations import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT, Elementwise
 from ..laws import NORMAL, MixtureLaw
 from ..mixture import Mixture
-from .coercion import Kind, kind_of
+from .coercion import Kind, kind_of, read_text
 from .event import Limits, note_comparison
 from .notebook import as_html
 from .numpy_hooks import NumPyHooks, UfuncMethods
@@ -557,6 +570,44 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         turns = apply(UncertainQuantity, operations.ELEMENTWISE["rint"], (self - self.n) / period)
         return self - period * turns
 
+    def named(self, name: str) -> UncertainQuantity:
+        """The same random variable under a name, which reports and plots use.
+
+        Parameters
+        ----------
+        name : str
+            The new quantity's `tag`. This one keeps its own.
+
+        Returns
+        -------
+        UncertainQuantity
+            It equals this quantity, and their difference is exactly 0.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> total = un.normal(1, 3) + un.normal(2, 4)
+        >>> total.named("total"), total.named("total") - total
+        (< total = 3.0+/-5.0 >, 0.0+/-0)
+        """
+        return make(UncertainQuantity, operations.Named(name), (unnamed(self),), self._value)
+
+    def item(self) -> UncertainQuantity:
+        """The quantity itself, for scripts that expect an array without axes from `unumpy`.
+
+        Returns
+        -------
+        UncertainQuantity
+            This very one.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.unumpy.sqrt(un.ufloat(4, 0.1)).item().n
+        2.0
+        """
+        return self
+
     # First order.
 
     @property
@@ -689,7 +740,7 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
 
     @property
     def tag(self) -> Any:
-        """An input's name, which can be assigned. A result has none.
+        """An input's name, which can be assigned. A result has none, unless it is `named`.
 
         Returns
         -------
@@ -702,18 +753,23 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         >>> un.normal(10, 2, name="length").tag
         'length'
         """
-        return self._args[0].tag(self._args[1]) if self._op is None else None
+        return self._args[0].tag(self._args[1]) if self._op is None else self._op.label
 
     @tag.setter
     def tag(self, tag: object) -> None:
         if self._op is not None:
-            raise AttributeError("only an input has a tag; this quantity is a result")
+            raise AttributeError(
+                "only an input has a tag to assign; for a result, use .named(name)"
+            )
         self._args[0].tags[self._args[1]] = tag
 
     # Text.
 
     def __format__(self, format_spec: str) -> str:
-        return formatted(self, format_spec)
+        try:
+            return formatted(self, format_spec)
+        except PlaceholderError:
+            return format_pair(self._value, self.gum.u, read_spec(format_spec))
 
     def format(self, format_spec: str) -> str:
         """The mean and the standard deviation as text, as `format` and f-strings give them.
@@ -745,22 +801,36 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         return self.__format__("")
 
     def __repr__(self) -> str:
-        return represented(self, self.tag)
+        try:
+            return represented(self, self.tag)
+        except PlaceholderError:
+            text = f"{self._value!r}+/-{self.gum.u or 0!r}"
+            return text if self.tag is None else f"< {self.tag} = {text} >"
 
     @property
     def _repr_html_(self) -> Callable[[], str]:
         """Hidden from pint, which would drop its own format and put the unit after the picture."""
         if sys._getframe(1).f_globals.get("__name__", "").startswith("pint."):
             raise AttributeError("_repr_html_")
-        return lambda: as_html(self, self.tag)
+        return self._html
+
+    def _html(self) -> str:
+        try:
+            return as_html(self, self.tag)
+        except PlaceholderError:
+            return f"<div><span>{html.escape(format(self, 'P'))}</span></div>"
 
 
 Scalar: TypeAlias = Real | UncertainQuantity
 
 
+class NegativeStdDev(ValueError):
+    """What `ufloat` and `uarray` raise for a negative standard deviation."""
+
+
 @restores("variable")
 class Variable(UncertainQuantity):
-    """An input. Called directly it is `ufloat`: NaN passes as a missing value.
+    """An input. Called directly it is `ufloat`: NaN and infinity pass.
 
     Parameters
     ----------
@@ -782,13 +852,14 @@ class Variable(UncertainQuantity):
     __slots__ = ()
     _pickled_as = "variable"
 
-    def __init__(self, value: Real, std_dev: Real, tag: object = None) -> None:
+    def __init__(self, value: Real | str, std_dev: Real, tag: object = None) -> None:
         if type(value) is not float or type(std_dev) is not float:
+            if isinstance(value, str):
+                value = read_text("nominal_value", value)
             value = checks.number("nominal_value", value)
             std_dev = checks.number("std_dev", std_dev)
-        if std_dev < 0 or std_dev == math.inf or abs(value) == math.inf:
-            checks.non_negative("std_dev", std_dev if std_dev == std_dev else 0.0)
-            checks.finite("nominal_value", value)
+        if std_dev < 0:
+            raise NegativeStdDev(f"std_dev must not be negative, but is {std_dev}")
         source = Independent(NORMAL, value, std_dev)
         if tag is not None:
             source.tags[None] = tag

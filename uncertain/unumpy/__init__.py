@@ -12,12 +12,14 @@ from ..base import Array, Bools, Floats, Real, Reals, checks
 from ..graph import Independent, Node, input_node, value_of
 from ..laws import NORMAL
 from ..quantities.array import Operand, Uncertain, UncertainArray, from_node, result_of
-from ..quantities.coercion import operand
+from ..quantities.coercion import read_text
 from ..quantities.families import document, operation_named, sample_call
 from ..quantities.inputs import together
 from ..quantities.scalar import Variable
 from ..quantities.signatures import Binary, Logarithm, Vectorised
 from . import ulinalg
+from .arguments import numeric, readable
+from .matrices import matrix
 
 __all__ = [
     "arccos", "arccosh", "arcsin", "arcsinh", "arctan", "arctan2", "arctanh", "asinh",
@@ -25,7 +27,7 @@ __all__ = [
     "expm1", "fabs", "floor", "fmod", "gamma", "hypot", "isinf", "isnan",
     "ldexp", "lgamma", "log", "log10", "log1p", "modf", "nominal_values", "pow",
     "radians", "sin", "sinh", "sqrt", "std_devs", "tan", "tanh", "trunc",
-    "uarray", "ulinalg",
+    "uarray", "ulinalg", "matrix", "umatrix",
 ]  # fmt: skip
 
 
@@ -36,7 +38,7 @@ def uarray(nominal_values: Reals, std_devs: Real | Reals) -> UncertainArray: ...
 @overload
 def uarray(nominal_values: Real, std_devs: Reals) -> UncertainArray: ...
 def uarray(nominal_values: Real | Reals, std_devs: Real | Reals) -> Uncertain:
-    """An array of independent normal inputs. NaN passes, as a missing value.
+    """An array of independent normal inputs. NaN and infinity pass, as in `ufloat`.
 
     Parameters
     ----------
@@ -56,21 +58,48 @@ def uarray(nominal_values: Real | Reals, std_devs: Real | Reals) -> Uncertain:
     >>> print(un.unumpy.uarray([1, 2], [0.3, 0.4]).sum())
     3.0+/-0.5
     """
-    values, stds = together(checks.floats, nominal_values=nominal_values, std_devs=std_devs)
+    estimates = read_text("nominal_values", nominal_values)
+    values, stds = together(checks.floats, nominal_values=estimates, std_devs=std_devs)
     if not values.ndim:
         return Variable(float(values), float(stds))
-    if (bad := np.isinf(values) | np.isinf(stds) | (stds < 0)).any():
+    if (bad := stds < 0).any():
         Variable(float(values[bad][0]), float(stds[bad][0]))  # raises, naming the cause
     return from_node(input_node(Node, Independent(NORMAL, values, stds)))
 
 
-def nominal_values(arr: Operand) -> Floats:
+def umatrix(nominal_values: Real | Reals, std_devs: Real | Reals) -> matrix:
+    """A `matrix` of independent normal inputs.
+
+    Parameters
+    ----------
+    nominal_values : array_like
+        The estimates. A vector becomes one row.
+    std_devs : array_like
+        The standard uncertainties, which broadcast with the estimates.
+
+    Returns
+    -------
+    matrix
+        On which `*` is the matrix product.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> row = un.unumpy.umatrix([1, 2], [0.3, 0.4])
+    >>> print((row * [[1], [1]])[0, 0])
+    3.0+/-0.5
+    """
+    return matrix(uarray(nominal_values, std_devs))  # type: ignore[arg-type]
+
+
+def nominal_values(arr: Operand | matrix) -> Floats:
     """The estimates of an array's elements.
 
     Parameters
     ----------
     arr : array_like of floats or quantities
-        An `UncertainArray`, nested lists, or an ndarray.
+        An `UncertainArray`, a `matrix`, nested lists or an ndarray, also inside a pint quantity,
+        whose unit is dropped. Numbers of the `uncertainties` package are read too.
 
     Returns
     -------
@@ -83,16 +112,17 @@ def nominal_values(arr: Operand) -> Floats:
     >>> un.unumpy.nominal_values([un.ufloat(1, 0.1), 2]).tolist()
     [1.0, 2.0]
     """
-    return np.array(value_of(operand(arr)))
+    return arr.n if isinstance(arr, matrix) else np.array(value_of(readable(arr)))
 
 
-def std_devs(arr: Operand) -> Floats:
+def std_devs(arr: Operand | matrix) -> Floats:
     """The first-order standard uncertainties of an array's elements.
 
     Parameters
     ----------
     arr : array_like of floats or quantities
-        An `UncertainArray`, nested lists, or an ndarray.
+        An `UncertainArray`, a `matrix`, nested lists or an ndarray, also inside a pint quantity,
+        whose unit is dropped. Numbers of the `uncertainties` package are read too.
 
     Returns
     -------
@@ -105,7 +135,9 @@ def std_devs(arr: Operand) -> Floats:
     >>> un.unumpy.std_devs([un.ufloat(1, 0.1), 2]).round(6).tolist()
     [0.1, 0.0]
     """
-    node = operand(arr)
+    if isinstance(arr, matrix):
+        return arr.s
+    node = readable(arr)
     return np.asarray(from_node(node).s) if isinstance(node, Node) else np.zeros(np.shape(node))
 
 
@@ -134,9 +166,11 @@ def _vectorised(name: str) -> Vectorised:
         """
         if len(arrays) != op.arity:
             raise TypeError(f"{op.name} takes {op.arity} argument(s), not {len(arrays)}")
-        operands = [operand(array) for array in arrays]
-        uncertain = any(isinstance(each, Node) for each in operands)
-        return result_of(op, *operands) if uncertain else op.value(*operands)
+        operands = [numeric(array) for array in arrays]
+        if not any(isinstance(each, Node) for each in operands):
+            return np.asarray(op.value(*operands))[()]  # NumPy's float has `.item()`
+        result = result_of(op, *operands)
+        return matrix(result) if matrix in map(type, arrays) else result
 
     function.__name__ = op.name
     values, arguments = sample_call(name, op.arity, "un.unumpy.uarray([{}], 0.01)")

@@ -9,15 +9,18 @@ import numpy as np
 from ..base import Floats
 from ..graph import Node
 from ..quantities.array import UncertainArray, from_node
-from ..quantities.coercion import operand
 from ..quantities.signatures import Packed, Plain
+from .arguments import numeric
+from .matrices import matrix
 
 __all__ = ["inv", "pinv"]
 
 
 def _matrix(array_like: Plain | Packed) -> Any:
-    matrix = operand(array_like)
-    return from_node(matrix) if isinstance(matrix, Node) else matrix
+    if isinstance(array_like, matrix):
+        return array_like
+    found = numeric(array_like)
+    return from_node(found) if isinstance(found, Node) else found
 
 
 @overload
