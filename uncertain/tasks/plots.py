@@ -260,7 +260,7 @@ def _stackup(report: Stackup, ax: Axes) -> Axes:
             left.axvspan(edge, limit, color="C3", alpha=0.07)
             rejected = x <= limit if side == "below" else x >= limit
             left.fill_between(x, density, where=rejected, color="C3", alpha=0.6)
-    left.set_xlabel("closing dimension")
+    left.set_xlabel(_literal(report._quantity.tag or "closing dimension"))
     left.margins(x=0)
     _bars(report.contributions, right, "share of the variance (%)")
     return _finished(left)

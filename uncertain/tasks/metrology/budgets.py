@@ -5,13 +5,13 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ...answers import Variables, distribution_of, mean_and_std
+from ...answers import Variables, distribution_of, mean_and_std, variables_by
 from ...base import FilePath, checks, pickled_as
 from ...base.files import write_atomically
 from ...formats import Grid, Report, Section, beside
 from ...formats.reports import as_csv, as_latex, as_markdown
-from ...quantities.scalar import UncertainQuantity, as_quantity
-from ..types import QuantityLike
+from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity
+from ..types import Quantities, QuantityLike
 
 if TYPE_CHECKING:
     import pandas
@@ -31,7 +31,7 @@ class BudgetRow(Report):
     estimate, u : float
         Its estimate and standard uncertainty.
     law : str
-        The name of its distribution.
+        The name of its distribution; "combined" for an intermediate result.
     dof : float
         Its degrees of freedom.
     sensitivity : float
@@ -82,6 +82,8 @@ class Budget(Report):
         The coverage factor, the expanded uncertainty k·u and the coverage probability.
     notes : tuple of str
         They say if the shares are only first order, or the real distribution differs.
+    name : str
+        The measurand's name, or "y" if it has none.
     statement : str
         The result in one line, rounded for a certificate.
 
@@ -102,6 +104,7 @@ class Budget(Report):
     U: float
     p: float
     notes: tuple[str, ...]
+    name: str = "y"
 
     @property
     def statement(self) -> str:
@@ -123,7 +126,7 @@ class Budget(Report):
         u = beside(self.u, self.u)
         dof = "infinite" if self.dof == math.inf else f"{self.dof:.1f}"
         return (
-            f"y = {value} ± {expanded}: u = {u}, k = {self.k:.2f}, U = {expanded}, "
+            f"{self.name} = {value} ± {expanded}: u = {u}, k = {self.k:.2f}, U = {expanded}, "
             f"p = {100 * self.p:g} %, effective degrees of freedom {dof}"
         )
 
@@ -244,7 +247,7 @@ def _written(text: str, path: FilePath | None) -> str:
     return text
 
 
-def budget(y: QuantityLike, p: float = 0.95) -> Budget:
+def budget(y: QuantityLike, p: float = 0.95, *, by: Quantities = ()) -> Budget:
     """The uncertainty budget of `y`, and its first-order statement (JCGM 100).
 
     Parameters
@@ -253,6 +256,9 @@ def budget(y: QuantityLike, p: float = 0.95) -> Budget:
         The measurand, as an expression of its inputs.
     p : float, default 0.95
         The coverage probability of the statement.
+    by : list of UncertainQuantity, optional
+        Intermediate results that `y` was computed from. Each is one row in place of its inputs,
+        with its own u and effective degrees of freedom. The totals stay the same.
 
     Returns
     -------
@@ -267,9 +273,14 @@ def budget(y: QuantityLike, p: float = 0.95) -> Budget:
     [('b', 0.64), ('a', 0.36)]
     >>> round(budget.U, 2)  # 1.96·5
     9.8
+    >>> power = (un.normal(10, 0.03) * un.normal(2, 0.008)).named("power")
+    >>> budget = un.budget(power * un.normal(60, 0.1, name="time"), by=[power])
+    >>> [(row.name, round(row.u, 6), row.sensitivity) for row in budget.rows]
+    [('power', 0.1, 60.0), ('time', 0.1, 20.0)]
     """
-    y = as_quantity("y", y)
-    gum, variables = y.gum, Variables(y)
+    y, parts = as_quantity("y", y), as_quantities("by", by)
+    gum = y.gum
+    variables, tied = variables_by(y, parts) if parts else (Variables(y), [])
     k, shares = gum.coverage_factor(p), variables.shares(gum.u)
     rows = []
     for i, (name, m) in enumerate(zip(variables.names, variables.members)):
@@ -277,8 +288,14 @@ def budget(y: QuantityLike, p: float = 0.95) -> Budget:
         rows.append(BudgetRow(name, m.estimate, u, m.law.name, dof, slope, abs(slope * u), share))
     rows.sort(key=lambda row: -round(row.share, 9))
     correlation = shares.correlation if variables.correlated else None
-    notes = (*shares.notes, *_notes(y, shares.first_order, p, k * gum.u))
-    return Budget(tuple(rows), correlation, gum.value, gum.u, gum.dof, k, k * gum.u, p, notes)
+    name, expanded = "y" if y.tag is None else str(y.tag), k * gum.u
+    overlaps = [
+        f"The inputs of {part} also reach {name} another way, or are correlated with some that do. "
+        "Its row holds the other rows fixed; the line for correlation has the joint effect."
+        for part in tied
+    ]
+    notes = (*overlaps, *shares.notes, *_notes(y, shares.first_order, p, expanded))
+    return Budget(tuple(rows), correlation, gum.value, gum.u, gum.dof, k, expanded, p, notes, name)
 
 
 def _notes(y: UncertainQuantity, first_order: bool, p: float, expanded: float) -> tuple[str, ...]:

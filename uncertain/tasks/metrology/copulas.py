@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ...answers import distribution_of, mean_and_std
 from ...base import Array, checks
 from ...base.numerics import normal_density
-from ...graph import Copula, Independent, independent, lineage
+from ...graph import Copula, Independent, independent, lineage, unnamed
 from ...laws import tabulate
 from ...quantities.scalar import UncertainQuantity, as_quantities, members_of
 from ..types import Quantities
@@ -71,8 +71,8 @@ def _as_member(q: UncertainQuantity, position: int) -> Independent:
         raise ValueError(
             f"inputs[{position}] has no Pearson correlation: its std is 0 or not finite"
         )
-    if q._op is None:
-        own = q._args[0].member(q._args[1])
+    if (node := unnamed(q))._op is None:
+        own = node._args[0].member(node._args[1])
         member = Independent(own.law, own.loc, own.scale, own.dof, own.drawing)
     else:
         law = distribution_of(q).law()

@@ -9,7 +9,7 @@ from ...answers import NOTICEABLE_SHARE, Variables, distribution_of, worst_case
 from ...base import Array, Real, checks, pickled_as
 from ...base.numerics import norm
 from ...formats import Grid, Report, Section, beside
-from ...graph import Drawing, cache_of
+from ...graph import Drawing, cache_of, unnamed
 from ...laws import Empirical, Tail
 from ...quantities.scalar import UncertainQuantity, as_quantity
 from ..types import QuantityLike
@@ -102,10 +102,11 @@ class Stackup(Report):
             rows.append(("Rejects", _with_error(Tail(rate, error, self.reject_is_bound))))
         indices = {"Cp": self.cp, "Cpk": self.cpk}
         rows += [(name, f"{x:.2f}") for name, x in indices.items() if x is not None]
-        sheet = cache_of(self._quantity).get("sheet")
+        sheet = cache_of(unnamed(self._quantity)).get("sheet")
         read = sheet.sections() if sheet else []
         notes = [f"Note: {note}" for note in self.notes]
-        return ["Stack-up", Grid(rows), self._parts, *read, *notes]
+        title = "Stack-up" if (name := self._quantity.tag) is None else f"Stack-up: {name}"
+        return [title, Grid(rows), self._parts, *read, *notes]
 
 
 def rate_text(tail: Tail) -> str:
