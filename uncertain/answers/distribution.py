@@ -10,6 +10,7 @@ from ..base import Array, Value, cached_property, config
 from ..graph import Node, linear
 from ..graph.ancestry import related
 from ..graph.passes.enclosure import enclose
+from ..graph.placeholders import refuse_placeholders
 from ..laws import Affine, Moments, Tail
 from ..laws.shortest import shortest_interval
 from ..laws.spliced import Spliced
@@ -49,6 +50,7 @@ class Distribution:
         problem = problem or self.problem
         try:
             if self._related is None:
+                refuse_placeholders(problem.model)
                 self._related = related(problem.model)
             return question(problem)
         finally:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..graph import Node
 from ..graph.ancestry import related
+from ..graph.placeholders import has_placeholder
 from . import caveats, targets
 from .distribution import distribution_of
 from .first_order.running_sums import running_sum
@@ -63,7 +64,8 @@ def glances(node: Node) -> list[Glance | None]:
     tolerance = targets.PRINTED_MOMENTS[0]
     problem = Problem(node, _QUICK_ROUTES, tolerance, lattices=targets.LATTICES)
     alone = node._value.size <= targets.PRINTED_ALONE or problem.model.linear
-    if alone or problem.model.calls_user or (solved := problem.try_moments()) is None:
+    alone = alone or problem.model.calls_user or has_placeholder(problem.model)
+    if alone or (solved := problem.try_moments()) is None:
         return [None] * node._value.size
     (mean, std, *_), error = solved.moments, np.maximum(solved.mean_error, solved.std_error)
     good = (error < 2 * tolerance * std) & (std > 1e-12 * np.abs(mean))

@@ -15,6 +15,7 @@ from ...graph.evaluation import Evaluator, column
 from ...graph.model import Model
 from ...graph.passes.alignment import aligned
 from ...graph.passes.jacobian import linear_moments
+from ...graph.placeholders import has_placeholder
 from ...graph.points import probe
 from .. import caveats, targets
 from ..caveats import Caveat
@@ -67,7 +68,8 @@ def _checked(node: Node) -> Any:
             verdict = _verdict(node, model, slopes, float(u))
         else:
             u = linear_moments(model, real=False)[1]
-            u, verdict = np.where(np.isinf(u), np.nan, u), _array_verdict(node, model)
+            u = u if has_placeholder(model) else np.where(np.isinf(u), np.nan, u)
+            verdict = _array_verdict(node, model)
         caveat = Caveat(verdict, NonlinearityWarning) if verdict else None
         found = cache[key] = u, related(model), caveat
     caveats.disclose(*found[1:])
@@ -75,7 +77,7 @@ def _checked(node: Node) -> Any:
 
 
 def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> str | None:
-    if model.has_missing or model.linear:
+    if model.has_missing or model.linear or has_placeholder(model):
         return None
     if math.isnan(u):
         return "the model has no derivative at the estimate; use .mean, .std or .interval()"
