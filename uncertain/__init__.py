@@ -12,7 +12,7 @@ from . import core as core
 from . import umath, unumpy
 from .base import moved as _moved
 from .base import pickling as _pickling
-from .base.config import settings
+from .base.config import configure, settings
 from .base.warnings import *  # noqa: F403
 from .mixture.univariate import Mixture
 from .quantities.array import UncertainArray
@@ -34,7 +34,7 @@ __all__ = [
     "DomainWarning", "Event", "Joint", "Mixture", "NonlinearityWarning", "UFloat",
     "UncertainArray", "UncertainQuantity", "UncertaintyWarning", "UnstableMomentsWarning",
     "Variable", "arcsine", "given",
-    "asymmetric", "budget", "correlate", "correlated", "correlated_values",
+    "asymmetric", "budget", "configure", "correlate", "correlated", "correlated_values",
     "correlated_values_norm", "correlation", "correlation_matrix", "covariance",
     "covariance_matrix", "curvilinear_trapezoid", "decision_risk", "fit_lambda", "fit_line",
     "from_distribution", "from_mixture", "from_readings", "from_samples", "from_uncertainties",

@@ -127,7 +127,7 @@ def test_assignment_changes_no_earlier_result():
     doubled = a * values
     a[0], values[1] = 5, 9
     assert (list(doubled.n), list(doubled.s), list(a.s)) == ([1, 4], [0.1, 0.2], [0, 0.1])
-    assert str(a) == "[5.0+/-0 2.00+/-0.10]"
+    assert str(a) == "[5.0+/-0 2.0+/-0.1]"
     assert list(a == a[1]) == [False, True]
 
 

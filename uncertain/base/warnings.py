@@ -87,6 +87,13 @@ _HOLDERS = {"numpy", "pandas", "xarray", "pint"}
 # Python's own once-per-line rule needs equal texts and is reset by any import that adds a filter.
 # Ours lasts as long as the list of filters: each `catch_warnings` block starts afresh.
 _delivered: tuple[object, set[object]] = (None, set())
+_muted = False
+
+
+def mute() -> None:
+    """For the rest of the process. A filter would not do: the user's own may come before it."""
+    global _muted
+    _muted = True
 
 
 def users_frame() -> tuple[FrameType, int]:
@@ -119,6 +126,8 @@ def warn(
     Without a kind, each text is one.
     """
     global _delivered
+    if _muted:
+        return
     frame, level = users_frame()
     if _delivered[0] is not warnings.filters:
         _delivered = (warnings.filters, set())

@@ -1,5 +1,6 @@
 """value+/-uncertainty and value +plus/-minus, in the format mini-language of `uncertainties`."""
 
+import functools
 import math
 import re
 from typing import NamedTuple
@@ -27,6 +28,7 @@ class Spec(NamedTuple):
     by_uncertainty: str
     kind: str
     options: str
+    as_peer: bool = False  # with the oddities of `uncertainties` too
 
     @property
     def latex(self) -> bool:
@@ -49,12 +51,13 @@ class _Shown(NamedTuple):
     exponent: int | None
 
 
-def read_spec(format_spec: str) -> Spec:
+@functools.lru_cache(256)
+def read_spec(format_spec: str, as_peer: bool = False) -> Spec:
     if match := _SPEC.fullmatch(format_spec):
-        spec = Spec(**match.groupdict(""))
+        spec = Spec(**match.groupdict(""), as_peer=as_peer)
         # Any first character passes for a fill. With nothing to fill it is a stray flag, but for
         # a float's "#", which asks for the trailing zeros that are shown anyway.
-        if spec.fill in ("", "#") or spec.align or spec.width:
+        if as_peer or spec.fill in ("", "#") or spec.align or spec.width:
             return spec
     raise ValueError(
         f"unknown format {format_spec!r} for an uncertain quantity: write [fill and align][sign]"
@@ -113,6 +116,8 @@ def _choose_digits(value: float, errors: list[float], spec: Spec) -> _Shown:
     largest = round(largest, -place)
     power = _thousands(largest) if engineering else leading_place(largest)
     fixed = not power if engineering else kind == "f" or (place <= 0 and power >= -4)
+    if 10.0**power == 0:  # the smallest floats lie below the smallest power of ten
+        fixed, power = True, power + (3 if engineering else 1)
     exponent = None if fixed and kind != "e" else power
     shift = exponent or 0
     numbers = [x / 10.0**shift for x in (value, *errors)]
@@ -158,7 +163,9 @@ def _number(x: float, spec: Spec, layout: str, sign: str = "", width: int = 0) -
 def _layout(shown: _Shown, spec: Spec, other_is_special: bool) -> str:
     """Beside 0, NaN or infinity there are no digits to match, so a number shows as a float does."""
     if other_is_special and spec.kind in ("", "g", "G"):
-        return ("" if spec.width or spec.comma else spec.precision) + spec.kind
+        # The peer leaves the point out, so the precision acts as a width, or joins the one given.
+        clashes = (spec.width or spec.comma) and not spec.as_peer
+        return ("" if clashes else spec.precision) + spec.kind
     return _fixed(shown.decimals, spec)
 
 

@@ -20,7 +20,7 @@ def pdg_digits(std: float) -> tuple[int, float]:
     first_three = int(std / 10.0 ** (place - 2) if place >= 0 else std / 10.0 ** (place + 1) * 1000)
     if first_three < 950:
         return (2 if first_three <= 354 else 1), std
-    return 2, 10.0 ** (place + 1)
+    return 2, 10.0 ** (place - 2) * 1000 if place >= 0 else 10.0 ** (place + 1)
 
 
 def to_place(value: float, place: int) -> str:

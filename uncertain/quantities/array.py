@@ -24,6 +24,7 @@ from .coercion import HoldsArray, is_comparison, operand
 from .event import Limits, note_one_branch
 from .numpy_hooks import NumPyHooks
 from .scalar import Scalar, UncertainQuantity, as_quantity, exact, quantity_of
+from .text import first_order_repr, prints_first_order, represented
 
 _Integer: TypeAlias = int | np.integer[Any]
 _Selection: TypeAlias = slice | EllipsisType | list[int] | list[bool] | Array | None
@@ -784,14 +785,46 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
         formatter: Any = {"int": lambda position: show(self._at(position))}
         return np.array2string(self._positions, formatter=formatter, **options)
 
+    def _first_order_cells(self) -> Array:
+        """An object array that prints as the peer's does. Only the cells that show are filled."""
+        cells, shown = np.empty(self.shape, object), _shown(self.shape)
+        positions = self._positions[shown]
+        part = result_of(Gather(positions), self._storage.settled())
+        texts = []
+        for position, u in zip(positions.ravel().tolist(), part.s.flat if self.size else ()):
+            q = self._storage.at(position)
+            text = first_order_repr(q, u, quantity_of(q).tag) if isinstance(q, Node) else repr(q)
+            texts.append(_Verbatim(text))
+        cells[shown] = np.array(texts, object).reshape(positions.shape)
+        return cells
+
     def __format__(self, format_spec: str) -> str:
-        return self._text(lambda q: format(q, format_spec))
+        return self._text(lambda q: format(q, format_spec)) if format_spec else str(self)
 
     def __str__(self) -> str:
-        return self._text(str)
+        return str(self._first_order_cells()) if prints_first_order() else self._text(_real_cell)
 
     def __repr__(self) -> str:
-        return f"UncertainArray({self._text(str, separator=', ', prefix='UncertainArray(')})"
+        if prints_first_order():
+            return repr(self._first_order_cells())
+        return f"UncertainArray({self._text(_real_cell, separator=', ', prefix='UncertainArray(')})"
+
+
+class _Verbatim(str):
+    __repr__ = str.__str__
+
+
+def _real_cell(q: UncertainQuantity) -> str:
+    """An input keeps all its digits, and a result is rounded."""
+    return represented(q, None) if q._op is None else str(q)
+
+
+def _shown(shape: tuple[int, ...]) -> tuple[Array, ...]:
+    """The index of what NumPy prints of an array: all, or the edges of a large one."""
+    options = np.get_printoptions()
+    edge = options["edgeitems"] if math.prod(shape) > options["threshold"] else max(shape)
+    last = max(edge, 1)  # which is printed even with no edge items
+    return np.ix_(*[np.r_[:edge, n - last : n] if n > 2 * edge else np.arange(n) for n in shape])
 
 
 Uncertain: TypeAlias = UncertainQuantity | UncertainArray

@@ -14,7 +14,7 @@ from ..graph import Node
 from ..laws import Affine
 from ..laws.atoms import Atoms
 from ..laws.spliced import Spliced
-from .text import formatted
+from .text import formatted, prints_first_order
 
 _BINS = 78
 _OUTSIDE = 0.0005  # the probability beyond each edge of the picture, unless the tail is long
@@ -25,7 +25,8 @@ _MUCH_WORK, _FEW_DRAWS = 500, 2**13  # NumPy operations per draw; the draws of s
 def as_html(node: Node, tag: object) -> str:
     name = "" if tag is None else f"{cell(str(tag))} = "
     text, picture = html.escape(name + formatted(node, "P")), ""
-    if answers.mean_and_std(node)[1] > 0 and answers.distribution_of(node).has_quantiles:
+    has_spread = not prints_first_order() and answers.mean_and_std(node)[1] > 0
+    if has_spread and answers.distribution_of(node).has_quantiles:
         caption, picture = _caption_and_picture(node)
         text += f"<br><small>{caption}</small>"
     style = "display:inline-block;vertical-align:middle;margin-right:1em"

@@ -1,21 +1,35 @@
-"""Which numbers a scalar prints: its mean and std, or its median and the 68 % around it."""
+"""Which numbers a scalar prints: its mean and std, its median and the 68 %, or first order."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from .. import answers
+from ..base import config
 from ..base.numerics import ndtr
 from ..formats.formatting import format_asymmetric, format_pair, read_spec
 from ..graph import Node
+from .peer_rounding import with_peer_digits
 
 _NOISE = 4  # standard errors of sampling, within which two numbers are taken for the same
 
 
+def prints_first_order() -> bool:
+    return config.current().printing == "first-order"
+
+
+def _checked_u(quantity: Any) -> float:
+    """Printing reads `.s` as a script does, and so warns as it does."""
+    return quantity.s
+
+
 def formatted(node: Node, format_spec: str) -> str:
-    spec = read_spec(format_spec)
-    mean, std = answers.mean_and_std(node)
+    spec = read_spec(format_spec, prints_first_order())
     asked = "A" in spec.options
+    if spec.as_peer and not asked:
+        return format_pair(node._value, with_peer_digits(node, _checked_u(node)), spec)
+    mean, std = answers.mean_and_std(node)
     if (asked or std == math.inf) and (distribution := answers.distribution_of(node)).has_quantiles:
         if not asked:
             distribution.moments(printed=True)  # warns that they do not settle
@@ -38,7 +52,17 @@ def _median_and_sides(distribution: answers.Distribution) -> tuple[float, float,
 
 def represented(node: Node, tag: object) -> str:
     """All digits where they are exact, and never the noise of sampling."""
+    if prints_first_order():
+        return first_order_repr(node, _checked_u(node), tag)
     mean, std = answers.mean_and_std(node)
     sampled = answers.noise_in_mean(node) is not None
     text = formatted(node, "") if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
+    return _tagged(text, tag)
+
+
+def first_order_repr(node: Node, u: float, tag: object) -> str:
+    return _tagged(f"{node._value!r}+/-{with_peer_digits(node, float(u)) or 0!r}", tag)
+
+
+def _tagged(text: str, tag: object) -> str:
     return text if tag is None else f"< {tag} = {text} >"

@@ -40,3 +40,8 @@ def install() -> None:
         sys.meta_path.insert(0, _AfterPandas())
     else:
         importlib.import_module(DTYPE_MODULE)
+
+
+def withdraw() -> None:
+    """A pandas that is imported after this gets no dtype, and keeps quantities as objects."""
+    sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, _AfterPandas)]
