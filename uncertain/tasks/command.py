@@ -6,6 +6,7 @@ import io
 import json
 import math
 import re
+import subprocess
 import sys
 import warnings
 from collections.abc import Sequence
@@ -17,6 +18,8 @@ from ..base.files import write_atomically
 from ..formats import Report
 from ..formats.reports import cell
 from ..graph import cache_of
+from .audit.report import AuditReport
+from .audit.running import audit
 from .joints.joint import Joint
 from .joints.samples import read_samples
 from .joints.summary import summarize
@@ -57,7 +60,43 @@ def _parser() -> argparse.ArgumentParser:
         )
         command.add_argument("--plot", metavar="OUT.png", help="also save a picture")
         command.set_defaults(run=run)
+    script = commands.add_parser(
+        "audit", help="run a script written for uncertainties, and list the results that mislead"
+    )
+    script.add_argument("--json", metavar="OUT", help="also write the report to this file")
+    script.add_argument(
+        "script", nargs=argparse.PARSER, metavar="SCRIPT", help="and after it, its own arguments"
+    )
+    script.set_defaults(run=_audit)
     return parser
+
+
+def _complain(problem: object) -> int:
+    print(f"uncertain: error: {cell(problem)}", file=sys.stderr)
+    return 1
+
+
+def _audit(options: argparse.Namespace) -> int:
+    script, *arguments = options.script[options.script[0] == "--" :]
+    if not Path(script).is_file():
+        return _complain(f"the script {script} is not a file")
+    out = Path(options.json).resolve() if options.json else None  # the script may change folder
+    if out and (out.is_dir() or not out.parent.is_dir()):
+        return _complain(f"--json needs a file in a folder that exists, not {options.json}")
+    if out and out.exists() and out.samefile(script):
+        return _complain("--json would overwrite the script")
+
+    def deliver(report: AuditReport) -> None:
+        sys.stderr = sys.__stderr__  # the script may have redirected it
+        print(report, file=sys.stderr)
+        try:
+            if out:
+                write_atomically(out, json.dumps(_plain(report), indent=2).encode())
+        except OSError as error:
+            _complain(error)
+
+    audit(script, arguments, deliver)
+    return 0
 
 
 def _stackup(options: argparse.Namespace) -> tuple[Report, dict[str, object]]:
@@ -112,7 +151,13 @@ def _joined_limits(arguments: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(_joined_limits(sys.argv[1:] if arguments is None else arguments))
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    options = _parser().parse_args(given if given[:1] == ["audit"] else _joined_limits(given))
+    if options.run is _audit:
+        if arguments is None:
+            return _audit(options)
+        # An audit takes over its process, and this one is the caller's.
+        return subprocess.call([sys.executable, "-m", "uncertain", *given])
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
@@ -123,6 +168,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "replace").decode(encoding))
     except (ValueError, OSError, ImportError) as error:
-        print(f"uncertain: error: {cell(error)}", file=sys.stderr)
-        return 1
+        return _complain(error)
     return 0

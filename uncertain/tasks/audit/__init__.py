@@ -1,0 +1,1 @@
+"""`uncertain audit`: run a script written for `uncertainties`, and find the ± that mislead."""
