@@ -789,7 +789,7 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
         """An object array that prints as the peer's does. Only the cells that show are filled."""
         cells, shown = np.empty(self.shape, object), _shown(self.shape)
         positions = self._positions[shown]
-        part = result_of(Gather(positions), self._storage.settled())
+        part = self if positions.size == self.size else self._at(positions)
         texts = []
         for position, u in zip(positions.ravel().tolist(), part.s.flat if self.size else ()):
             q = self._storage.at(position)

@@ -1,9 +1,9 @@
 """Which of the recorded results mislead, found within a time budget."""
 
-import itertools
+import heapq
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import partial
@@ -53,12 +53,12 @@ def _roughly(node: Node) -> AbstractContextManager[None]:
     return config.settings(draws=_CALLS if calls_user else _DRAWS)
 
 
-def _batches(tally: _Tally) -> Iterator[tuple[Reading, Array, _Tally]]:
+def _batches(line: Line) -> Iterator[tuple[Reading, Array]]:
     """With the flat positions to judge. Each batch of a large array spans all of it."""
-    for reading in tally.line.readings():
+    for reading in line.readings():
         count = math.ceil(reading.size / _BATCH)
         for first in range(count):
-            yield reading, np.arange(first, reading.size, count), tally
+            yield reading, np.arange(first, reading.size, count)
 
 
 def _judge(reading: Reading, picks: Array, tally: _Tally) -> None:
@@ -91,6 +91,19 @@ def _judge(reading: Reading, picks: Array, tally: _Tally) -> None:
     tally.misleading += len(flagged)
 
 
+def _judge_all(tallies: Iterable[_Tally]) -> None:
+    """The line that has had the least time goes next, so that a costly one cannot use it all up."""
+    budget = TimeBudget(_TO_JUDGE)
+    queue = [(0.0, i, tally, _batches(tally.line)) for i, tally in enumerate(tallies)]
+    while queue:
+        spent, i, tally, batches = heapq.heappop(queue)
+        if (batch := next(batches, None)) is not None:
+            before = budget.left
+            if reason := budget.attempt(partial(_judge, *batch, tally)):
+                tally.skipped[reason] += len(batch[1])
+            heapq.heappush(queue, (spent + before - budget.left, i, tally, batches))
+
+
 def _explain(finding: Finding, node: Node) -> None:
     with _roughly(node):
         mean, std = answers.mean_and_std(node)
@@ -113,13 +126,8 @@ def _findings(tallies: dict[Place, _Tally]) -> list[Finding]:
 
 def checked(record: Record) -> AuditReport:
     tallies = {place: _Tally(line, line.inputs) for place, line in record.lines.items()}
-    turns = itertools.zip_longest(*map(_batches, tallies.values()))
-    budget = TimeBudget(_TO_JUDGE)
     with without_traces():
-        # The lines take turns, so that one long loop cannot use up the time.
-        for reading, picks, tally in filter(None, itertools.chain.from_iterable(turns)):
-            if reason := budget.attempt(partial(_judge, reading, picks, tally)):
-                tally.skipped[reason] += len(picks)
+        _judge_all(tallies.values())
         findings = _findings(tallies)
     skipped = []
     for place, tally in tallies.items():

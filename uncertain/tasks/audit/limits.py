@@ -28,15 +28,15 @@ class TimeBudget:
     """Seconds for a series of checks. Windows has no timer to cut short one that has begun."""
 
     def __init__(self, seconds: float) -> None:
-        self._left = seconds
+        self.left = seconds
         self._last_tick = 0.0
 
     def attempt(self, check: Callable[[], object]) -> str | None:
         """The reason why it was not done, if it was not."""
-        if self._left <= 0:
+        if self.left <= 0:
             return _OUT_OF_TIME
         try:
-            with self._ticking(until=max(self._left - _FOR_ONE, 0)):
+            with self._ticking(until=max(self.left - _FOR_ONE, 0)):
                 check()
         except _Stopped as stop:
             return str(stop)
@@ -52,8 +52,8 @@ class TimeBudget:
     def _ticking(self, until: float) -> Iterator[None]:
         def tick(number: int, frame: FrameType | None) -> None:
             # Loading SciPy is not the fault of one check, and half a module would fail them all.
-            self._left -= self._lap() * (not _is_importing(frame))
-            if self._left <= until and not _is_importing(frame):
+            self.left -= self._lap() * (not _is_importing(frame))
+            if self.left <= until and not _is_importing(frame):
                 raise _Stopped("too slow to check" if until else _OUT_OF_TIME)
 
         self._lap()
@@ -66,7 +66,7 @@ class TimeBudget:
             if has_timer:
                 signal.setitimer(signal.ITIMER_REAL, 0)
                 signal.signal(signal.SIGALRM, lambda *_: None)
-            self._left -= self._lap()
+            self.left -= self._lap()
 
 
 def _is_importing(frame: FrameType | None) -> bool:
