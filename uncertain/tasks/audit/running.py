@@ -19,6 +19,7 @@ from .watching import watch
 
 # SciPy and joblib load these, which Python refuses to do once it has begun to shut down.
 _LOADED_EARLY = ("concurrent.futures.thread", "concurrent.futures.process")
+_INTERRUPTED = 130  # as a shell reports Ctrl-C
 _FAILED = (
     "The script stopped with an error, so the audit covers only what came before. If it runs with "
     'uncertainties, see the departures in "Coming from uncertainties" (docs/migration.md).'
@@ -26,7 +27,7 @@ _FAILED = (
 
 
 def audit(script: str, arguments: Sequence[str], deliver: Callable[[AuditReport], None]) -> None:
-    """Takes over the process. The script's exceptions pass through, and so set the exit code."""
+    """Takes over the process. It returns if the script does, and else exits with its code."""
     path, record, failures = os.path.abspath(script), Record(), list[str]()
     source, process = Path(script).read_bytes(), os.getpid()
 
@@ -53,8 +54,7 @@ def audit(script: str, arguments: Sequence[str], deliver: Callable[[AuditReport]
         failures.append(_FAILED)
         own = error.__traceback__ and error.__traceback__.tb_next
         sys.excepthook(type(error), error.with_traceback(own), own)
-        sys.excepthook = lambda *_: None  # it would show the traceback again, with our frames
-        raise
+        sys.exit(_INTERRUPTED if isinstance(error, KeyboardInterrupt) else 1)
 
 
 def _as_main(script: str, path: str, arguments: Sequence[str]) -> ModuleType:
