@@ -6,7 +6,12 @@ from .effort import Attempt, refine
 from .events import is_in_doubt, probability
 from .extremes import worst_case
 from .first_order.derivatives import derivatives_by_input, error_components_by_input
-from .first_order.nonlinearity import checked_uncertainties, checked_uncertainty, misleads
+from .first_order.nonlinearity import (
+    checked_uncertainties,
+    checked_uncertainty,
+    misleads,
+    unchecked_uncertainties,
+)
 from .first_order.propagation import effective_dof, first_order_correlation, standard_uncertainty
 from .glance import Glance, glance, glances
 from .identity import fingerprint, same

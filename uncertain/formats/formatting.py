@@ -79,6 +79,12 @@ def format_asymmetric(median: float, plus: float, minus: float, spec: Spec) -> s
     return (_shorthand if "S" in spec.options else _both_sides)(shown, spec) + note
 
 
+def last_digit(value: float, errors: list[float], spec: Spec) -> float:
+    """What one unit of the last printed digit is worth."""
+    shown = _choose_digits(value, errors, spec)
+    return 10.0 ** ((shown.exponent or 0) - shown.decimals - 2 * (spec.kind == "%"))
+
+
 def format_interval(low: float, high: float) -> str:
     """(0.72 to 1.64)×10⁻¹¹, down to two digits of a quarter of the width."""
     if not 0 < high - low < math.inf:

@@ -6,7 +6,7 @@ from __future__ import annotations
 import math
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from types import EllipsisType
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import DTypeLike
 
-from ..answers import checked_uncertainties, distribution_of
+from ..answers import checked_uncertainties, distribution_of, glances
 from ..base import Array, Bools, Floats, Reduced, cached_property, checks, restore, restores
 from ..base.numerics import numbered
 from ..graph import Node, apply, element, make, value_of
@@ -24,7 +24,7 @@ from .coercion import HoldsArray, is_comparison, operand
 from .event import Limits, note_one_branch
 from .numpy_hooks import NumPyHooks
 from .scalar import Scalar, UncertainQuantity, as_quantity, exact, quantity_of
-from .text import first_order_repr, prints_first_order, represented
+from .text import first_order_repr, formatted, prints_first_order, represented
 
 _Integer: TypeAlias = int | np.integer[Any]
 _Selection: TypeAlias = slice | EllipsisType | list[int] | list[bool] | Array | None
@@ -781,9 +781,20 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
     def __reduce__(self) -> Reduced:
         return restore, ("array", self._node)
 
-    def _text(self, show: Callable[[UncertainQuantity], str], **options: Any) -> str:
-        formatter: Any = {"int": lambda position: show(self._at(position))}
-        return np.array2string(self._positions, formatter=formatter, **options)
+    def _text(self, format_spec: str = "", **options: Any) -> str:
+        """The elements that show are solved together."""
+        positions, seen = self._positions[_shown(self.shape)], {}
+        if positions.size and not prints_first_order():
+            part = self if positions.size == self.size else self._at(positions)
+            seen = dict(zip(positions.ravel().tolist(), glances(part._node)))
+
+        def cell(position: int) -> str:
+            q = self._at(position)
+            if q._op is None and not format_spec:  # an input keeps all its digits
+                return represented(q, None)
+            return formatted(q, format_spec, seen.get(position))
+
+        return np.array2string(self._positions, formatter={"int": cell}, **options)  # type: ignore[arg-type]
 
     def _first_order_cells(self) -> Array:
         """An object array that prints as the peer's does. Only the cells that show are filled."""
@@ -799,24 +810,19 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
         return cells
 
     def __format__(self, format_spec: str) -> str:
-        return self._text(lambda q: format(q, format_spec)) if format_spec else str(self)
+        return self._text(format_spec) if format_spec else str(self)
 
     def __str__(self) -> str:
-        return str(self._first_order_cells()) if prints_first_order() else self._text(_real_cell)
+        return str(self._first_order_cells()) if prints_first_order() else self._text()
 
     def __repr__(self) -> str:
         if prints_first_order():
             return repr(self._first_order_cells())
-        return f"UncertainArray({self._text(_real_cell, separator=', ', prefix='UncertainArray(')})"
+        return f"UncertainArray({self._text(separator=', ', prefix='UncertainArray(')})"
 
 
 class _Verbatim(str):
     __repr__ = str.__str__
-
-
-def _real_cell(q: UncertainQuantity) -> str:
-    """An input keeps all its digits, and a result is rounded."""
-    return represented(q, None) if q._op is None else str(q)
 
 
 def _shown(shape: tuple[int, ...]) -> tuple[Array, ...]:

@@ -28,7 +28,6 @@ from ..base import (
 )
 from ..base.numerics import plain
 from ..base.types import AtPoints, AtProbabilities, Dof, Many, Name, One, Overloads
-from ..formats.formatting import format_pair, read_spec
 from ..graph import (
     Independent,
     Node,
@@ -766,10 +765,7 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
     # Text.
 
     def __format__(self, format_spec: str) -> str:
-        try:
-            return formatted(self, format_spec)
-        except PlaceholderError:
-            return format_pair(self._value, self.gum.u, read_spec(format_spec))
+        return formatted(self, format_spec)
 
     def format(self, format_spec: str) -> str:
         """The mean and the standard deviation as text, as `format` and f-strings give them.
@@ -801,11 +797,7 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         return self.__format__("")
 
     def __repr__(self) -> str:
-        try:
-            return represented(self, self.tag)
-        except PlaceholderError:
-            text = f"{self._value!r}+/-{self.gum.u or 0!r}"
-            return text if self.tag is None else f"< {self.tag} = {text} >"
+        return represented(self, self.tag)
 
     @property
     def _repr_html_(self) -> Callable[[], str]:

@@ -8,8 +8,8 @@ import numpy as np
 from .. import answers
 from ..base import config
 from ..base.numerics import ndtr
-from ..formats.formatting import format_asymmetric, format_pair, read_spec
-from ..graph import Node
+from ..formats.formatting import Spec, format_asymmetric, format_pair, last_digit, read_spec
+from ..graph import Node, PlaceholderError
 from .peer_rounding import with_peer_digits
 
 _NOISE = 4  # standard errors of sampling, within which two numbers are taken for the same
@@ -24,20 +24,32 @@ def _checked_u(quantity: Any) -> float:
     return quantity.s
 
 
-def formatted(node: Node, format_spec: str) -> str:
+def formatted(node: Node, format_spec: str, seen: answers.Glance | None = None) -> str:
+    """`seen` is what a look at the whole array has shown of this element."""
     spec = read_spec(format_spec, prints_first_order())
-    asked = "A" in spec.options
-    if spec.as_peer and not asked:
+    if "A" in spec.options and answers.distribution_of(node).has_quantiles:
+        return format_asymmetric(*_median_and_sides(answers.distribution_of(node)), spec)
+    if spec.as_peer:
         return format_pair(node._value, with_peer_digits(node, _checked_u(node)), spec)
-    mean, std = answers.mean_and_std(node)
-    if (asked or std == math.inf) and (distribution := answers.distribution_of(node)).has_quantiles:
-        if not asked:
-            distribution.moments(printed=True)  # warns that they do not settle
-        return format_asymmetric(*_median_and_sides(distribution), spec)
-    mean = answers.moment(node, 0, printed=True) if mean == mean else node._value
-    if mean < 0 and -mean < min(_NOISE * (answers.noise_in_mean(node) or 0), 1e-3 * std):
+    return _real(node, _glance(node, spec, seen), spec)
+
+
+def _glance(node: Node, spec: Spec, seen: answers.Glance | None = None) -> answers.Glance:
+    try:
+        return answers.glance(node, lambda at: last_digit(at.mean, [at.std], spec), seen)
+    except PlaceholderError:
+        return answers.Glance(node._value, answers.standard_uncertainty(node))
+
+
+def _real(node: Node, found: answers.Glance, spec: Spec) -> str:
+    mean, std, error, sides = found
+    if std == math.inf and (distribution := answers.distribution_of(node)).has_quantiles:
+        if sides is None or last_digit(sides[0], list(sides[1:]), spec) < 0.01 * min(sides[1:]):
+            sides = _median_and_sides(distribution)
+        return format_asymmetric(*sides, spec)
+    if mean < 0 and -mean < min(_NOISE * (error or 0), 0.02 * std):
         mean = 0.0  # no "-0.0" from the noise of sampling
-    return format_pair(mean, std, spec)
+    return format_pair(mean if mean == mean else node._value, std, spec)
 
 
 def _median_and_sides(distribution: answers.Distribution) -> tuple[float, float, float]:
@@ -54,10 +66,9 @@ def represented(node: Node, tag: object) -> str:
     """All digits where they are exact, and never the noise of sampling."""
     if prints_first_order():
         return first_order_repr(node, _checked_u(node), tag)
-    mean, std = answers.mean_and_std(node)
-    sampled = answers.noise_in_mean(node) is not None
-    text = formatted(node, "") if sampled or std == math.inf else f"{mean!r}+/-{std or 0!r}"
-    return _tagged(text, tag)
+    mean, std, error, _ = found = _glance(node, spec := read_spec(""))
+    rounded = error is not None or (std == math.inf and answers.distribution_of(node).has_quantiles)
+    return _tagged(_real(node, found, spec) if rounded else f"{mean!r}+/-{std or 0!r}", tag)
 
 
 def first_order_repr(node: Node, u: float, tag: object) -> str:

@@ -50,12 +50,23 @@ def checked_uncertainties(node: Node) -> Array:
     return _checked(node).copy()
 
 
+def unchecked_uncertainties(node: Node) -> Array:
+    return _of_elements(Model([node]))
+
+
+def _of_elements(model: Model) -> Array:
+    u = linear_moments(model, real=False)[1]
+    return u if has_placeholder(model) else np.where(np.isinf(u), np.nan, u)
+
+
 def misleads(node: Node) -> Any:
     """Whether first order does, with no warning: one flag, or one per element."""
-    model = Model([node])
     if type(node._value) is not float:
-        return _misleading_elements(node, model)
-    slopes = model.gradient()
+        return _misleading_elements(node, Model([node]))
+    with np.errstate(all="ignore"):
+        if running_sum(node) is not None or u_if_nearly_linear(node) is not None:
+            return False
+    slopes = (model := Model([node])).gradient()
     return _verdict(node, model, slopes, uncertainty_from(slopes)) is not None
 
 
@@ -67,9 +78,7 @@ def _checked(node: Node) -> Any:
             u: Value = uncertainty_from(slopes := model.gradient())
             verdict = _verdict(node, model, slopes, float(u))
         else:
-            u = linear_moments(model, real=False)[1]
-            u = u if has_placeholder(model) else np.where(np.isinf(u), np.nan, u)
-            verdict = _array_verdict(node, model)
+            u, verdict = _of_elements(model), _array_verdict(node, model)
         caveat = Caveat(verdict, NonlinearityWarning) if verdict else None
         found = cache[key] = u, related(model), caveat
     caveats.disclose(*found[1:])
@@ -166,7 +175,7 @@ def _misleading_elements(node: Node, model: Model) -> Array:
     problem.model = model
     real, (bias, std) = problem.moments, linear_moments(model, real=True)
     off = _off(real.bias - bias, real.moments.std, std, real.std_error)
-    return (off | real.unstable & np.isfinite(std)) & ~np.isnan(real.moments.mean)
+    return (off | real.unstable & np.isfinite(std)) & np.isfinite(real.moments.mean + node._value)
 
 
 def _array_verdict(node: Node, model: Model) -> str | None:

@@ -65,8 +65,7 @@ def _judge(reading: Reading, picks: Array, tally: _Tally) -> None:
     node, is_array = reading.node, isinstance(reading.u, np.ndarray)
     elements = from_node(node).ravel() if is_array else None
     judged = elements[picks]._node if elements is not None and len(picks) < reading.size else node
-    missing = np.isnan(np.ravel(node._value)[picks])
-    flagged = picks[np.ravel(answers.misleads(judged)) & ~missing]
+    flagged = picks[np.ravel(answers.misleads(judged))]
     if len(flagged):
         ranked = flagged[:: math.ceil(len(flagged) / _MOST_RANKED)]
         with _roughly(node):

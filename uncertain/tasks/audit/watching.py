@@ -35,7 +35,7 @@ def _array_u(array: UncertainArray) -> Array:
         each = [peer_uncertainty(q) for q in array.flat]
         if None not in each:
             return np.array(each, float).reshape(array.shape)
-    return answers.checked_uncertainties(array._node)
+    return answers.unchecked_uncertainties(array._node)
 
 
 def _new_input(variable: Variable) -> Variable:
