@@ -25,7 +25,7 @@ _MUCH_WORK, _FEW_DRAWS = 500, 2**13  # NumPy operations per draw; the draws of s
 def as_html(node: Node, tag: object) -> str:
     name = "" if tag is None else f"{cell(str(tag))} = "
     text, picture = html.escape(name + formatted(node, "P")), ""
-    has_spread = not prints_first_order() and answers.mean_and_std(node)[1] > 0
+    has_spread = not prints_first_order() and answers.glance(node, lambda _: math.inf).std > 0
     if has_spread and answers.distribution_of(node).has_quantiles:
         caption, picture = _caption_and_picture(node)
         text += f"<br><small>{caption}</small>"

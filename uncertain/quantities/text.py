@@ -31,14 +31,14 @@ def formatted(node: Node, format_spec: str, seen: answers.Glance | None = None) 
         return format_asymmetric(*_median_and_sides(answers.distribution_of(node)), spec)
     if spec.as_peer:
         return format_pair(node._value, with_peer_digits(node, _checked_u(node)), spec)
-    return _real(node, _glance(node, spec, seen), spec)
+    try:
+        return _real(node, _glance(node, spec, seen), spec)
+    except PlaceholderError:
+        return format_pair(node._value, answers.standard_uncertainty(node), spec)
 
 
 def _glance(node: Node, spec: Spec, seen: answers.Glance | None = None) -> answers.Glance:
-    try:
-        return answers.glance(node, lambda at: last_digit(at.mean, [at.std], spec), seen)
-    except PlaceholderError:
-        return answers.Glance(node._value, answers.standard_uncertainty(node))
+    return answers.glance(node, lambda at: last_digit(at.mean, [at.std], spec), seen)
 
 
 def _real(node: Node, found: answers.Glance, spec: Spec) -> str:
@@ -66,8 +66,11 @@ def represented(node: Node, tag: object) -> str:
     """All digits where they are exact, and never the noise of sampling."""
     if prints_first_order():
         return first_order_repr(node, _checked_u(node), tag)
-    mean, std, error, _ = found = _glance(node, spec := read_spec(""))
-    rounded = error is not None or (std == math.inf and answers.distribution_of(node).has_quantiles)
+    try:
+        mean, std, error, _ = found = _glance(node, spec := read_spec(""))
+    except PlaceholderError:
+        return first_order_repr(node, answers.standard_uncertainty(node), tag)
+    rounded = error is not None or std == math.inf
     return _tagged(_real(node, found, spec) if rounded else f"{mean!r}+/-{std or 0!r}", tag)
 
 

@@ -86,7 +86,7 @@ class Problem:
 
     def piece(self, node: Node, tolerance: float | None = None, **more: Any) -> "Problem":
         """A smaller problem, for a route that divides this one."""
-        more = {"may_sample": self.may_sample, "lattices": self.lattices} | more
+        more = {"may_sample": self.may_sample, "lattices": self.lattices, **more}
         return Problem(node, self.routes, tolerance or self.tolerance, **more)
 
     def _first(self, attempt: Callable[[Route], T | None]) -> T | None:
