@@ -63,3 +63,18 @@ def test_the_lattices_are_even():
         assert len({pow(root, k, size) for k in range(size)}) == size - 1
     u = lattice_points(5, 509).uniform(slice(5))
     assert np.prod(2 * u, axis=0).mean() == pytest.approx(1, abs=0.003)  # random points: 0.03
+
+
+@pytest.mark.parametrize("shape", [(), (2,)])
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda x, y: x + 20 * np.exp(-(((x - 1.5) / 0.1) ** 2)),
+        lambda x, y: x + 20 / (1 + ((x - 1.5) / 0.02) ** 2),
+        lambda x, y: x + np.where((x * y).above(8), 1e3, 0),
+        lambda x, y: 1 / (1 + 0.22 * x),
+    ],
+)
+def test_a_peak_a_step_or_a_pole_between_the_probes_is_found(model, shape):
+    with pytest.warns(un.NonlinearityWarning):
+        assert np.all(model(N(np.zeros(shape), 1), N(np.zeros(shape), 1)).s > 0)

@@ -4,6 +4,8 @@ import json
 import math
 import pickle
 import re
+import subprocess
+import sys
 import textwrap
 import time
 
@@ -176,3 +178,10 @@ def test_a_line_keeps_a_bounded_number_of_results(size, count, most):
         line.add(Reading(total + float(i), 1.0))
     kept = [reading.node.n - size for reading in line.readings()]
     assert line.results == count and len(kept) <= most and kept[:2] == [count - 1, 0]
+
+
+def test_numpy_functions_that_we_lack_run_on_objects(write, tmp_path):
+    script = "import numpy as np; from uncertainties import unumpy\n"
+    path = write(script + "print(np.kron(unumpy.uarray([3, 1], 0.1), [1, 2]))", "kron.py")
+    found = subprocess.run([sys.executable, "-m", "uncertain", "audit", path], capture_output=True)
+    assert found.stdout.split() == b"[3.0+/-0.1 6.0+/-0.2 1.0+/-0.1 2.0+/-0.2]".split()

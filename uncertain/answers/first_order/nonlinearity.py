@@ -13,6 +13,7 @@ from ...graph import Node, Points, cache_of, linear
 from ...graph.ancestry import related
 from ...graph.evaluation import Evaluator, column
 from ...graph.model import Model
+from ...graph.operations.ranges import always
 from ...graph.passes.alignment import aligned
 from ...graph.passes.jacobian import linear_moments
 from ...graph.placeholders import has_placeholder
@@ -125,12 +126,14 @@ def _nearly_linear(evaluator: Evaluator, points: Points) -> bool:
         return False
     output = model.outputs[0]
     try:
-        y = evaluator.finish(evaluator.inputs(points))[output]
+        slots = evaluator.finish(evaluator.inputs(points), keep=True)
     except Exception:
         if not model.calls_user:
             raise
         return False
-    straight = evaluator.linearised(points)[0]
+    if not _is_smooth(model, slots):  # a peak, a pole or a step could lie between the points
+        return False
+    y, straight = slots[output], evaluator.linearised(points)[0]
     unit = np.abs(straight[..., :1]) + np.abs(straight[..., 1:2]) + 5e-324
     remainder = (y - column(model.values[output]) - straight) / unit
     straight = straight / unit
@@ -138,6 +141,22 @@ def _nearly_linear(evaluator: Evaluator, points: Points) -> bool:
         (straight * straight) @ points.weights
     )
     return bool((small | np.isnan(model.values[output])).all())
+
+
+def _is_smooth(model: Model, slots: list[Any]) -> bool:
+    """By the declarations, over the draws in `slots`. A missing value is no obstacle."""
+
+    def ends(slot: int) -> tuple[Any, Any]:
+        x = np.atleast_1d(slots[slot])
+        return x.min(axis=-1), x.max(axis=-1)
+
+    for step in model.steps:
+        slot, op, args = step
+        if op.elementwise and op.smooth is not always and not model.is_linear(step):
+            smooth = op.smooth is not None and op.smooth(*map(ends, args))
+            if not np.all(smooth | np.isnan(model.values[slot])):
+                return False
+    return True
 
 
 @np.errstate(all="ignore")
@@ -160,16 +179,18 @@ def _bulk_agrees(evaluator: Evaluator) -> bool:
 
 
 def _misleading_elements(node: Node, model: Model) -> Array:
-    none = np.zeros(node._value.shape, bool)
-    if model.linear or not none.size:
-        return none
-    elements = aligned(model)
-    for piece in (Model([slab]) for slab in elements.slabs(4096)) if elements else [model]:
-        evaluator = Evaluator(piece, shared=elements is not None)
-        if piece.steps and not _nearly_linear(evaluator, probe(evaluator.rows, 16)):
-            break
-    else:
-        return none
+    if model.linear or not node._value.size:
+        return np.zeros(node._value.shape, bool)
+    if (elements := aligned(model)) is None:
+        return _misleading_in(node, model, shared=False)
+    slabs = [_misleading_in(slab, Model([slab]), shared=True) for slab in elements.slabs(4096)]
+    return np.concatenate(slabs).reshape(node._value.shape)
+
+
+def _misleading_in(node: Node, model: Model, shared: bool) -> Array:
+    evaluator = Evaluator(model, shared)
+    if not model.steps or _nearly_linear(evaluator, probe(evaluator.rows, 16)):
+        return np.zeros(node._value.shape, bool)
     lattices = [targets.LATTICE_FOR_A_VERDICT]
     problem = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT, lattices=lattices)
     problem.model = model

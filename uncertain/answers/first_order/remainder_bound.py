@@ -53,6 +53,8 @@ def u_if_nearly_linear(output: Node) -> float | None:
                 return None
             at = [arg if type(arg) is float else arg._value for arg in args]
             pieces = [_CONSTANT if type(arg) is float else known[id(arg)] for arg in args]
+            if op.kinked and any(piece[2] > 0.1 * piece[1] for piece in pieces):
+                return None  # such tails can reach a step that is many u away
             slopes = op.partials(value, *at)
             parts: dict[Identity, float] = {}
             remainder = 0.0

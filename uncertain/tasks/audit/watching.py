@@ -13,9 +13,13 @@ from ...base import Array, config, warnings
 from ...graph import Independent, Node
 from ...laws import NORMAL
 from ...quantities.array import UncertainArray
+from ...quantities.coercion import UNCERTAIN, kind_of
 from ...quantities.interop import pandas_hook
+from ...quantities.interop.numpy_functions import FUNCTIONS
+from ...quantities.numpy_hooks import NumPyHooks
 from ...quantities.peer_rounding import peer_uncertainty
 from ...quantities.scalar import UncertainQuantity, Variable
+from ...quantities.wrapping.containers import mapped
 from .record import Record
 
 _SMALL_ARRAY = 256  # elements, each of which is rounded as the peer does
@@ -36,6 +40,17 @@ def _array_u(array: UncertainArray) -> Array:
         if None not in each:
             return np.array(each, float).reshape(array.shape)
     return answers.unchecked_uncertainties(array._node)
+
+
+def _also_on_objects(ours: Any, function: Any, types: Any, args: Any, options: Any) -> Any:
+    """A NumPy function that we lack runs on object arrays, as all do with the peer."""
+
+    def objects(value: Any) -> Any:
+        return np.asarray(value) if kind_of(value) in UNCERTAIN else value
+
+    if function in FUNCTIONS:
+        return ours(function, types, args, options)
+    return function(*mapped(objects, args), **mapped(objects, options))
 
 
 def _new_input(variable: Variable) -> Variable:
@@ -86,6 +101,7 @@ def watch(record: Record) -> None:
         _note_calls(record, cls, "__deepcopy__", f"A number is deep-copied: {_STAYS_CORRELATED}")
         pickled = f"A number is pickled, and will load as one of uncertain: {_STAYS_CORRELATED}"
         _note_calls(record, cls, "__reduce__", pickled)
+    NumPyHooks._on_function = functools.partial(_also_on_objects, NumPyHooks._on_function)
     pandas_hook.withdraw()  # so that columns hold objects, as they do with the peer
     config.configure(printing="first-order")
     warnings.mute()
