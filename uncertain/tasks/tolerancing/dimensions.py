@@ -4,9 +4,10 @@ from functools import lru_cache
 
 from ...base import Real, Reals, checks
 from ...graph import Drawing, Independent
-from ...laws import NORMAL, UNIFORM, Law, TruncatedNormal
+from ...laws import NORMAL, UNIFORM, Law, TruncatedNormal, adopt
 from ...quantities.inputs import trapezoid_law
 from ...quantities.scalar import UncertainQuantity, from_source
+from .iso import fit_deviations, general_deviations
 
 _screened = lru_cache(maxsize=32)(TruncatedNormal)
 _SPELLINGS = {
@@ -34,11 +35,15 @@ def tolerance(
     dist: str = "normal",
     cpk: Real = 1.0,
     name: str | None = None,
+    fit: str | None = None,
+    general: str | None = None,
+    mean: Real | None = None,
+    std: Real | None = None,
 ) -> UncertainQuantity:
     """A dimension on a drawing, as a quantity that remembers its nominal and its limits.
 
-    Give exactly one of `tol`, `plus` with `minus`, and `limits`. The law is centred between the
-    limits.
+    Give exactly one of `tol`, `plus` with `minus`, `limits`, `fit` and `general`. The law is
+    centred between the limits, unless the process has been measured.
 
     Parameters
     ----------
@@ -57,6 +62,13 @@ def tolerance(
         The process capability, for "normal" and "truncated".
     name : str, optional
         The name of the new input, as reports show it.
+    fit : str, optional
+        A class of ISO 286, such as "H7" or "g6", for a nominal in millimetres up to 500.
+    general : {"f", "m", "c", "v"}, optional
+        A class of ISO 2768, for a length in millimetres from 0.5 to 4000.
+    mean, std : float, optional
+        Of the measured process; for "truncated", before screening. The worst case stays with the
+        drawing's limits.
 
     Returns
     -------
@@ -73,8 +85,13 @@ def tolerance(
     19.900+/-0.058
     """
     nominal, cpk = checks.finite("nominal", nominal), checks.positive("cpk", cpk)
-    if (tol is not None) + (plus is not None or minus is not None) + (limits is not None) != 1:
-        raise ValueError("give exactly one of tol, plus with minus, and limits")
+    ways = (tol, minus if plus is None else plus, limits, fit, general)
+    if sum(way is not None for way in ways) != 1:
+        raise ValueError("give exactly one of tol, plus with minus, limits, fit and general")
+    if fit is not None:
+        limits = [nominal + deviation for deviation in fit_deviations(nominal, fit)]
+    if general is not None:
+        tol = general_deviations(nominal, general)[1]
     if limits is not None:
         low, high = (checks.finite("limits", end) for end in checks.limits_pair("limits", limits))
         centre, half = low / 2 + high / 2, high / 2 - low / 2
@@ -86,7 +103,16 @@ def tolerance(
         plus, minus = checks.non_negative("plus", plus), checks.non_negative("minus", minus)
         low, high = nominal - minus, nominal + plus
         centre, half = nominal + (plus - minus) / 2, (plus + minus) / 2
-    law, scale = _law_and_scale(law_named(dist), half, cpk)
+    law, scale = _law_and_scale(dist := law_named(dist), half, cpk)
+    if std is not None and cpk != 1:
+        raise ValueError("give std or cpk, not both: each sets the spread")
+    if mean is not None or std is not None:
+        centre = centre if mean is None else checks.finite("mean", mean)
+        spread = half / (3 * cpk) if dist == "truncated" else scale * law.moments.std
+        spread = spread if std is None else checks.non_negative("std", std)
+        law, scale = (law, spread / law.moments.std) if dist != "truncated" else (NORMAL, spread)
+        if dist == "truncated" and spread:
+            law, centre, scale = _screened_process(centre, spread, low, high)
     return from_source(Independent(law, centre, scale, drawing=Drawing(nominal, low, high)), name)
 
 
@@ -96,3 +122,11 @@ def _law_and_scale(dist: str, half: float, cpk: float) -> tuple[Law, float]:
     if dist == "truncated":
         return _screened(3 * cpk), half
     return (UNIFORM if dist == "uniform" else trapezoid_law(0.0, 0.0)), half
+
+
+def _screened_process(mean: float, std: float, low: float, high: float) -> tuple[Law, float, float]:
+    from scipy.stats import truncnorm
+
+    if not low < high:
+        raise ValueError("a truncated process needs limits that differ")
+    return adopt(truncnorm((low - mean) / std, (high - mean) / std, mean, std))
