@@ -109,9 +109,12 @@ class Source(Storable):
 
 
 class Independent(Source, stored_as="independent"):
-    """loc + scale·X for X of one law: a scalar, or an array of independent ones."""
+    """loc + scale·X for X of one law: a scalar, or an array of independent ones.
 
-    __slots__ = ("law", "loc", "scale", "dof", "drawing")
+    `origin` is the record of the file that it was read from, if any.
+    """
+
+    __slots__ = ("law", "loc", "scale", "dof", "drawing", "origin")
 
     def __init__(
         self,
@@ -120,14 +123,16 @@ class Independent(Source, stored_as="independent"):
         scale: Any,
         dof: float = math.inf,
         drawing: Sequence[float] | None = None,
+        origin: Storable | None = None,
     ) -> None:
-        self.uid, self.ancestors, self.tags = next(_identities), (), {}
+        self.uid, self.ancestors, self.tags, self.origin = next(_identities), (), {}, origin
         self.law, self.loc, self.scale, self.dof = law, loc, scale, dof
         self.drawing = drawing and Drawing(*map(float, drawing))
         self.estimate = loc if law is NORMAL else loc + scale * law.estimate
 
     def arguments(self) -> tuple[object, ...]:
-        return self.law, self.loc, self.scale, self.dof, self.drawing
+        always = self.law, self.loc, self.scale, self.dof, self.drawing
+        return always if self.origin is None else (*always, self.origin)
 
     def check(self) -> None:
         kinds = {type(self.loc), type(self.scale)}
