@@ -10,6 +10,10 @@ _PLAIN = re.compile(r"-?[0-9]{1,30}(\.[0-9]{0,30})?(e[-+]?[0-9]{1,3})?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in ".,' "}
 
 
+class Uncalculated(str):
+    """A workbook's formula that has no calculated value, as its text, which starts with "="."""
+
+
 def tidy(text: str) -> str:
     if not text.isascii():
         text = text.translate(_TO_ASCII)
@@ -47,6 +51,11 @@ class Numbers:
         """Raises ValueError with the cause and the cure."""
         if "," not in self.marks and _PLAIN.fullmatch(text):
             return float(text)
+        if isinstance(text, Uncalculated):
+            raise ValueError(
+                f"the formula {text[:40]!r} has no calculated value; open the workbook in a "
+                "spreadsheet program, recalculate it and save it"
+            )
         found = readings(text)
         if not found:
             raise ValueError(f"{text[:40]!r} is not a number; write a plain number")

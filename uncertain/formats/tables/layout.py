@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...base import warn
 from .cells import readings
-from .reader import MAX_COLUMNS, Row, Table
+from .table import MAX_COLUMNS, Row, Table
 
 MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "null", "none", "-", "inf", "-inf", "+inf"}
 SHEET_ERROR = re.compile(r"^#(N/A|[A-Z/0]+[!?])", re.MULTILINE)

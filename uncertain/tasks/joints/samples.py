@@ -153,7 +153,7 @@ def _quickly(table: Table, first: Row, start: int, end: int) -> Array | None:
 
 
 def _cell_by_cell(table: Table, layout: Layout) -> Array:
-    (first, _), start, end, width, names = layout
+    (first, *_), start, end, width, names = layout
     head = [c for row in table.head() if row.number >= first for c in row.cells[start:end]]
     numbers = Numbers((cell for cell in head if isinstance(cell, str)), table.delimiter)
     body = (row for row in table.rows() if row.number >= first and not is_comment(row))
