@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .headings import Meaning, Vocabulary, folded
-from .reader import Row, Table
+from .table import Row, Table
 
 
 class Header(NamedTuple):

@@ -1,86 +1,61 @@
-"""A stack-up from a spreadsheet: which rows are dimensions, and what each one says."""
+"""A stack-up from a spreadsheet. docs/sheets.md says what is read; `sheets/` has the steps."""
 
-import math
-import re
-from typing import NamedTuple
+from pathlib import Path
 
 from ...base import FilePath, warn
 from ...base.files import read_bytes
-from ...formats import Grid, Section, distinct
+from ...formats import distinct
 from ...formats.tables.cells import readings
-from ...formats.tables.reader import Row, Table, read_table
-from ...graph import cache_of
-from ...quantities.scalar import UncertainQuantity, exact
-from .columns import Columns
-from .dimensions import law_named, tolerance
-from .headers import SIZES, UNITS, completeness, is_header
+from ...formats.tables.reader import Table, read_table, read_tables
+from ...quantities.scalar import UncertainQuantity
+from .sheets.closing import Results, closing_of, input_of, with_symbols
+from .sheets.columns import Columns
+from .sheets.figures import Figures
+from .sheets.locating import Choices, Locator
+from .sheets.preamble import Preamble
+from .sheets.record import Dimension, Sheet, fingerprint, sheets_of, stated_limits
+from .sheets.rows import Rows
+from .sheets.unused import unused_columns
+
+__all__ = ["Dimension", "Sheet", "read_stackup", "read_stackups", "sheets_of", "stated_limits"]
 
 MAX_MEGABYTES, MAX_ROWS = 5, 10_000
-_SECOND_HEADER = "a second header starts here; keep one stack to a sheet"
-_SUMMARY = re.compile(
-    r"(grand |sub-? ?|stack |stack-?up |nominal )?(totals?|sums?|summe|gesamt|σ|∑)( stack(-? ?up)?|"
-    r" gap| tolerance)?"
-    r"|rss( total| tolerance)?|worst[- ]case( total| tolerance)?|goal|requirement|"
-    r"closing dimension"
-)
-_MAYBE_SUMMARY = re.compile(
-    r"\b(totals?|sum|gap|result\w*|target|overall|net|closing|clearance|stack|end ?play)\b"
-)
 
 
-class Dimension(NamedTuple):
-    row: int
-    name: str
-    nominal: float
-    low: float
-    high: float
-    sensitivity: float  # with the direction
-    dist: str
-    cpk: float
+def read_stackup(
+    path: FilePath,
+    sheet: str | int | None = None,
+    *,
+    columns: Choices | None = None,
+    encoding: str | None = None,
+) -> UncertainQuantity:
+    """The closing dimension of the stack in a text file or a workbook.
 
-
-class Sheet(NamedTuple):
-    """What was read, and what was not."""
-
-    where: str
-    unit: str | None
-    dimensions: list[Dimension]
-    skipped: list[tuple[int, str]]
-    unused_columns: list[str]
-
-    def sections(self) -> list[Section]:
-        rows = [(d.row, d.name, *[f"{x:.10g}" for x in d[2:5]], *d[5:]) for d in self.dimensions]
-        header = ("Row", "Name", "Nominal", "Low", "High", "Sensitivity", "Law", "Cpk")
-        sections: list[Section] = [
-            f"As read from {self.where}" + (f" (unit: {self.unit})" if self.unit else ""),
-            Grid(rows, header),
-        ]
-        if self.skipped:
-            sections.append(Grid(self.skipped, ("Row", "Skipped")))
-        if self.unused_columns:
-            sections.append(f"Columns not used: {', '.join(self.unused_columns)}")
-        return sections
-
-
-def read_stackup(path: FilePath, sheet: str | int | None = None) -> UncertainQuantity:
-    """The closing dimension of the stack in a CSV, TSV or XLSX file.
-
-    Each row is a dimension. The headings, in any case and order, are Name; Nominal with Tolerance,
-    +tol and -tol, or Upper and Lower Tolerance; or Min and Max. Direction, Distribution, Cpk,
-    Sensitivity and Unit are optional. Titles, goals and totals are skipped. What could mean two
-    things raises ValueError, with the row and the column.
+    Each row is a dimension. The headings, in any case and order and in several languages, are
+    Name; Nominal with Tolerance, +tol and -tol, or Upper and Lower Tolerance; Min and Max; or
+    callouts such as ``Ø25 H7``. Every other column and row is understood, plainly without effect,
+    or reported: what was assumed or left out gives a warning, and what could mean two things
+    raises ValueError, with the row, the column and the cure.
 
     Parameters
     ----------
     path : str or Path
-        The file, of up to 5 MB and 10,000 rows. XLSX needs the ``xlsx`` extra.
+        The file, of up to 5 MB and 10,000 rows. A workbook needs the ``xlsx`` extra.
     sheet : str or int, optional
         The sheet of a workbook, by name or by index from 0. Needed only if several sheets fit.
+    columns : dict, optional
+        The heading or letter of the column for a role, as ``{"direction": "Side"}``. The roles are
+        name, nominal, tolerance, plus, minus, upper, lower, max, min, fit, direction, sensitivity,
+        distribution, cpk, sigma, mean, std, unit, quantity, symbol, include, exclude, and ignore,
+        which also takes a list.
+    encoding : str, optional
+        Of a text file, such as "cp1252" or "gbk", where the file does not show it.
 
     Returns
     -------
     UncertainQuantity
-        The signed sum of the dimensions. Its `stackup` also lists the rows as they were read.
+        The signed sum of the dimensions, or the sheet's formula of them. Its `stackup` uses the
+        limits that the sheet states, and lists the rows as they were read.
 
     Examples
     --------
@@ -94,222 +69,66 @@ def read_stackup(path: FilePath, sheet: str | int | None = None) -> UncertainQua
     >>> print(f"{gap:.3f}")  # u = √(0.04² + 0.03²)
     1.000+/-0.050
     """
-    data = read_bytes(path, MAX_MEGABYTES)
-    read = _read_sheet(read_table(data, path, sheet, MAX_ROWS, is_header, _holds_a_stack))
-    closing = exact(0.0)
-    for d, name in zip(read.dimensions, distinct([d.name for d in read.dimensions])):
-        part = tolerance(d.nominal, limits=(d.low, d.high), dist=d.dist, cpk=d.cpk, name=name)
-        closing += d.sensitivity * part
-    cache_of(closing)["sheet"] = read
-    return closing
+    locator, data = Locator(columns), read_bytes(path, MAX_MEGABYTES)
+    tests = locator.is_header, locator.holds_a_stack
+    table = read_table(data, path, sheet, MAX_ROWS, *tests, encoding=encoding)
+    return _read(table, path, locator, set())
 
 
-def _holds_a_stack(table: Table) -> bool:
-    header = table.header(is_header)
-    below = [row for row in table.head() if header and row.number > header.number]
-    return any(sum(bool(re.search(r"\d", text)) for text in row.texts()) > 1 for row in below)
+def read_stackups(
+    path: FilePath, *, columns: Choices | None = None, encoding: str | None = None
+) -> dict[str, UncertainQuantity]:
+    """Every stack in a workbook, by sheet name. A heading in `columns` may be on some only."""
+    locator, data = Locator(columns), read_bytes(path, MAX_MEGABYTES)
+    tables = read_tables(data, path, None, MAX_ROWS, locator.is_header, lambda _: True, encoding)
+    stacks = list(filter(locator.holds_a_stack, tables)) or tables[:1]
+    cause = "holds numbers but no header of a stack, and was left out; see columns= or --column"
+    left_out = [f"{t.where} {cause}" for t in tables if t not in stacks and _has_figures(t)]
+    stacks[0] = stacks[0]._replace(notes=[*stacks[0].notes, *left_out])
+    headers = [locator.header(table, list(table.rows())) for table in stacks]
+    found = {wanted for _, wanted in locator.choices if any(h.find(wanted) for h in headers)}
+    return {table.name or Path(path).stem: _read(table, path, locator, found) for table in stacks}
 
 
-def _read_sheet(table: Table) -> Sheet:
-    rows = list(table.rows())
-    headers = [row for row in rows if is_header(row.texts())]
-    if not headers:
-        raise ValueError(
-            f"{table.where} has no header row that names the columns; head them, for example, "
-            "Name, Nominal, Tolerance, or Name, Min, Max"
-        )
-    # A goal above the stack may have a small header of its own.
-    header = max(reversed(headers), key=lambda row: completeness(row.texts()))
-    most = completeness(header.texts())
-    if twins := [row for row in headers if completeness(row.texts()) == most][1:]:
-        raise table.fault(twins[0], None, _SECOND_HEADER)
-    end = next((row.number for row in headers if row.number > header.number), math.inf)
-    columns = Columns(table, header, [row for row in rows if header.number < row.number < end])
-    skipped = [
-        (row.number, _quoted("above the header", row)) for row in rows if row.number < header.number
-    ]
-    dimensions = _dimensions(columns, skipped)
-    if end < math.inf:
-        raise table.fault(headers[-1], None, _SECOND_HEADER)
-    if not dimensions:
-        raise table.fault(header, None, "no dimensions follow the header; add a row for each")
-    if len(dimensions) > MAX_ROWS:
+def _has_figures(table: Table) -> bool:
+    return sum(sum(bool(readings(text)) for text in row.texts()) > 1 for row in table.head()) > 1
+
+
+def _read(table: Table, path: FilePath, locator: Locator, optional: set[str]) -> UncertainQuantity:
+    lines = list(table.rows())
+    header = locator.applied(table, locator.header(table, lines), optional)
+    columns = Columns(table, header, lines)
+    preamble = Preamble(columns)
+    columns.check_headings()
+    rows = Rows(columns, preamble)
+    if not rows.dimensions:
+        raise table.fault(header.last, None, "no dimensions follow the header; add a row for each")
+    if len(rows.dimensions) > MAX_ROWS:
         raise ValueError(f"{table.where} is over the limit of {MAX_ROWS:,} rows")
-    blank = set(range(1, rows[-1].number)) - {row.number for row in rows}
-    skipped += [(number, "blank") for number in sorted(blank)[:100]]
-    return Sheet(table.where, columns.unit, dimensions, sorted(skipped), columns.unused)
-
-
-def _quoted(reason: str, row: Row) -> str:
-    return f"{reason}: {', '.join(filter(None, row.texts()))[:60]}"
-
-
-def _dimensions(columns: Columns, skipped: list[tuple[int, str]]) -> list[Dimension]:
-    dimensions: list[Dimension] = []
-    after_total, sizeless = False, []
-    for row in columns.body:
-        texts = [columns.text(row, role) for role in SIZES]
-        words = [label for label in columns.labels(row) if not re.fullmatch(r"[\d. #]+", label)]
-        if (
-            not any(texts)
-            or (not words and set(texts) <= {"", "0", "-"})
-            or (row.texts()[0].startswith("#") and not any(map(readings, texts)))
-        ):
-            reason = "no sizes"
-            sizeless += [row] * bool(words)
-        elif not dimensions and all(
-            text.strip("()[]").lower() in (*UNITS, "-") for text in texts if text
-        ):
-            reason = "units"
-            for role, text in zip(SIZES, texts):
-                columns.check_unit(row, role, UNITS.get(text.strip("()[]").lower()))
-        elif _is_summary(columns, row, dimensions):
-            reason = "a total or a goal"
-            total = re.search(r"(?<!sub)(?<!sub.)(total|sum)", " ".join(row.texts()).lower())
-            after_total |= bool(dimensions and total)
-        elif after_total and sum(map(bool, texts)) < 2:
-            reason = "below the total"
-        elif after_total:
-            cause = "it follows the total; move it above if it is a dimension, or delete it"
-            raise columns.table.fault(row, None, cause)
-        else:
-            dimensions.append(_dimension(columns, row))
-            for named in sizeless if len(dimensions) > 1 else ():
-                place = f"{columns.table.where}, row {named.number}"
-                warn(f"{place} has a name but no sizes, and was skipped")
-            sizeless = []
-            continue
-        skipped.append((row.number, _quoted(reason, row)))
-    return dimensions
-
-
-def _is_summary(columns: Columns, row: Row, above: list[Dimension]) -> bool:
-    """By its label alone; or, for a label that a part might have too, by adding up."""
-    labels = [
-        re.sub(r"\(.*\)|[:=.]", "", text.lower()).strip()
-        for text in columns.labels(row) or row.texts()
-    ]
-    directed = bool(columns.text(row, "direction"))
-    certain = any(_SUMMARY.fullmatch(label) for label in labels)
-    if certain and not columns.is_direction(row):
-        return True
-    unnamed = bool(columns.name_columns) and not columns.labels(row)
-    possible = certain or unnamed or any(_MAYBE_SUMMARY.search(label) for label in labels)
-    if len(above) < 2 or not possible:
-        return False
-    filled = [role for role in ("nominal", "min", "max") if columns.text(row, role)]
-    try:
-        sizes = [columns.number(row, role) for role in filled]
-    except ValueError:
-        return unnamed and columns.text(row, "nominal").startswith("=SUM")
-    middle = sizes[0] if len(sizes) in (1, 3) else sum(sizes) / 2
-    slack = 1e-4 * max(abs(d.nominal) for d in above)
-    sums = (
-        sum(d.sensitivity * d.nominal for d in above),
-        sum(d.nominal for d in above),
-        sum(d.sensitivity * (d.low + d.high) / 2 for d in above),
+    names = distinct([d.name for d in rows.dimensions])
+    dimensions = with_symbols(preamble, [d._replace(name=n) for d, n in zip(rows.dimensions, names)])
+    inputs = [input_of(columns, d) for d in dimensions]
+    closing = closing_of(preamble, dimensions, inputs)
+    unused = unused_columns(columns, dimensions)
+    if preamble.formula:  # whose result need not have the unit of its parts
+        columns.unit = None
+    lower, upper = Figures(columns, Results(closing)).limits(rows.statements)
+    blank = sorted(set(range(1, lines[-1].number)) - {row.number for row in lines})[:100]
+    record = Sheet(
+        where=table.where,
+        title=preamble.title or table.name or Path(path).stem,
+        unit=columns.unit,
+        dimensions=dimensions,
+        skipped=sorted(rows.skipped + [(number, "blank") for number in blank]),
+        unused_columns=unused,
+        formula=preamble.formula.text if preamble.formula else None,
+        lower=lower,
+        upper=upper,
+        notes=list(dict.fromkeys(columns.notes)),
+        closing=fingerprint(closing),
     )
-    adds_up = bool(sizes) and any(abs(middle - total) <= slack for total in sums)
-    if not adds_up and (certain or (not directed and {"target", "result"} & set(labels))):
-        cause = "it is named like a total or a goal but does not add up; rename or delete it"
-        raise columns.table.fault(row, None, cause)
-    if adds_up and unnamed and any(d.name == f"row {d.row}" for d in above):
-        raise columns.table.fault(row, None, "it could be a total or a dimension; name it")
-    return adds_up and (certain or not directed)
-
-
-def _dimension(columns: Columns, row: Row) -> Dimension:
-    extra = row.texts()[len(columns.titles) :]
-    if columns.table.text and any(re.fullmatch(r"[-+\d.]+", text) for text in extra):
-        cause = "it has more cells than the header; quote any cell that holds the separator"
-        raise columns.table.fault(row, None, cause)
-    if unit := columns.text(row, "unit").lower():
-        columns.check_unit(row, "unit", UNITS.get(unit, unit))
-    if columns.text(row, "quantity") and columns.number(row, "quantity") != 1:
-        cause = "give each part its own row, or one part's factor under Sensitivity"
-        raise columns.fault(row, "quantity", cause)
-    nominal, low, high, sign = _sizes(columns, row)
-    factor = columns.number(row, "sensitivity") if columns.text(row, "sensitivity") else 1.0
-    direction = columns.direction(row) if columns.has("direction") else 1
-    if (sign < 0) + (factor < 0) + (direction < 0) > 1:
-        role = "direction" if direction < 0 else "sensitivity"
-        cause = "two minus signs in the row may mean one direction or cancel; keep just one"
-        raise columns.fault(row, role, cause)
-    cpk = columns.number(row, "cpk") if columns.text(row, "cpk") else 1.0
-    if not 1e-3 <= cpk <= 1e3:
-        cause = f"{cpk:g} is no process capability; write a positive one, such as 1.33"
-        raise columns.fault(row, "cpk", cause)
-    try:
-        dist = law_named(columns.text(row, "dist") or "normal")
-    except ValueError as error:
-        raise columns.fault(row, "dist", str(error)) from None
-    name = next(iter(columns.labels(row)), f"row {row.number}")
-    return Dimension(row.number, name, nominal, low, high, sign * factor * direction, dist, cpk)
-
-
-def _sizes(columns: Columns, row: Row) -> tuple[float, float, float, int]:
-    """Nominal, low and high of the part itself, and the direction that the nominal's sign gives."""
-    toleranced = any(columns.text(row, role) for role in ("tol", "plus", "minus", "upper", "lower"))
-    limited = columns.has("min") and bool(columns.text(row, "min") or columns.text(row, "max"))
-    if columns.has("min") and (
-        not columns.has("nominal")
-        or (not toleranced and (limited or not any(map(columns.has, SIZES[1:6]))))
-    ):
-        return _from_limits(columns, row)
-    signed = columns.number(row, "nominal")
-    sign = -1 if signed < 0 or columns.text(row, "nominal").startswith("-") else 1
-    nominal = abs(signed)
-    below, above = _deviations(columns, row)
-    if limited:
-        _, low, high, _ = _from_limits(columns, row)
-        gap = max(abs(low - nominal - below), abs(high - nominal - above))
-        if gap > 0.02 * (above - below) + 1e-9 * nominal:
-            raise columns.fault(
-                row,
-                "min",
-                "Min and Max disagree with the nominal and its tolerance; correct or remove them",
-            )
-    return nominal, nominal + below, nominal + above, sign
-
-
-def _from_limits(columns: Columns, row: Row) -> tuple[float, float, float, int]:
-    low, high = sorted(columns.number(row, role) for role in ("min", "max"))
-    nominal = columns.number(row, "nominal") if columns.text(row, "nominal") else (low + high) / 2
-    sign = -1 if nominal < 0 and (high < 0 or columns.text(row, "nominal")) else 1
-    if sign < 0:
-        nominal, (low, high) = -nominal, (-high, -low) if low + high < 0 else (low, high)
-    if not low <= nominal <= high and abs((low + high) / 2 - nominal) > abs(nominal) / 2 > 0:
-        cure = "head deviations Lower Tolerance and Upper Tolerance"
-        raise columns.fault(row, "min", f"Min and Max are far from the nominal; {cure}")
-    return nominal, low, high, sign
-
-
-def _deviations(columns: Columns, row: Row) -> tuple[float, float]:
-    """The limits less the nominal."""
-    up = next(filter(columns.has, ("plus", "upper")), "")
-    down = next(filter(columns.has, ("minus", "lower")), "")
-    if columns.has("tol") and not (columns.text(row, up) or columns.text(row, down)):
-        if both := columns.deviations(row, "tol"):
-            return both
-        if (size := columns.number(row, "tol")) < 0 or columns.text(row, "tol").startswith("+"):
-            cause = "one sign could mean one side or both; write ±0.1, or +0.1/-0"
-            raise columns.fault(row, "tol", cause)
-        return -size, size
-    ups, downs = columns.deviations(row, up), columns.deviations(row, down)
-    if ups and not columns.text(row, down):
-        return ups
-    above = ups[1] if ups else columns.number(row, up)
-    below = downs[0] if downs else columns.number(row, down)
-    if below > 0 and not columns.text(row, down).startswith("+"):
-        signed = any(
-            re.match(r"-[0., ]*[1-9]", columns.text(other, down)) for other in columns.body
-        )
-        if down == "minus" and above >= 0 and not (signed and below < above):
-            below = -below
-        elif down == "minus" or not signed or below >= above:
-            cure = "give it a sign (-0.1 or +0.1), or head a column of magnitudes -tol"
-            cause = f"{below:g} could be a magnitude or a deviation above the nominal"
-            raise columns.fault(row, down, f"{cause}; {cure}")
-    if below > above:
-        raise columns.fault(row, down, "the lower limit lies above the upper one; check the signs")
-    return below, above
+    for part in inputs:
+        part._args[0].origin = record
+    for note in record.notes:
+        warn(note)
+    return closing

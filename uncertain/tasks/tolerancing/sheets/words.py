@@ -36,7 +36,7 @@ _HEADINGS = {
     "dimensiondescription itemdescription feature component part contributor parameter label "
     "bezeichnung benennung beschreibung merkmal bauteil teil komponente désignation libellé pièce "
     "composant nombre descripción denominación pieza componente elemento 名称 零件名称 尺寸名称 "
-    "零件 组成环 描述 项目 item itemnumber itemno partnumber partno id ref no number pos position "
+    "零件 组成环 描述 项目 item itemnumber itemno partnumber partno id ref no number pos "
     "nr repère 序号 编号",
     "dimension": "dimension dim dimensions callout maß abmessung cote cota medida 尺寸",
     "nominal": "nominal nom nominaldimension nominaldim nominalvalue nominalsize basic basicsize "

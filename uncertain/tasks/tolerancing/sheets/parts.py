@@ -1,0 +1,132 @@
+"""One row as a dimension: its direction, its law and its process."""
+
+import re
+
+from ....formats.tables.evidence import answer, shows
+from ....formats.tables.headings import folded
+from ....formats.tables.table import Row
+from ..dimensions import law_named
+from .columns import Columns
+from .locating import cure
+from .record import Dimension
+from .sizes import Sizes, sizes_of
+from .words import LAWS, UNITS, sign_of
+
+
+class Parts:
+    """Reads the dimensions of one sheet. A formula, if any, replaces their directions."""
+
+    def __init__(self, columns: Columns, general: str | None, has_formula: bool) -> None:
+        self.columns, self.general, self.has_formula = columns, general, has_formula
+        self._signs_repeat = self._directions_repeat_signs()
+
+    def is_included(self, row: Row) -> bool:
+        return self._answer(row, "include") is not False and not self._answer(row, "exclude")
+
+    def _answer(self, row: Row, role: str) -> bool | None:
+        columns = self.columns
+        if not columns.has(role):
+            return None
+        if text := columns.text(row, role):
+            if (said := answer(text)) is None:
+                heading = columns.header.name_of(columns.positions[role])
+                cause = f"{text[:40]!r} is neither yes nor no; write one, or use "
+                raise columns.fault(row, role, cause + cure("ignore", heading))
+            return said
+        # Where only one answer is ever written, a blank is the other.
+        others = {answer(columns.text(other, role)) for other in columns.body} - {None}
+        if len(others) > 1:
+            raise columns.fault(row, role, "the cell is blank; write yes or no")
+        return not others.pop() if others else None
+
+    def dimension(self, row: Row) -> Dimension:
+        columns = self.columns
+        extra = row.texts()[max(len(columns.header.first.cells), len(columns.header.last.cells)) :]
+        if columns.table.text and any(re.fullmatch(r"[-+\d.]+", text) for text in extra):
+            cause = "it has more cells than the header; quote any cell that holds the separator"
+            raise columns.fault(row, None, cause)
+        if unit := columns.text(row, "unit").lower():
+            columns.check_unit(row, "unit", UNITS.get(unit, unit))
+        if columns.text(row, "quantity") and columns.number(row, "quantity") != 1:
+            cause = "give each part its own row, or one part's factor under Sensitivity"
+            raise columns.fault(row, "quantity", cause)
+        sizes = sizes_of(columns, row, self.general)
+        name = next(iter(columns.labels(row)), columns.text(row, "symbol") or f"row {row.number}")
+        factor, law = self._sensitivity(row, sizes.sign), self._law(row)
+        mean, std = self._mean(row, sizes), columns.optional(row, "std")
+        if std is not None and std < 0:
+            raise columns.fault(row, "std", "a standard deviation cannot be negative; correct it")
+        cpk = self._cpk(row, sizes, mean, std)
+        if law in ("uniform", "triangular") and cpk != 1 and columns.text(row, "sigma"):
+            columns.note(row, "sigma", f"a {law} law fills its limits, so the level was not used")
+        return Dimension(row.number, name, *sizes[:3], factor, law, cpk, mean, std)
+
+    def _directions_repeat_signs(self) -> bool:
+        """If exactly the negative rows have a negative direction, the signs cannot cancel."""
+        columns = self.columns
+        pairs = {
+            (sign, any(columns.text(row, r).startswith("-") for r in ("nominal", "sensitivity")))
+            for row in columns.body
+            if (sign := sign_of(columns.text(row, "direction")))
+        }
+        return pairs == {(1, False), (-1, True)}
+
+    def _sensitivity(self, row: Row, sign: int) -> float:
+        columns = self.columns
+        if self.has_formula:
+            return sign
+        factor = columns.number(row, "sensitivity") if columns.text(row, "sensitivity") else 1.0
+        direction = columns.direction(row)
+        if self._signs_repeat and direction < 0:
+            cause = "its minus signs repeat those of another column, and were counted once"
+            columns.note(columns.header.first, "direction", cause)
+            direction = 1
+        if (sign < 0) + (factor < 0) + (direction < 0) > 1:
+            role = "direction" if direction < 0 else "sensitivity"
+            heading = columns.header.name_of(columns.positions[role])
+            cause = "two minus signs in the row may mean one direction or cancel; keep just one"
+            raise columns.fault(row, role, f"{cause}, or use {cure('ignore', heading)}")
+        return sign * factor * direction
+
+    def _law(self, row: Row) -> str:
+        text = self.columns.text(row, "distribution") or "normal"
+        try:
+            return LAWS.get(folded(text)) or law_named(text)
+        except ValueError as error:
+            raise self.columns.fault(row, "distribution", str(error)) from None
+
+    def _mean(self, row: Row, sizes: Sizes) -> float | None:
+        if (mean := self.columns.optional(row, "mean")) is None:
+            return None
+        mean = abs(mean) if sizes.sign < 0 else mean
+        outside = max(sizes.low - mean, mean - sizes.high)
+        if outside > max(abs(sizes.nominal) / 2, sizes.high - sizes.low):
+            cause = f"{mean:g} is far from the limits; give the size itself, and not its shift"
+            raise self.columns.fault(row, "mean", cause)
+        if outside > 0:
+            self.columns.note(row, "mean", f"{mean:g} lies outside the drawing's limits")
+        return mean
+
+    def _cpk(self, row: Row, sizes: Sizes, mean: float | None, std: float | None) -> float:
+        """A sigma level of k puts the limits at k standard deviations, as a Cpk of k/3 does."""
+        columns, half = self.columns, (sizes.high - sizes.low) / 2
+        stated = {}
+        if columns.text(row, "cpk"):
+            stated["cpk"] = columns.number(row, "cpk")
+        if level := re.sub(r"(?i)^± ?| ?(σ|sigma|s)$", "", columns.text(row, "sigma")):
+            stated["sigma"] = columns.number(row, "sigma", level) / 3
+        for role, cpk in stated.items():
+            if not 1e-3 <= cpk <= 1e3:
+                cause = "it is no process capability; write a positive one, such as 1.33 or 4σ"
+                raise columns.fault(row, role, cause)
+        if std is not None:
+            margin = half if mean is None else min(sizes.high - mean, mean - sizes.low)
+            for role, cpk in stated.items():
+                if all(abs(3 * cpk * std - width) > 0.05 * half for width in (half, margin)):
+                    columns.note(row, role, "it disagrees with the standard deviation, which was used")
+            return 1.0
+        if len(stated) == 2 and not shows(columns.text(row, "cpk"), stated["sigma"]):
+            heading = columns.header.name_of(columns.positions["sigma"])
+            cause = f"it is not 3 times the Cpk; correct one, or use {cure('ignore', heading)}"
+            raise columns.fault(row, "sigma", cause)
+        return next(iter(stated.values()), 1.0)

@@ -1,0 +1,170 @@
+"""The nominal and the limits of one row, from whichever columns give them."""
+
+import re
+from functools import partial
+from typing import NamedTuple
+
+from ....formats.tables.table import Row
+from . import callouts
+from .callouts import Pair
+from .columns import Columns
+from .locating import cure
+from .words import DEVIATIONS
+
+
+class Sizes(NamedTuple):
+    """Of the part itself; `sign` is the direction that the nominal's sign gives."""
+
+    nominal: float
+    low: float
+    high: float
+    sign: int
+
+
+def sizes_of(columns: Columns, row: Row, general: str | None = None) -> Sizes:
+    """`general` is the sheet's tolerance for rows that give none."""
+    text, read = columns.text(row, "nominal"), partial(columns.number, row, "nominal")
+    toleranced = any(columns.text(row, role) for role in DEVIATIONS)
+    limited = bool(columns.text(row, "min") or columns.text(row, "max"))
+    size, callout = callouts.split_callout(text) or (None, "")
+    if not callout and (ends := callouts.limits_in(text, read)):
+        if toleranced or limited:
+            raise columns.fault(row, "nominal", "it gives limits, as other cells do; keep just one")
+        return _from_limits(columns, row, ends, None)
+    fit = columns.text(row, "fit")
+    if not (toleranced or callout or (fit and not limited)) and columns.has("min"):
+        by_limits = limited or not (general or any(map(columns.has, DEVIATIONS)))
+        if by_limits or not columns.has("nominal"):
+            return _from_limits(columns, row, _limits(columns, row), read(None) if text else None)
+    if not columns.has("nominal"):
+        return _from_limits(columns, row, _limits(columns, row), None)
+    signed = read(size)
+    nominal, sign = abs(signed), -1 if signed < 0 or text.startswith("-") else 1
+    stated = {}
+    if toleranced:
+        stated["tolerance"] = _deviations(columns, row, nominal)
+    if callout:
+        stated["nominal"] = _callout(columns, row, "nominal", callout, nominal)
+    if limited:
+        _, low, high, _ = _from_limits(columns, row, _limits(columns, row), signed)
+        stated["min"] = low - nominal, high - nominal
+    if fit and not stated:
+        stated["fit"] = _callout(columns, row, "fit", fit, nominal)
+    elif fit:
+        _check_fit(columns, row, nominal, next(iter(stated.values())))
+    if general and not stated:
+        stated["tolerance"] = _callout(columns, row, "nominal", general, nominal)
+        columns.note(row, None, f"it has no tolerance, so the sheet's {general} was used")
+    below, above = first = next(iter(stated.values()), None) or _deviations(columns, row, nominal)
+    for role, other in stated.items():
+        if not _agree(first, other, nominal):
+            what = "Min and Max disagree" if role == "min" else "the callout disagrees"
+            cause = f"{what} with the nominal and its tolerance; correct or remove one"
+            raise columns.fault(row, role, cause)
+    return Sizes(nominal, nominal + below, nominal + above, sign)
+
+
+def _agree(one: Pair, other: Pair, nominal: float) -> bool:
+    gap = max(abs(one[0] - other[0]), abs(one[1] - other[1]))
+    return gap <= 0.02 * (one[1] - one[0]) + 1e-9 * nominal
+
+
+def _check_fit(columns: Columns, row: Row, nominal: float, deviations: Pair) -> None:
+    fit = columns.text(row, "fit")
+    try:
+        agrees = _agree(deviations, _callout(columns, row, "fit", fit, nominal), nominal)
+    except ValueError:
+        agrees = not callouts.is_standard(fit)  # a remark, such as "press"
+    if not agrees:
+        columns.note(row, "fit", f"{fit!r} does not give the row's own limits, which were used")
+
+
+def _callout(columns: Columns, row: Row, role: str, text: str, nominal: float) -> Pair:
+    read = partial(columns.number, row, role)
+    if not callouts.is_standard(text):
+        if both := callouts.both_deviations(text, read):
+            return both
+        raise columns.fault(row, role, f"{text[:40]!r} is no tolerance; write ±0.1, +0.1/-0 or H7")
+    if columns.unit not in (None, "mm"):
+        cause = f"{text!r} is for millimetres, not {columns.unit}; state the limits"
+        raise columns.fault(row, role, cause)
+    columns.unit = "mm"
+    try:
+        return callouts.standard_deviations(nominal, text, read)
+    except ValueError as error:
+        raise columns.fault(row, role, str(error)) from None
+
+
+def _limits(columns: Columns, row: Row) -> Pair:
+    low, high = sorted(columns.number(row, role) for role in ("min", "max"))
+    return low, high
+
+
+def _from_limits(columns: Columns, row: Row, limits: Pair, stated: float | None) -> Sizes:
+    low, high = limits
+    nominal = (low + high) / 2 if stated is None else stated
+    sign = -1 if nominal < 0 and (high < 0 or stated is not None) else 1
+    if sign < 0:
+        nominal, (low, high) = -nominal, (-high, -low) if low + high < 0 else (low, high)
+    if not low <= nominal <= high and abs((low + high) / 2 - nominal) > abs(nominal) / 2 > 0:
+        remedy = "head deviations Lower Tolerance and Upper Tolerance, or give the roles 'lower' "
+        remedy += "and 'upper' with columns= or --column"
+        raise columns.fault(row, "min", f"Min and Max are far from the nominal; {remedy}")
+    return Sizes(nominal, low, high, sign)
+
+
+def _deviations(columns: Columns, row: Row, nominal: float) -> Pair:
+    """The limits less the nominal."""
+    up = next(filter(columns.has, ("plus", "upper")), "")
+    down = next(filter(columns.has, ("minus", "lower")), "")
+    if not up and not columns.has("tolerance"):
+        cause = "it has no tolerance, and there is no Tolerance column; write 40 ±0.1, or use "
+        raise columns.fault(row, "nominal", cause + cure("tolerance"))
+    if not (columns.text(row, up) or columns.text(row, down)) and columns.has("tolerance"):
+        return _in_one_column(columns, row, nominal)
+    below, above = _in_two_columns(columns, row, up, down)
+    if text := columns.text(row, "tolerance"):
+        low, high = _in_one_column(columns, row, nominal)
+        widths = (high - low, high)  # it may be the ± half or the whole band
+        if not any(_agree((0, above - below), (0, width), nominal) for width in widths):
+            columns.note(row, "tolerance", f"{text!r} differs from the deviations, which were used")
+    return below, above
+
+
+def _both(columns: Columns, row: Row, role: str) -> Pair | None:
+    return callouts.both_deviations(columns.text(row, role), partial(columns.number, row, role))
+
+
+def _in_one_column(columns: Columns, row: Row, nominal: float) -> Pair:
+    text = columns.text(row, "tolerance")
+    if callouts.is_standard(text):
+        return _callout(columns, row, "tolerance", text, nominal)
+    if both := _both(columns, row, "tolerance"):
+        return both
+    if (size := columns.number(row, "tolerance")) < 0 or text.startswith("+"):
+        cause = "one sign could mean one side or both; write ±0.1, or +0.1/-0"
+        raise columns.fault(row, "tolerance", cause)
+    return -size, size
+
+
+def _in_two_columns(columns: Columns, row: Row, up: str, down: str) -> Pair:
+    ups, downs = _both(columns, row, up), _both(columns, row, down)
+    if ups and not columns.text(row, down):
+        return ups
+    above = ups[1] if ups else columns.number(row, up)
+    below = downs[0] if downs else columns.number(row, down)
+    if below > 0 and not columns.text(row, down).startswith("+"):
+        signed = any(
+            re.match(r"-[0., ]*[1-9]", columns.text(other, down)) for other in columns.body
+        )
+        if down == "minus" and above >= 0 and not (signed and below < above):
+            below = -below
+        elif down == "minus" or not signed or below >= above:
+            heading = columns.header.name_of(columns.positions[down])
+            remedy = f"give it a sign (-0.1 or +0.1), or for magnitudes use {cure('minus', heading)}"
+            cause = f"{below:g} could be a magnitude or a deviation above the nominal"
+            if not (columns.is_chosen("lower") and below <= above):
+                raise columns.fault(row, down, f"{cause}; {remedy}")
+    if below > above:
+        raise columns.fault(row, down, "the lower limit lies above the upper one; check the signs")
+    return below, above

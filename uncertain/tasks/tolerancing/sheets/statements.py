@@ -1,0 +1,84 @@
+"""What rows other than dimensions state: labels, each with the values that follow it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ....formats.tables.table import Row
+from .labels import Label, label_of
+from .words import HEADINGS, SIZES, UNITS
+
+_START = r"(?:[-+±<>≤≥=] ?){0,3}[.,]?\d"
+_VALUE = re.compile(rf"(?:[Ø⌀] ?|\+/-)? ?{_START}|=")
+_DATE = re.compile(r"\d+([-/.])\d+\1\d+.*")
+_UNIT = "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True)))
+_AMOUNT = rf"{_START}(?:[.,]?\d)*(?: ?(?:{_UNIT})(?!\w))?"
+_INLINE = re.compile(
+    rf"(?<![\da-zA-Z.])((?:\+/)?{_AMOUNT}(?: ?(?:/|\+/|~|…|\.\.\.?|to|bis|à|a|至)? ?{_AMOUNT}){{0,2}})"
+)
+_NOT_VALUES = re.compile(r"\(.*?\)|±? ?\d ?(?:σ|sigma)")
+
+
+class Statement(NamedTuple):
+    """Each value comes with the role of its column, if that is a size."""
+
+    row: Row
+    label: Label
+    values: list[tuple[str | None, str]]
+
+
+def is_value(text: str) -> bool:
+    worded = re.search(r"[^\W\d]{4}|σ", text) and not re.fullmatch(_AMOUNT, text)
+    return bool(_VALUE.match(text)) and not _DATE.fullmatch(text) and (text[0] == "=" or not worded)
+
+
+def small_header(row: Row) -> dict[int, str] | None:
+    """The roles, if the row heads a few figures, as "Min, Max" above a goal does."""
+    texts = row.texts()
+    roles = {p: role for p, t in enumerate(texts) if (role := HEADINGS.meaning(t).role) in SIZES}
+    return {p: role for p, role in roles.items() if role} if len(roles) > 1 and not any(map(is_value, texts)) else None
+
+
+def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list[Statement]:
+    """`roles` may have "ignore". `heading` labels the values of a row that has no label."""
+    cells = [(roles.get(p), text) for p, text in enumerate(row.texts()[:200]) if text]
+    if not any(is_value(text) for _, text in cells):
+        cells = [(None, piece) for _, text in cells for piece in _pieces(text)]
+    found: list[Statement] = []
+    for role, text in cells:
+        if is_value(text):
+            found = found or [Statement(row, label_of(heading), [])]
+            if role != "ignore":
+                found[-1].values.append((role, text))
+            continue
+        label = label_of(text)
+        if not found:
+            found.append(Statement(row, label, []))
+        elif label.pure and label.topics and label.topics <= {"lower", "upper", "spread"}:
+            found.append(Statement(row, found[0].label.extended(label), []))
+        elif label.may_be_no_part and (label.pure or not found[-1].values):
+            found.append(Statement(row, label, []))
+        elif text.lower() in UNITS and found[-1].values:
+            found[-1].values[:] = [(r, _with_unit(value, text)) for r, value in found[-1].values]
+    if len(found) > 1 and found[-2].values and not found[-1].values:  # as in "0.1 min"
+        found[-2:] = [found[-1]._replace(values=found[-2].values)]
+    filled = [each for each in found if each.values]
+    if len(filled) > 1:  # they lie where there was room, and not under their headings
+        return [each._replace(values=[(None, text) for _, text in each.values]) for each in filled]
+    return filled
+
+
+def _with_unit(value: str, unit: str) -> str:
+    return f"{value} {unit}" if value[-1].isdigit() else value
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Labels and values that share a cell. The 2 of "Gearbox 2" is no value."""
+    pieces = _INLINE.split(_NOT_VALUES.sub(" ", text[:300]))
+    for before, value in zip(pieces[::2], pieces[1::2]):
+        label = label_of(before)
+        marked = re.search("[±<>≤≥]", value) or (label.is_no_part and not label.has("total"))
+        if marked or (label.may_be_no_part and re.search(r"[:=]|\d[.,]\d", before + value)) or (label.pure and label.has("lower", "upper")):
+            yield from filter(None, (before.strip(" ,;:"), value.lstrip("= ")))
+    if len(pieces) > 1 and (after := pieces[-1].strip(" .,;")):
+        yield after

@@ -1,0 +1,118 @@
+"""The columns that were not used, and which of them could have mattered."""
+
+import itertools
+import re
+
+from ....formats.tables.cells import readings
+from ....formats.tables.evidence import Content, content_of, shows
+from ....formats.tables.header import letter_of, padded
+from ....formats.tables.headings import folded
+from ..dimensions import law_named
+from .callouts import split_callout
+from .columns import Columns
+from .locating import cure
+from .record import Dimension
+from .words import LAWS, sign_of
+
+_LEFT_OUT = re.compile(
+    r"(?i)\b(obsolete|deleted|removed|excluded?|ignored?|not (used|included|in stack)|do not use|"
+    r"ref(erence)? only|entfällt|supprimée?|eliminad[oa])\b|作废|不计"
+)
+
+
+def unused_columns(columns: Columns, dimensions: list[Dimension]) -> list[str]:
+    """Their headings. Each that could matter is also noted."""
+    header, by_number = columns.header, {row.number: row for row in columns.body}
+    rows = [padded(by_number[d.row], len(header.titles)) for d in dimensions]
+    used, unused = set(columns.positions.values()), []
+    _check_sensitivities(columns, dimensions)
+    for p, (title, role) in enumerate(zip(header.titles, columns.role_of)):
+        cells = [row[p] for row in rows]
+        if p in used and p in columns.table.hidden_columns and any(cells):
+            columns.note(header.first, role, "it is hidden, and was used; show it or delete it")
+        if p in used or p in columns.name_columns[:1]:
+            continue
+        if p not in columns.name_columns and (title or any(cells)):
+            unused.append(title or letter_of(p))
+        if role in ("ignore", "displaced"):
+            continue
+        if held := _what_matters(cells, "name" if p in columns.name_columns else role, dimensions):
+            name = header.name_of(p)
+            remedy = f"give its role, as in {cure('direction' if held == 'signs' else 'ROLE', name)}"
+            cause = f"it holds {held} but was not used; {remedy}, or the role 'ignore'"
+            columns.notes.append(str(columns.table.fault(header.first, name, cause)))
+        for d, text in zip(dimensions, cells):
+            if _LEFT_OUT.search(text):
+                cause = f"{d.name!r} was counted, though it is marked {text[:40]!r}"
+                columns.note(by_number[d.row], None, f"{cause}; delete it if it does not belong")
+    return unused
+
+
+def _what_matters(cells: list[str], role: str | None, dimensions: list[Dimension]) -> str | None:
+    signs = [sign_of(text) for text in cells]
+    if signs == [-1 if d.sensitivity < 0 else 1 for d in dimensions]:
+        return None
+    content, filled = content_of(cells), [text for text in cells if text]
+    # A dash alone may stand for a blank.
+    directed = [text for text, sign in zip(cells, signs) if sign and not readings(text)]
+    if content is Content.SIGNS or (set(directed) - {"-"} and 2 * len(directed) > len(filled)):
+        return Content.SIGNS.value
+    if role in ("name", "attribute") or not filled:
+        return None
+    if role == "model":
+        return "a part of the model"
+    if any(map(_is_other_law, filled)):
+        return "distributions"
+    if role == "remark":
+        return content.value if content is Content.ANSWERS else None
+    if content is Content.NUMBERS:
+        output = role == "output" and not any(text.startswith("-") for text in filled)
+        return None if output or _is_derived(cells, dimensions) else content.value
+    if any(map(split_callout, filled)) or all(re.fullmatch(r"[Hhg]([5-9]|1[01])", t) for t in filled):
+        return "tolerances"
+    return content.value if content else None
+
+
+def _is_other_law(text: str) -> bool:
+    try:
+        return len(text) > 1 and (LAWS.get(folded(text)) or law_named(text)) != "normal" and text.lower() != "flat"
+    except ValueError:
+        return False
+
+
+def _shares(values: list[float]) -> list[list[float]]:
+    total = sum(values) or 1.0
+    return [[scale * value / total for value in values] for scale in (1, 100)]
+
+
+def _is_derived(cells: list[str], dimensions: list[Dimension]) -> bool:
+    """Whether the column is one that a sheet works out from those that were read."""
+    derived = [list(column) for column in zip(*map(_derived, dimensions))]
+    derived += [list(itertools.accumulate(d.sensitivity * d.nominal for d in dimensions))]
+    derived += [shares for column in derived[:4] for shares in _shares(column)]
+    texts = [text.rstrip("% ") for text in cells]
+    return any(all(map(shows, texts, column)) for column in derived)
+
+
+def _derived(d: Dimension) -> list[float]:
+    """First the spreads, of which a sheet may give shares."""
+    half, centre = (d.high - d.low) / 2, (d.high + d.low) / 2
+    std = half / {"uniform": 3**0.5, "triangular": 6**0.5}.get(d.dist, 3 * d.cpk)
+    effect, noise = (abs(d.sensitivity) * x for x in (half, std if d.std is None else d.std))
+    sizes = [d.nominal, centre, d.low, d.high]
+    signed = [d.sensitivity * size for size in sizes]
+    spreads = [effect, effect * effect, noise, noise * noise, half, 2 * half, 3 * noise]
+    return [*spreads, *sizes, *signed, *sorted(signed[2:])]
+
+
+def _check_sensitivities(columns: Columns, dimensions: list[Dimension]) -> None:
+    """Some programs head each part's share of the variation "Sensitivity"."""
+    if not columns.has("sensitivity") or columns.is_chosen("sensitivity") or len(dimensions) < 2:
+        return
+    factors, widths = [abs(d.sensitivity) for d in dimensions], [d.high - d.low for d in dimensions]
+    shares = [*_shares(widths), *_shares([width * width for width in widths])]
+    matched = any(all(abs(f - s) <= 0.01 * sum(each) for f, s in zip(factors, each)) for each in shares)
+    if matched and (len(set(factors)) > 1 or sum(factors) > 50):
+        name = columns.header.name_of(columns.positions["sensitivity"])
+        cause = f"it holds each part's share, which is no factor; use {cure('ignore', name)}"
+        raise columns.fault(columns.header.first, "sensitivity", f"{cause}, or the role 'sensitivity'")
