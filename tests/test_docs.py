@@ -50,6 +50,7 @@ def test_the_reference_has_every_public_name():
 SHOWN = {
     "clutch": "5.957 to 7.938",
     "end_gauge": "y = 50000838",
+    "hole_pattern": "54.2% without the bonus",  # Rayleigh: 1 − exp(−0.05²/(2·0.04²))
     "lab_script_after": "P = 456.7+/-4.7 W",
     "lab_script_before": "P = 460.0+/-0.3 W",
     "mass_calibration": "1.2340 mg, u = 0.0755 mg",

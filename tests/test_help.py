@@ -24,12 +24,13 @@ from uncertain.tasks.joints.regions import Region
 from uncertain.tasks.joints.samples import Samples
 from uncertain.tasks.metrology.budgets import Budget, BudgetRow
 from uncertain.tasks.metrology.validation import Validation
+from uncertain.tasks.tolerancing.allocation import Allocation
 from uncertain.tasks.tolerancing.conformity import DecisionRisk
 from uncertain.tasks.tolerancing.stackups import Stackup
 
 RESULTS = [
     Budget, BudgetRow, DecisionRisk, Diagnostics, Divergence, Gum, LambdaFit, Normality, Region,
-    Samples, Stackup, Validation,
+    Allocation, Samples, Stackup, Validation,
 ]  # fmt: skip
 MACHINERY = {"arguments", "classes", "stored_as"}
 PROPERTIES = (property, cached_property, functools.cached_property)

@@ -32,8 +32,8 @@ if _typing.TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "DomainWarning", "Event", "Joint", "Mixture", "NonlinearityWarning", "UFloat", "UncertainArray",
-    "UncertainQuantity", "UncertaintyWarning", "UnstableMomentsWarning", "Variable", "arcsine",
-    "asymmetric", "budget", "configure", "correlate", "correlated", "correlated_values",
+    "UncertainQuantity", "UncertaintyWarning", "UnstableMomentsWarning", "Variable", "allocate",
+    "arcsine", "asymmetric", "budget", "configure", "correlate", "correlated", "correlated_values",
     "correlated_values_norm", "correlation", "correlation_matrix", "covariance",
     "covariance_matrix", "curvilinear_trapezoid", "decision_risk", "exponential", "fit_lambda",
     "fit_line", "from_counts", "from_distribution", "from_mixture", "from_readings", "from_samples",

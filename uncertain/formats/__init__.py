@@ -1,5 +1,5 @@
 """Numbers as text, reports and tables. Nothing here knows of quantities."""
 
 from .names import default_names, distinct
-from .reports import Grid, Report, Section
+from .reports import Grid, Heading, Picture, Report, Section, Title, Verdict
 from .rounding import beside, last_place

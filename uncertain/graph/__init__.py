@@ -2,7 +2,18 @@
 
 from .ancestry import independent, lineage
 from .groups import Copula, Elliptical, Group, describe_rows
-from .nodes import Node, apply, cache_of, flatten, input_node, make, recast, unnamed, value_of
+from .nodes import (
+    Node,
+    apply,
+    cache_of,
+    flatten,
+    input_node,
+    make,
+    recast,
+    substituted,
+    unnamed,
+    value_of,
+)
 from .passes.lowering import element
 from .placeholders import PlaceholderError
 from .points import Points

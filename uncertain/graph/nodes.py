@@ -1,6 +1,6 @@
 """The nodes of an expression, and flat records of them. Nothing here recurses."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ..base import Reduced, Value, restore, restores
@@ -95,6 +95,17 @@ def in_order(outputs: Sequence[Node], stop: str | None = None) -> list[Node]:
             else:
                 stack += (node, None, *node._args[::-1])
     return order
+
+
+def substituted(output: Node, sources: Mapping[Hashable, Source]) -> Node:
+    """The same expression, with other scalar sources in place of those with these identities."""
+    made: dict[int, Node] = {}
+    for node in in_order([output]):
+        if node._op is not None:
+            made[id(node)] = apply(Node, node._op, *[made.get(id(a), a) for a in node._args])
+        elif node._args[0].uid in sources:
+            made[id(node)] = input_node(Node, sources[node._args[0].uid])
+    return made.get(id(output), output)
 
 
 def flatten(outputs: Sequence[Node]) -> tuple[list[tuple[Any, ...]], list[int]]:

@@ -13,13 +13,14 @@ from .metrology.fusion import fuse
 from .metrology.inference import given, posterior
 from .metrology.validation import validate_gum
 from .plots import plot
+from .tolerancing.allocation import allocate
 from .tolerancing.conformity import decision_risk, guard_band
 from .tolerancing.dimensions import tolerance
 from .tolerancing.sheet import read_stackup
 from .tolerancing.stackups import stackup
 
 __all__ = [
-    "Joint", "budget", "correlate", "decision_risk", "fit_lambda", "fit_line", "fuse", "given",
-    "guard_band", "kl_divergence", "load", "normality_test", "plot", "posterior", "read_samples",
-    "read_stackup", "save", "stackup", "tolerance", "validate_gum",
+    "Joint", "allocate", "budget", "correlate", "decision_risk", "fit_lambda", "fit_line", "fuse",
+    "given", "guard_band", "kl_divergence", "load", "normality_test", "plot", "posterior",
+    "read_samples", "read_stackup", "save", "stackup", "tolerance", "validate_gum",
 ]  # fmt: skip

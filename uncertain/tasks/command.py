@@ -5,30 +5,35 @@ import dataclasses
 import io
 import json
 import math
+import os
 import re
 import subprocess
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, cast
 
 from ..base import checks
 from ..base.files import write_atomically
 from ..formats import Report
 from ..formats.reports import cell
-from ..graph import cache_of
 from .audit.report import AuditReport
 from .audit.running import audit
 from .joints.joint import Joint
 from .joints.samples import read_samples
 from .joints.summary import summarize
 from .plots import plot
-from .tolerancing.sheet import read_stackup
-from .tolerancing.stackups import Stackup, stackup
+from .tolerancing.allocation import allocate
+from .tolerancing.report import PPM, Stackup, Stackups
+from .tolerancing.sheet import read_stackup, read_stackups, sheets_of
+from .tolerancing.stackups import stackup
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+TOO_MANY_REJECTS = 3  # an exit code: 1 is an error, and 2 a wrong call
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,24 +45,43 @@ def limit(text: str) -> float:
     return checks.finite("limit", float(text.replace("−", "-")))
 
 
+def rate(text: str) -> float:
+    return checks.non_negative("rate", float(text))
+
+
+def role(text: str) -> tuple[str, str]:
+    name, heading = text.split("=", 1)
+    return name.strip(), heading.strip()
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="uncertain", description="Compute with measured numbers.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     stack = commands.add_parser(
-        "stackup", help="report the tolerance stack-up in a CSV, TSV or XLSX file"
+        "stackup", help="report the tolerance stack-up in a text file or a workbook"
     )
     for side in ("lower", "upper"):
         meaning = f"{side} limit of the closing dimension"
         stack.add_argument(f"--{side}", type=limit, metavar="X", help=meaning)
+    flag: dict[str, Any] = {"action": "store_true"}
+    stack.add_argument("--all", help="report every stack of a workbook", **flag)
+    meaning = f"exit with {TOO_MANY_REJECTS} if the reject rate is higher"
+    stack.add_argument("--max-ppm", type=rate, metavar="N", help=meaning)
+    meaning = "find the cheapest tolerances that meet --max-ppm, or else the worst case"
+    stack.add_argument("--allocate", help=meaning, **flag)
+    meaning = "what a column holds, such as tolerance=T or ignore=Weight; may be repeated"
+    stack.add_argument("--column", action="append", type=role, metavar="ROLE=HEADING", help=meaning)
     draws = commands.add_parser(
-        "summarize", help="describe the draws in a text, CSV, XLSX or NPY file"
+        "summarize", help="describe the readings or draws in a text, workbook or NPY file"
     )
+    meaning = "a column to read, by its heading or number; may be repeated"
+    draws.add_argument("--column", action="append", metavar="HEADING", help=meaning)
     for command, run in ((stack, _stackup), (draws, _summarize)):
         command.add_argument("file", metavar="FILE")
         command.add_argument("--sheet", metavar="S", help="the sheet of a workbook, by name")
-        command.add_argument(
-            "--json", action="store_true", help="print JSON in place of the report"
-        )
+        command.add_argument("--encoding", metavar="E", help="of a text file, such as gbk")
+        command.add_argument("--json", help="print JSON in place of the report", **flag)
+        command.add_argument("--report", metavar="OUT.html", help="also save the report as a page")
         command.add_argument("--plot", metavar="OUT.png", help="also save a picture")
         command.set_defaults(run=run)
     script = commands.add_parser(
@@ -99,33 +123,95 @@ def _audit(options: argparse.Namespace) -> int:
     return 0
 
 
-def _stackup(options: argparse.Namespace) -> tuple[Report, dict[str, object]]:
-    closing = read_stackup(options.file, options.sheet)
-    report, sheet = stackup(closing, options.lower, options.upper), cache_of(closing)["sheet"]
-    if options.plot:
-        _save_plot(report, options)
-    skipped = [{"row": row, "reason": reason} for row, reason in sheet.skipped]
-    rows = [dimension._asdict() for dimension in sheet.dimensions]
-    return report, {"unit": sheet.unit, "rows": rows, "skipped": skipped}
+class _Outcome(NamedTuple):
+    report: Report
+    data: object  # for --json
+    picture: Callable[[], "Figure"]
+    exit_code: int = 0
 
 
-def _summarize(options: argparse.Namespace) -> tuple[Report, dict[str, object]]:
-    samples = read_samples(options.file, options.sheet)
+def _stackup(options: argparse.Namespace) -> _Outcome:
+    reading: dict[str, Any] = {"columns": _by_role(options.column), "encoding": options.encoding}
+    if options.all and (options.sheet is not None or options.allocate):
+        raise ValueError("--all goes with neither --sheet nor --allocate")
+    if options.all:
+        closings = read_stackups(options.file, **reading)
+    else:
+        closings = {"": read_stackup(options.file, options.sheet, **reading)}
+    limits = options.lower, options.upper
+    reports = {name: stackup(closing, *limits) for name, closing in closings.items()}
+    data = [_stackup_data(report) for report in reports.values()]
+    if options.allocate:
+        found = allocate(closings[""], *limits, ppm=options.max_ppm or None)
+        data[0]["allocation"] = found
+        return _Outcome(found, data[0], lambda: _figure([found._check]))
+    code = 0
+    if options.max_ppm is not None:
+        if unlimited := [name for name, report in reports.items() if report.cpk is None]:
+            where = f"the sheet {unlimited[0]!r}" if options.all else "the sheet"
+            raise ValueError(
+                f"--max-ppm needs a limit, and {where} has none: give --lower or --upper"
+            )
+        code = TOO_MANY_REJECTS * any(r.reject_ppm > options.max_ppm for r in reports.values())
+    picture = partial(_figure, list(reports.values()))
+    if options.all:
+        stacks = [{"sheet": name} | each for name, each in zip(reports, data)]
+        return _Outcome(Stackups(reports), {"stacks": stacks}, picture, code)
+    return _Outcome(reports[""], data[0], picture, code)
+
+
+def _by_role(pairs: list[tuple[str, str]] | None) -> dict[str, Any] | None:
+    found: dict[str, list[str]] = {}
+    for name, heading in pairs or ():
+        found.setdefault(name, []).append(heading)
+    return {name: each if len(each) > 1 else each[0] for name, each in found.items()} or None
+
+
+def _stackup_data(report: Stackup) -> dict[str, object]:
+    (sheet,) = sheets_of(report._quantity)
+    return _plain(report) | {
+        "title": sheet.title,
+        "unit": sheet.unit,
+        "formula": sheet.formula,
+        "worst_case_within": report._is_within(report.worst_case),
+        "rss_within": report._is_within(report.rss),
+        "yield": None if report.cpk is None else 1 - report.reject_ppm / PPM,
+        "rows": [dimension._asdict() for dimension in sheet.dimensions],
+        "skipped": [{"row": row, "reason": reason} for row, reason in sheet.skipped],
+        "unused_columns": sheet.unused_columns,
+    }
+
+
+def _summarize(options: argparse.Namespace) -> _Outcome:
+    samples = read_samples(
+        options.file, options.sheet, columns=options.column, encoding=options.encoding
+    )
     report = summarize(samples)
-    if options.plot:
-        _save_plot(Joint.from_samples(samples), options)
-    return report, {"is_normal": report.normality.is_normal}
+    data = _plain(report) | {"is_normal": report.normality and report.normality.is_normal}
+    return _Outcome(report, data, lambda: _figure([Joint.from_samples(samples)]))
 
 
-def _save_plot(thing: Stackup | Joint, options: argparse.Namespace) -> None:
-    target = Path(options.plot)
-    if target.exists() and target.samefile(options.file):
-        raise ValueError("--plot would overwrite the input file")
+def _figure(things: Sequence[Stackup | Joint]) -> "Figure":
     checks.optional("matplotlib", "plot").use("agg")
-    picture = io.BytesIO()
-    figure = cast("Figure", plot(thing).figure)
-    figure.savefig(picture, format=target.suffix[1:] or "png", dpi=130)
-    write_atomically(target, picture.getvalue())
+    if len(things) == 1:
+        return cast("Figure", plot(things[0]).figure)
+    figures = checks.optional("matplotlib.figure", "plot")
+    figure = figures.Figure((10, 3.6 * len(things)), layout="constrained")
+    for thing, ax in zip(things, figure.subplots(len(things))):
+        plot(thing, ax)
+    return figure
+
+
+def _save(outcome: _Outcome, options: argparse.Namespace) -> None:
+    for flag, target in (("--plot", options.plot), ("--report", options.report)):
+        if target and Path(target).exists() and Path(target).samefile(options.file):
+            raise ValueError(f"{flag} would overwrite the input file")
+    if options.plot:
+        picture = io.BytesIO()
+        outcome.picture().savefig(picture, format=Path(options.plot).suffix[1:] or "png", dpi=130)
+        write_atomically(options.plot, picture.getvalue())
+    if options.report:
+        outcome.report.to_html(options.report)
 
 
 def _plain(value: object) -> Any:
@@ -161,12 +247,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
-            report, extras = options.run(options)
+            _save(outcome := options.run(options), options)
         for warning in caught:
             print(f"uncertain: warning: {cell(warning.message)}", file=sys.stderr)
-        text = json.dumps(_plain(report) | extras, indent=2) if options.json else str(report)
+        text = json.dumps(_plain(outcome.data), indent=2) if options.json else str(outcome.report)
         encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "replace").decode(encoding))
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # as after `| head`; Python would complain again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError, ImportError) as error:
         return _complain(error)
-    return 0
+    return outcome.exit_code

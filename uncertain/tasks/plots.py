@@ -12,6 +12,7 @@ import numpy as np
 from ..answers import distribution_of
 from ..base import Array, checks
 from ..base.numerics import normal_density
+from ..formats.charts import largest
 from ..mixture import Mixture
 from ..quantities.array import Uncertain, UncertainArray
 from ..quantities.coercion import Kind, kind_of
@@ -19,14 +20,15 @@ from ..quantities.scalar import UncertainQuantity, as_quantities
 from .joints.joint import Joint
 from .joints.source import JointSource
 from .metrology.budgets import Budget
-from .tolerancing.stackups import Stackup, rate_text
+from .pages import span, span_with
+from .tolerancing.report import Stackup, rate_text
 from .types import QuantityLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.transforms import Transform
 
-_MOST_BARS, _MOST_ERROR_BARS = 15, 40
+_MOST_ERROR_BARS = 40
 _GAUSSIAN: dict[str, Any] = {"color": "C1", "linestyle": "--"}
 
 
@@ -93,19 +95,15 @@ def _literal(name: object) -> str:
     return " " * text.startswith("_") + short
 
 
-def _panels(ax: Axes, rows: int, columns: int) -> Array:
-    grid = ax.get_subplotspec().subgridspec(rows, columns)  # type: ignore[union-attr]
+def _panels(ax: Axes, rows: int, columns: int, **layout: Any) -> Array:
+    """In the space of `ax`, which becomes the first."""
+    if (spec := ax.get_subplotspec()) is None:
+        left, bottom, right, top = ax.get_position().extents
+        spec = ax.figure.add_gridspec(left=left, bottom=bottom, right=right, top=top)[0]
+    grid = spec.subgridspec(rows, columns, **layout)
     ax.set_subplotspec(grid[0, 0])
     others = [ax.figure.add_subplot(grid[i]) for i in range(1, rows * columns)]
     return np.array([ax, *others]).reshape(rows, columns)
-
-
-def _span(q: UncertainQuantity | Mixture) -> Array:
-    """Nearly all of a light-tailed law, and the bulk of a heavy-tailed one."""
-    far_low, low, high, far_high = q.ppf([0.0005, 0.025, 0.975, 0.9995])
-    width = high - low or far_high - far_low
-    start, end = max(far_low, low - width), min(far_high, high + width)
-    return np.linspace(start - 0.08 * width, end + 0.08 * width, 601)
 
 
 def _density(q: UncertainQuantity, ax: Axes, x: Array, label: str, color: str = "C0") -> Array:
@@ -144,7 +142,7 @@ def _probability_axis(ax: Axes, largest: float) -> Transform:
 
 
 def _quantity(q: UncertainQuantity, ax: Axes) -> Axes:
-    x, (low, high), gum = _span(q), q.interval(), q.gum
+    x, (low, high), gum = span(q), q.interval(), q.gum
     _density(q, ax, x, "distribution")
     if (heights := q.pdf(inside := np.linspace(low, high, 301))).any() and low < high:
         ax.fill_between(inside, heights, alpha=0.25, label="95 % interval")
@@ -170,7 +168,7 @@ def _finished(ax: Axes) -> Axes:
 
 def _overlay(things: Sequence[QuantityLike], ax: Axes) -> Axes:
     quantities = as_quantities("the list", things)
-    spans = [_span(q) for q in quantities]
+    spans = [span(q) for q in quantities]
     for number, (q, own) in enumerate(zip(quantities, spans)):
         shared = np.linspace(np.min(spans), np.max(spans), 401)
         x = own if own[0] == own[-1] else np.union1d(own, shared)
@@ -214,7 +212,7 @@ def _curve(curve: _Curve, ax: Axes) -> Axes:
 
 
 def _mixture(mixture: Mixture, ax: Axes) -> Axes:
-    x = _span(mixture)
+    x = span(mixture)
     components = list(zip(mixture.weights, mixture.means, mixture.stds))
     for weight, mean, std in components[:: 1 + len(mixture) // 500]:
         if std:
@@ -226,15 +224,21 @@ def _mixture(mixture: Mixture, ax: Axes) -> Axes:
     return _finished(ax)
 
 
-def _bars(shares: dict[str, float], ax: Axes, title: str) -> Axes:
-    names, values = [_literal(name) for name in shares], [100 * share for share in shares.values()]
-    if len(names) > _MOST_BARS + 1:
-        names = [*names[:_MOST_BARS], f"{len(names) - _MOST_BARS} others"]
-        values = [*values[:_MOST_BARS], sum(values[_MOST_BARS:])]
-    ax.bar_label(ax.barh(range(len(names)), values), fmt="%.1f", padding=2, fontsize="small")
+def _bars(shares: dict[str, float], ax: Axes, title: str, inside: bool = False) -> Axes:
+    """With `inside`, each name stands above its bar, and takes no room beside the axes."""
+    items = largest(shares)
+    names, values = [_literal(name) for name, _ in items], [100 * share for _, share in items]
+    drawn = ax.barh(range(len(names)), values, 0.35 if inside else 0.8)
+    ax.bar_label(drawn, fmt="%.1f", padding=2, fontsize="small")
     ax.set_yticks(range(len(names)), names)
+    if inside:
+        ax.tick_params(axis="y", left=False, labelleft=False)
+        ax.set_ylim(-0.9, max(len(names), 3) - 0.5)
+        for row, name in enumerate(names):
+            place: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "clip_on": True}
+            ax.text(0.02, row - 0.2, name, fontsize="small", va="bottom", **place)
     ax.invert_yaxis()
-    ax.margins(x=0.12)
+    ax.margins(x=0.4 if inside else 0.12)
     ax.set_xlabel(title)
     return ax
 
@@ -246,24 +250,31 @@ def _budget(budget: Budget, ax: Axes) -> Axes:
 
 
 def _stackup(report: Stackup, ax: Axes) -> Axes:
-    left, right = _panels(ax, 1, 2)[0]
-    limits = [limit for limit in (report.lower, report.upper) if limit is not None]
-    own = _span(report._quantity)
-    start, end = min([own[0], *limits]), max([own[-1], *limits])
-    margin = 0.06 * (end - start)
-    x = np.union1d(np.append(own, limits), np.linspace(start - margin, end + margin, 301))
+    left, right = _panels(ax, 1, 2, width_ratios=(2, 1), wspace=0.08)[0]
+    limits = (report.lower, report.upper)
+    x = span_with(report._quantity, [*limits, *report.worst_case, *report.rss, report.nominal])
     density = _density(report._quantity, left, x, "assemblies")
-    sides = zip(("below", "above"), (report.lower, report.upper), report._tails, x[[0, -1]])
-    for side, limit, tail, edge in sides:
+    for side, limit, tail, edge in zip(("below", "above"), limits, report._tails, x[[0, -1]]):
         if limit is not None:
             left.axvline(limit, color="C3", label=f"{side} {limit:g}: {rate_text(tail)}")
             left.axvspan(edge, limit, color="C3", alpha=0.07)
             rejected = x <= limit if side == "below" else x >= limit
             left.fill_between(x, density, where=rejected, color="C3", alpha=0.6)
-    left.set_xlabel(_literal(report._quantity.tag or "closing dimension"))
-    left.margins(x=0)
-    _bars(report.contributions, right, "share of the variance (%)")
-    return _finished(left)
+    marks = ("nominal", [report.nominal], "-."), ("RSS", report.rss, "--")
+    for name, places, dashes in (*marks, ("worst case", report.worst_case, ":")):
+        style: dict[str, Any] = {"color": "0.3", "linestyle": dashes, "linewidth": 1}
+        for number, place in enumerate(filter(math.isfinite, places)):
+            left.axvline(place, ymax=0.68, label=None if number else name, **style)
+    unit = f" ({report._unit})" if report._unit else ""
+    left.set_xlabel(_literal((report._quantity.tag or "closing dimension") + unit))
+    left.set_title(_literal(report._title or ""), loc="center")
+    left.set_xlim(x[[0, -1]])
+    left.set_ylim(0, 1.5 * left.get_ylim()[1])  # room for the legend
+    inches = left.get_window_extent().width / left.figure.dpi
+    tight: dict[str, Any] = {"handlelength": 1.6, "columnspacing": 0.8, "edgecolor": "none"}
+    left.legend(loc="upper center", ncols=2, fontsize=min(9, 2.5 * inches), **tight)
+    _bars(report.contributions, right, "share (%)", inside=True)
+    return left
 
 
 def _joint(joint: Joint, ax: Axes) -> Axes:
@@ -271,7 +282,7 @@ def _joint(joint: Joint, ax: Axes) -> Axes:
     if count > 12:
         raise ValueError(f"a plot of a joint is limited to 12 columns, not {count}")
     panels, margins = _panels(ax, count, count), joint.quantities()
-    spans, draws = [_span(q) for q in margins], joint._natural(np.vstack(joint._even_draws(2**16)))
+    spans, draws = [span(q) for q in margins], joint._natural(np.vstack(joint._even_draws(2**16)))
     for (row, column), panel in np.ndenumerate(panels):
         x, mean, std = spans[column], source.estimate[column], source.u[column]
         if column > row:
@@ -296,7 +307,7 @@ def _joint(joint: Joint, ax: Axes) -> Axes:
 def _contours(ax: Axes, draws: Array, spans: tuple[Array, Array]) -> None:
     from scipy.ndimage import gaussian_filter
 
-    counts = gaussian_filter(np.histogramdd(draws, [span[::6] for span in spans])[0], 1.2)
+    counts = gaussian_filter(np.histogramdd(draws, [each[::6] for each in spans])[0], 1.2)
     ranked = np.sort(counts, axis=None)[::-1]
     reached = np.searchsorted(np.cumsum(ranked), np.array([0.95, 0.5]) * len(draws))
     levels = np.unique(ranked[np.minimum(reached, len(ranked) - 1)])

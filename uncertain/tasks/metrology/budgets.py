@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from ...answers import Variables, distribution_of, mean_and_std, variables_by
 from ...base import FilePath, checks, pickled_as
-from ...base.files import write_atomically
-from ...formats import Grid, Report, Section, beside
-from ...formats.reports import as_csv, as_latex, as_markdown
+from ...formats import Grid, Heading, Report, Section, Verdict, beside
+from ...formats.reports import as_csv, as_latex, as_markdown, written
 from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity
+from ..pages import shares_picture
 from ..types import Quantities, QuantityLike
 
 if TYPE_CHECKING:
@@ -154,6 +154,18 @@ class Budget(Report):
             rows.append((_CORRELATION, "", "", "", "", "", "", f"{100 * self.correlation:.1f} %"))
         return [Grid(rows, _COLUMNS), self.statement, *self.notes]
 
+    def _page(self) -> tuple[str, list[Section]]:
+        table, statement, *notes = self._sections()
+        shares = shares_picture({row.name: row.share for row in self.rows})
+        method = (
+            "u follows from the law of propagation of uncertainty, and the degrees of freedom "
+            "from the Welch–Satterthwaite formula (JCGM 100, clause 5 and annex G). k is from "
+            "Student's t. The interval was compared with that of the real distribution, and a note "
+            "above says if they differ."
+        )
+        parts = [Verdict(self.statement), *notes, Heading("Inputs"), table, *shares]
+        return "Uncertainty budget", [*parts, Heading("Method"), method]
+
     def to_markdown(self, path: FilePath | None = None) -> str:
         """The table, the statement and the notes in Markdown.
 
@@ -174,7 +186,7 @@ class Budget(Report):
         >>> print(budget.to_markdown().splitlines()[2])
         | b | 2.0 | 4.0 | normal | inf | 1 | 4.0 | 64.0 % |
         """
-        return _written(as_markdown(self._sections()), path)
+        return written(as_markdown(self._sections()), path)
 
     def to_latex(self, path: FilePath | None = None) -> str:
         """The table, the statement and the notes in LaTeX.
@@ -196,7 +208,7 @@ class Budget(Report):
         >>> budget.to_latex().splitlines()[4].split(" & ")[:4]
         ['b', '2.0', '4.0', 'normal']
         """
-        return _written(as_latex(self._sections()), path)
+        return written(as_latex(self._sections()), path)
 
     def to_csv(self, path: FilePath | None = None) -> str:
         """The table alone as CSV, with all digits.
@@ -220,7 +232,7 @@ class Budget(Report):
         name,estimate,u,law,dof,sensitivity,contribution,share
         x,5.0,0.25,normal,inf,2.0,0.5,1.0
         """
-        return _written(as_csv(self._table()), path)
+        return written(as_csv(self._table()), path)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """The table alone as a DataFrame, with all digits. Needs the ``pandas`` extra.
@@ -239,12 +251,6 @@ class Budget(Report):
         {'b': 4.0, 'a': 3.0}
         """
         return checks.optional("pandas", "pandas").DataFrame(self._table().rows, columns=_COLUMNS)
-
-
-def _written(text: str, path: FilePath | None) -> str:
-    if path is not None:
-        write_atomically(path, text.encode())
-    return text
 
 
 def budget(y: QuantityLike, p: float = 0.95, *, by: Quantities = ()) -> Budget:
