@@ -127,7 +127,7 @@ class Independent(Source, stored_as="independent"):
     ) -> None:
         self.uid, self.ancestors, self.tags, self.origin = next(_identities), (), {}, origin
         self.law, self.loc, self.scale, self.dof = law, loc, scale, dof
-        self.drawing = drawing and Drawing(*map(float, drawing))
+        self.drawing = Drawing(*map(float, drawing)) if drawing else None
         self.estimate = loc if law is NORMAL else loc + scale * law.estimate
 
     def arguments(self) -> tuple[object, ...]:

@@ -54,7 +54,8 @@ def content_of(cells: Sequence[str]) -> Content | None:
 
 
 def _is_amount(text: str) -> bool:
-    return len(text) < 50 and bool(_AMOUNT.fullmatch(text))
+    """An uncalculated formula may be one."""
+    return text.startswith("=") or (len(text) < 50 and bool(_AMOUNT.fullmatch(text)))
 
 
 def _are_identifiers(texts: list[str]) -> bool:

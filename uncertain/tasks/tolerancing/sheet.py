@@ -16,6 +16,7 @@ from .sheets.preamble import Preamble
 from .sheets.record import Dimension, Sheet, fingerprint, sheets_of, stated_limits
 from .sheets.rows import Rows
 from .sheets.unused import unused_columns
+from .sheets.words import UNITS
 
 __all__ = ["Dimension", "Sheet", "read_stackup", "read_stackups", "sheets_of", "stated_limits"]
 
@@ -106,12 +107,14 @@ def _read(table: Table, path: FilePath, locator: Locator, optional: set[str]) ->
     if len(rows.dimensions) > MAX_ROWS:
         raise ValueError(f"{table.where} is over the limit of {MAX_ROWS:,} rows")
     names = distinct([d.name for d in rows.dimensions])
-    dimensions = with_symbols(preamble, [d._replace(name=n) for d, n in zip(rows.dimensions, names)])
+    dimensions = with_symbols(
+        preamble, [d._replace(name=n) for d, n in zip(rows.dimensions, names)]
+    )
     inputs = [input_of(columns, d) for d in dimensions]
     closing = closing_of(preamble, dimensions, inputs)
     unused = unused_columns(columns, dimensions)
-    if preamble.formula:  # whose result need not have the unit of its parts
-        columns.unit = None
+    if preamble.formula_row:  # whose result need not have the unit of its parts
+        columns.unit = UNITS.get(columns.text(preamble.formula_row, "unit").lower())
     lower, upper = Figures(columns, Results(closing)).limits(rows.statements)
     blank = sorted(set(range(1, lines[-1].number)) - {row.number for row in lines})[:100]
     record = Sheet(

@@ -17,7 +17,15 @@ from .record import Dimension
 
 def input_of(columns: Columns, d: Dimension) -> UncertainQuantity:
     try:
-        return tolerance(d.nominal, limits=(d.low, d.high), dist=d.dist, cpk=d.cpk, name=d.name, mean=d.mean, std=d.std)
+        return tolerance(
+            d.nominal,
+            limits=(d.low, d.high),
+            dist=d.dist,
+            cpk=d.cpk,
+            name=d.name,
+            mean=d.mean,
+            std=d.std,
+        )
     except ValueError as error:
         raise ValueError(f"{columns.table.where}, row {d.row}: {error}") from None
 
@@ -49,12 +57,20 @@ def closing_of(
         return sum(terms, exact(0.0))
     for role in filter(columns.has, ("direction", "sensitivity")):
         columns.note(columns.header.first, role, "it was not used, as the formula gives the signs")
+    if negative := [d.name for d in dimensions if d.sensitivity < 0]:
+        columns.note(row, None, f"{negative[0]!r} enters the formula as a negative number")
     takes_angles = re.search(r"(?i)\b(sin|cos|tan)\b", formula.text)
-    if takes_angles and "deg" in (columns.angles or ()) and not re.search(r"(?i)\b(rad|pi\b|π)", formula.text):
+    if (
+        takes_angles
+        and "deg" in (columns.angles or ())
+        and not re.search(r"(?i)\b(rad|pi\b|π)", formula.text)
+    ):
         cause = "the sheet has degrees, and sin, cos and tan take radians; write sin(radians(a))"
         raise columns.fault(row, None, cause)
     try:
-        return as_quantity("the formula", formula({d.symbol: t for d, t in zip(dimensions, terms) if d.symbol}))
+        return as_quantity(
+            "the formula", formula({d.symbol: t for d, t in zip(dimensions, terms) if d.symbol})
+        )
     except ValueError as error:
         raise columns.fault(row, None, str(error)) from None
 

@@ -92,7 +92,9 @@ class Columns:
         if text.startswith("="):
             cause = "the formula has no calculated value; recalculate and save, or type the number"
             raise self.fault(row, role, cause)
-        match = _WITH_UNIT.fullmatch(text) if role in (*_LENGTHS, None) and len(text) < 100 else None
+        match = (
+            _WITH_UNIT.fullmatch(text) if role in (*_LENGTHS, None) and len(text) < 100 else None
+        )
         if match and match[2].lower() in UNITS:
             self.check_unit(row, role, UNITS[match[2].lower()])
             text = match[1]

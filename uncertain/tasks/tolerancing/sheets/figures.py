@@ -8,7 +8,7 @@ from ....formats.tables.evidence import shows
 from .callouts import both_deviations, limits_in, split_callout
 from .closing import Results
 from .columns import Columns
-from .statements import Statement
+from .statements import Statement, joined
 from .words import HEADINGS, UNITS
 
 Limits = tuple[float | None, float | None]
@@ -24,14 +24,16 @@ class Figures:
         """Goes through the statements, and notes each that is not used and could matter."""
         lowers: set[float] = set()
         uppers: set[float] = set()
-        for statement in statements:
+        for statement in joined(statements):
             for found, limit in zip((lowers, uppers), self._judge(statement)):
                 found.update([] if limit is None else [float(f"{limit:.14g}")])
         lower, upper = min(lowers, default=None), min(uppers, default=None)
         crossed = lower is not None and upper is not None and lower >= upper
         if len(lowers) > 1 or len(uppers) > 1 or crossed:
             stated = ", ".join(f"{limit:g}" for limit in (*sorted(lowers), *sorted(uppers)))
-            cause = f"its limits ({stated}) contradict each other, and were not used; pass the limits"
+            cause = (
+                f"its limits ({stated}) contradict each other, and were not used; pass the limits"
+            )
             self.columns.notes.append(f"{self.columns.table.where}: {cause}")
             return None, None
         return lower, upper
@@ -45,21 +47,26 @@ class Figures:
         above = statement.row.number < self.columns.header.first.number
         bounded = label.has("lower", "upper") or any(t[0] in "<>≤≥" for _, t in statement.values)
         computed = label.has("worst", "rss", "result", "mean", "std")
-        if label.has("subtotal", "rate") or (label.has("attribute") and not label.is_no_part and not label.has("requirement", "limit")):
+        sized = any(role for role, _ in statement.values) or label.has("requirement", "limit")
+        if label.has("subtotal", "rate") or (label.has("attribute") and not sized):
             pass
         elif label.has("setting"):
             self._note(statement, "was not used; give each part's under Cpk or Sigma level")
         elif label.has("requirement", "target") and not computed:
             return self._requirement(statement, sure=label.pure)
         elif not label.may_be_no_part and not label.has("spread"):
-            self._note(statement, f"was not understood, and not used; if it is a limit, {_GIVE_LIMITS}")
+            self._note(
+                statement, f"was not understood, and not used; if it is a limit, {_GIVE_LIMITS}"
+            )
         elif not self._differing(statement):
             if label.has("limit") and not computed:
                 self._note(statement, f"was taken as a result; if it is a limit, {_GIVE_LIMITS}")
         elif not computed and (label.has("limit") or (above and bounded)):
             return self._requirement(statement, sure=label.pure and label.has("limit"))
         elif computed or label.has("total"):
-            self._note(statement, f"differs from our {self._ours(statement)}; check how the sheet was read")
+            self._note(
+                statement, f"differs from our {self._ours(statement)}; check how the sheet was read"
+            )
         else:
             cause = f"differs from our {self._ours(statement)}, and was not used"
             self._note(statement, f"{cause}; if it is a limit, {_GIVE_LIMITS}")
@@ -79,7 +86,9 @@ class Figures:
             if stated or self._differing(statement) or len(statement.values) > 1:
                 self._note(statement, f"was not taken as a limit; {_GIVE_LIMITS}")
             return None, None
-        if not sure:
+        if statement.row.hidden:
+            self._note(statement, "is hidden, and was taken as a limit; show it or delete it")
+        elif not sure:
             self._note(statement, "was taken as a limit of the stack; pass others if it is none")
         elif len(stated) == 2 and not stated[0] <= nominal <= stated[1]:
             self._note(statement, f"does not hold the nominal, {nominal:g}; check the directions")
@@ -113,7 +122,12 @@ class Figures:
             down = sides.get("minus", sides.get("lower"))
             if down is not None and ("minus" in sides or down <= 0):
                 return first - abs(down), first + up
-        if len(others) == 2 and min(others) < 0 < max(others) and texts[1][0] in "+-" and texts[2][0] in "+-":
+        if (
+            len(others) == 2
+            and min(others) < 0 < max(others)
+            and texts[1][0] in "+-"
+            and texts[2][0] in "+-"
+        ):
             return first + min(others), first + max(others)
         return None, None
 
@@ -128,7 +142,11 @@ class Figures:
             reading = f"as the limits {first:g} and {second:g}"
             self._note(statement, f"was read {reading}; write ± before a tolerance")
             return first, second
-        if second > 0 and (first > second or roles == ["nominal", "tolerance"] or shows(statement.values[0][1], nominal)):
+        if second > 0 and (
+            first > second
+            or roles == ["nominal", "tolerance"]
+            or shows(statement.values[0][1], nominal)
+        ):
             return first - second, first + second
         return None, None
 
@@ -148,7 +166,11 @@ class Figures:
         centres = [results.nominal, results.centre]
         if label.has("mean", "std"):
             centres.append(results.mean)
-        ranges = [results.worst_case] if not label.has("rss", "std", "mean") or label.has("worst") else []
+        ranges = (
+            [results.worst_case]
+            if not label.has("rss", "std", "mean") or label.has("worst")
+            else []
+        )
         if not label.has("worst") or label.has("rss"):
             ranges += [results.rss, results.sigmas(3)]
         if label.has("std", "mean"):
@@ -162,8 +184,12 @@ class Figures:
         if role == "nominal" and plain:
             return [*centres, results.mean]
         widths = [(high - low) / 2 for low, high in ranges]
-        widths += [abs(end - results.nominal) for ends in ranges for end in ends if role != "tolerance"]
-        widths += [high - low for low, high in ranges if label.has("spread") and role != "tolerance"]
+        widths += [
+            abs(end - results.nominal) for ends in ranges for end in ends if role != "tolerance"
+        ]
+        widths += [
+            high - low for low, high in ranges if label.has("spread") and role != "tolerance"
+        ]
         widths += [results.std**2] * ("varian" in label.text.lower())
         sizes = [*centres, *(end for ends in ranges for end in ends)]
         # Two figures under Nominal and Tolerance may be the ends of a range.
@@ -180,5 +206,8 @@ class Figures:
         if label.has("mean", "std") and not label.has("rss"):
             return f"mean {results.mean:.6g} and standard deviation {results.std:.6g}"
         ranges = {"worst case": results.worst_case, "RSS": results.rss}
-        told = (f"{name} {low:.6g} to {high:.6g} (±{(high - low) / 2:.6g})" for name, (low, high) in ranges.items())
+        told = (
+            f"{name} {low:.6g} to {high:.6g} (±{(high - low) / 2:.6g})"
+            for name, (low, high) in ranges.items()
+        )
         return f"nominal {results.nominal:.6g}, {' and '.join(told)}"

@@ -1,6 +1,7 @@
 """What the label of a row says: a requirement, a total, a statistic, or nothing of the kind."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from ....formats.tables.headings import by_word, unaccented
@@ -19,8 +20,8 @@ _TOPICS = by_word({
     "limit": "limit limits grenze grenzen grenzwert limite limites 极限 限",
     "lower": "lower low min minimum mini minimal minimale mindest kleinst unter inférieur "
     "inférieure inferior mínimo mínima 最小 下",
-    "upper": "upper high max maximum maxi maximal maximale höchst größt ober supérieur supérieure "
-    "superior máximo máxima 最大 上",
+    "upper": "upper high max maximum maxi maximal maximale höchst größt ober obere supérieur "
+    "supérieure superior máximo máxima 最大 上",
     "worst": "worst wc arithmetic arithmetisch arithmétique pire peor aritmética 极值 最坏",
     "rss": "rss statistical statistisch quadratisch statistique quadratique estadística "
     "estadístico cuadrática squares 均方根 统计 概率",
@@ -49,7 +50,7 @@ _GERMAN_ENDING = "(?:e[nrs]?|s)?"
 _COMPOUND = re.compile(f"(?:(?:{_PART}){_GERMAN_ENDING}){{1,5}}")
 _PARTS = re.compile(_PART)
 _NOT_A_PART = {"requirement", "limit", "worst", "rss", "total", "subtotal", "mean", "std"}
-_NOT_A_PART |= {"rate", "setting", "formula"}
+_NOT_A_PART |= {"rate", "setting"}
 
 
 class Label(NamedTuple):
@@ -76,6 +77,7 @@ class Label(NamedTuple):
         return Label(f"{self.text} {other.text}", topics, self.pure)
 
 
+@lru_cache(maxsize=1024)
 def label_of(text: str) -> Label:
     plain = unaccented(re.sub("[Σ∑]", " sum ", text[:120]))
     plain = re.sub(r"\b(sub|sous|ecart)[- ](?=total|type)", r"\1", plain)

@@ -26,7 +26,9 @@ class Locator:
         for key, headings in (columns or {}).items():
             role = key if key in ROLES else HEADINGS.meaning(str(key)).role
             if role is None or role not in ROLES:
-                raise ValueError(f"{key!r} is no role of a column; the roles are {', '.join(ROLES)}")
+                raise ValueError(
+                    f"{key!r} is no role of a column; the roles are {', '.join(ROLES)}"
+                )
             several = isinstance(headings, list | tuple | set)
             self.choices += [(role, str(h)) for h in (headings if several else [headings])]
         self._roles = {folded(heading): role for role, heading in self.choices}
@@ -60,7 +62,8 @@ class Locator:
         if not headers:
             raise ValueError(
                 f"{table.where} has no header row that names the columns; head them, for example, "
-                f"Name, Nominal, Tolerance, or Name, Min, Max; or give each role, as {cure('nominal')}"
+                "Name, Nominal, Tolerance, or Name, Min, Max; or give each role, as in "
+                + cure("nominal")
             )
 
         def fullness(header: Header) -> int:

@@ -19,6 +19,10 @@ class Parts:
     def __init__(self, columns: Columns, general: str | None, has_formula: bool) -> None:
         self.columns, self.general, self.has_formula = columns, general, has_formula
         self._signs_repeat = self._directions_repeat_signs()
+        self._answers = {
+            role: {answer(columns.text(row, role)) for row in columns.body} - {None}
+            for role in filter(columns.has, ("include", "exclude"))
+        }
 
     def is_included(self, row: Row) -> bool:
         return self._answer(row, "include") is not False and not self._answer(row, "exclude")
@@ -34,10 +38,10 @@ class Parts:
                 raise columns.fault(row, role, cause + cure("ignore", heading))
             return said
         # Where only one answer is ever written, a blank is the other.
-        others = {answer(columns.text(other, role)) for other in columns.body} - {None}
+        others = self._answers[role]
         if len(others) > 1:
             raise columns.fault(row, role, "the cell is blank; write yes or no")
-        return not others.pop() if others else None
+        return False in others if others else None
 
     def dimension(self, row: Row) -> Dimension:
         columns = self.columns
@@ -123,7 +127,9 @@ class Parts:
             margin = half if mean is None else min(sizes.high - mean, mean - sizes.low)
             for role, cpk in stated.items():
                 if all(abs(3 * cpk * std - width) > 0.05 * half for width in (half, margin)):
-                    columns.note(row, role, "it disagrees with the standard deviation, which was used")
+                    columns.note(
+                        row, role, "it disagrees with the standard deviation, which was used"
+                    )
             return 1.0
         if len(stated) == 2 and not shows(columns.text(row, "cpk"), stated["sigma"]):
             heading = columns.header.name_of(columns.positions["sigma"])

@@ -24,6 +24,8 @@ class Preamble:
         self.formula: Formula | None = None
         self.formula_row: Row | None = None
         self._symbols = {name for row in columns.body for name in self.names(row)}
+        negative = any(columns.text(row, "nominal").startswith("-") for row in columns.body)
+        self._is_signed = (negative or columns.has("direction")) and not columns.has("symbol")
         for row in [*columns.above, *columns.body]:
             self._read(row, apart=row.number < columns.header.first.number)
         titles = (row for row in columns.above if row.number not in self.rows)
@@ -36,11 +38,13 @@ class Preamble:
 
     def _read(self, row: Row, apart: bool) -> None:
         first, *rest = [text for text in row.texts() if text] or [""]
-        if (split := re.fullmatch(r"([^:=]+?) ?[:=] ?(.+)", first)) and not any(map(is_value, rest)):
+        if (split := re.fullmatch(r"([^:=]+?) ?[:=] ?(.+)", first)) and not any(
+            map(is_value, rest)
+        ):
             first, rest = split[1], [split[2], *rest]
         sized = not apart and sum(is_value(text) and text[0] != "=" for text in rest) > 1
         label, whole = label_of(first), " ".join([first, *rest])
-        if self._read_formula(row, label, rest, sized):
+        if not sized and self._read_formula(row, label, rest):
             self.rows[row.number] = "the formula"
         elif not sized and (general := self._general(label, rest, whole, apart)):
             self.general, self.rows[row.number] = general, "the general tolerance"
@@ -50,23 +54,28 @@ class Preamble:
 
     def _general(self, label: Label, rest: list[str], whole: str, apart: bool) -> str | None:
         named = label.pure and label.has("general")
-        if (found := _ISO_2768.search(whole)) and (apart or named or not any(map(_has_size, [label.text, *rest]))):
+        if (found := _ISO_2768.search(whole)) and (
+            apart or named or not any(map(_has_size, [label.text, *rest]))
+        ):
             return found[0]
         return rest[0] if named and rest and (is_standard(rest[0]) or rest[0][0] == "±") else None
 
-    def _read_formula(self, row: Row, label: Label, texts: list[str], sized: bool) -> bool:
-        """A row labelled so must hold one; any other row holds one if it joins known symbols."""
+    def _read_formula(self, row: Row, label: Label, texts: list[str]) -> bool:
+        """A row labelled so must hold one; another holds one if it joins known symbols."""
         labelled = label.pure and label.has("formula")
-        if not labelled and (sized or not (label.may_be_no_part or "=" in " ".join(row.texts()))):
+        if not labelled and not self._may_hold_a_formula(row, label, texts):
             return False
+        problems = []
         for text in sorted(texts, key=len, reverse=True):
-            if not re.search(r"[-+*/^(×·]", text):
+            if not re.search(r"[-+*/^(×·]", text) or (
+                is_value(text) and not re.search("[=*(]", text)
+            ):
                 continue
             try:
                 formula = Formula(text)
             except ValueError as error:
-                if labelled and self._mentions_symbols(text):
-                    raise self.columns.fault(row, None, str(error)) from None
+                mentions = not self._symbols.isdisjoint(re.findall(r"\w+", text))
+                problems += [str(error)] * (mentions or "=" in text)
                 continue
             known = [name in self._symbols for name in formula.symbols]
             if known and (all(known) or (labelled and any(known))):
@@ -74,13 +83,21 @@ class Preamble:
                     raise self.columns.fault(row, None, "it is a second formula; keep just one")
                 self.formula, self.formula_row, self.columns.angles = formula, row, set()
                 return True
-        if labelled and any(re.search(r"[+*/^(×·]| - ", text) for text in texts) and not sized:
             cause = "its formula names none of the dimensions; give them a Symbol column"
-            raise self.columns.fault(row, None, cause)
+            problems += [cause] * (len(known) > 1)
+        if problems and (labelled or (self.columns.has("symbol") and not label.has("total"))):
+            # Above a plain stack, "Model" or "Function" may only describe the product.
+            if labelled and (self.columns.has("symbol") or row not in self.columns.above):
+                raise self.columns.fault(row, None, problems[0])
+            self.columns.note(row, None, f"it was not used as a formula: {problems[0]}")
         return False
 
-    def _mentions_symbols(self, text: str) -> bool:
-        return not self._symbols.isdisjoint(re.findall(r"\w+", text))
+    def _may_hold_a_formula(self, row: Row, label: Label, texts: list[str]) -> bool:
+        """Where the rows have signs, "gap = a - b" is a remark on them."""
+        figures = sum(is_value(text) and text[0] != "=" for text in texts)
+        if figures > label.may_be_no_part or self._is_signed:
+            return False
+        return self.columns.has("symbol") or "=" in " ".join(row.texts())
 
 
 def _has_size(text: str) -> bool:

@@ -31,7 +31,9 @@ class Roles:
         for p in order:
             if (role := self.of_column[p]) in ROLES and role not in (None, "name", "ignore"):
                 first = self.positions.setdefault(role, p)
-                spare = role in ("nominal", "cpk", "direction", "symbol") and ranks[first] < ranks[p]
+                spare = (
+                    role in ("nominal", "cpk", "direction", "symbol") and ranks[first] < ranks[p]
+                )
                 if first != p and not spare:
                     cause = f"it repeats the column {header.name_of(first)!r}; pick one with "
                     raise self._fault(p, cause + cure(role, header.name_of(first)))
@@ -64,17 +66,26 @@ class Roles:
             return "direction" if signs and {"+", "-", "-1"} & set(cells) else role
         if role == "sensitivity" and signs and not self._numbers(p):
             return "direction"  # "Sens" is French for it
-        if role == "sensitivity" and (unit == "%" or all("%" in text for text in cells)):
-            shares = self._numbers(p)
-            if _sum_to_one(shares) or _sum_to_one([share / 100 for share in shares]):
-                return "output"
-            self._note(p, f"percentages were taken as an output; if not, use {self._cure(p, role)}")
-            return "ignore"
+        if role == "sensitivity":
+            return self._factor_or_share(p, unit == "%" or all("%" in text for text in cells))
         if role is None and all(text.lower() in UNITS for text in cells):
             return role if "unit" in self.header.roles else "unit"
         if role == "sigma or std":
             return self._sigma_or_std(p)
         return role
+
+    def _factor_or_share(self, p: int, in_percent: bool) -> str:
+        """Some programs head each part's share of the variation "Sensitivity"."""
+        values = self._numbers(p)
+        whole = len(values) > 1 and min(values) >= 0 and abs(sum(values) - 100) < 3
+        if not (in_percent or whole):
+            return "sensitivity"
+        if not (in_percent and whole):
+            remedy = self._cure(p, "sensitivity")
+            self._note(
+                p, f"it was taken for shares in percent, and not used; for factors use {remedy}"
+            )
+        return "output"
 
     def _cure(self, position: int, role: str) -> str:
         return cure(role, self.header.name_of(position))
@@ -82,7 +93,9 @@ class Roles:
     def _sigma_or_std(self, p: int) -> str:
         """A level is 1 or more, and a standard deviation is no larger than the tolerance."""
         values = self._numbers(p)
-        spreads = [q for q, meaning in enumerate(self.header.meanings) if meaning.role in DEVIATIONS]
+        spreads = [
+            q for q, meaning in enumerate(self.header.meanings) if meaning.role in DEVIATIONS
+        ]
         widest = max((abs(x) for q in spreads for x in self._numbers(q)), default=0.0)
         if not values or (min(values) >= 1 and widest < min(values) and max(values) <= 12):
             return "sigma"
@@ -117,7 +130,9 @@ class Roles:
             if not self._with("nominal"):
                 limits = all(0 < a <= b < 2 * a for a, b in zip(lows, highs))
             else:
-                near = (abs(x - y) < abs(x) / 4 for x, *ends in zip(sizes, lows, highs) for y in ends)
+                near = (
+                    abs(x - y) < abs(x) / 4 for x, *ends in zip(sizes, lows, highs) for y in ends
+                )
                 limits = len(sizes) == len(lows) == len(highs) and all(near)
             if lows and highs and limits and not self._with("min", "max"):
                 self.of_column[low], self.of_column[high] = "min", "max"
@@ -160,7 +175,9 @@ class Roles:
                 continue  # it is compared with the directions that were read
             elif all(re.fullmatch(r"[-+()1.,0 ]+", text) for text in cells):
                 self.of_column[p] = "direction"
-                self._note(p, f"its signs were read as directions; confirm {self._cure(p, 'direction')}")
+                self._note(
+                    p, f"its signs were read as directions; confirm {self._cure(p, 'direction')}"
+                )
             else:
                 cause = f"it looks like directions; use {self._cure(p, 'direction')}"
                 raise self._fault(p, f"{cause}, or the role 'ignore'")
@@ -179,10 +196,6 @@ class Roles:
                 if has(there) and not (has(missing) or has(_SAME_SIDE.get(missing, ""))):
                     cause = f"it has no {missing} column to go with it; add one, or use "
                     raise self._fault(self.positions[there], cause + cure(missing))
-
-
-def _sum_to_one(shares: list[float]) -> bool:
-    return bool(shares) and min(shares) >= 0 and abs(sum(shares) - 1) < 0.03
 
 
 def _may_be_a_part(row: Row) -> bool:

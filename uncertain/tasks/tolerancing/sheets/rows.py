@@ -135,26 +135,35 @@ class Rows:
             return False
         if formula := self.preamble.formula:
             return not set(self.preamble.names(row)) & set(formula.symbols)
-        if not directed and not self._could_be_a_part(row) and (label.topics - {"gap"} or (label.pure and label.topics)):
+        telling = label.has("total", "worst", "rss", "requirement", "target", "limit")
+        if not (directed or self._could_be_a_part(row)) and (
+            telling or label.pure and label.topics
+        ):
             return True
-        size = self._size(row)
-        if size is None:
+        if (size := self._size(row)) is None:
             return unnamed and columns.text(row, "nominal").startswith("=SUM")
-        adds_up = len(above) > 1 and _adds_up(size, above)
+        if len(above) > 1 and self._figures_show_it(row, label, size, unnamed):
+            return True
+        if required:
+            self._doubt(row, label.text, "is named like a requirement")
+        return False
+
+    def _figures_show_it(self, row: Row, label: Label, size: float, unnamed: bool) -> bool:
+        """Whether the row's size is that of the stack above it. Notes what remains in doubt."""
+        columns, above, directed = self.columns, self.dimensions, self.columns.is_directed(row)
+        adds_up = _adds_up(size, above)
         if adds_up and unnamed and any(d.name == f"row {d.row}" for d in above):
             raise columns.fault(row, None, "it could be a total or a dimension; name it")
+        near = abs(size - sum(d.sensitivity * d.nominal for d in above)) <= _width(above)
         if adds_up and (label.is_no_part or not directed):
             return True
-        if len(above) > 1 and not directed and label.has("requirement", "target"):
-            total = sum(d.sensitivity * d.nominal for d in above)
-            if abs(size - total) <= sum(abs(d.sensitivity) * (d.high - d.low) for d in above):
-                return True
-        named_so = label.pure and not directed and label.has("target", "result")
-        if len(above) > 1 and (label.is_no_part or named_so):
+        if near and not directed and label.has("requirement", "target"):
+            return True
+        if label.is_no_part or (label.pure and not directed and label.has("target", "result")):
             cause = "it is named like a total or a goal but does not add up; rename or delete it"
             raise columns.fault(row, None, cause)
-        doubted = label.pure and label.has("gap") if adds_up or not directed else False
-        if required or (len(above) > 1 and (doubted or (label.has("total", "worst", "rss") and not directed))):
+        named_so = label.has("total", "worst", "rss") or (label.pure and label.has("gap"))
+        if not (unnamed or label.has("requirement")) and (near or (named_so and not directed)):
             self._doubt(row, label.text, "is named like a total or a requirement")
         return False
 
@@ -206,9 +215,15 @@ class Rows:
                 self._note_sizeless(named)
         if len(rest) < 2 or self.columns.is_directed(row) or self.preamble.formula:
             return
-        width = sum(abs(d.sensitivity) * (d.high - d.low) for d in rest)
-        telling = any(d.sensitivity < 0 for d in rest) or abs(last.high - last.low - width) < 1e-6 * width
-        if telling and _adds_up(last.sensitivity * last.nominal, rest, signed_only=True):
+        width = _width(rest)
+        telling = (
+            any(d.sensitivity < 0 for d in rest) or abs(last.high - last.low - width) < 1e-6 * width
+        )
+        if (
+            telling
+            and not self._label(row).may_be_no_part
+            and _adds_up(last.sensitivity * last.nominal, rest, signed_only=True)
+        ):
             self._doubt(row, last.name, "equals the sum of the rows above")
 
 
@@ -219,6 +234,10 @@ def _statement_role(columns: Columns, position: int) -> str | None:
         return role
     spare = not columns.header.titles[position] or role in ("direction", "symbol", "distribution")
     return None if spare else "ignore"
+
+
+def _width(parts: list[Dimension]) -> float:
+    return sum(abs(d.sensitivity) * (d.high - d.low) for d in parts)
 
 
 def _adds_up(size: float, parts: list[Dimension], signed_only: bool = False) -> bool:

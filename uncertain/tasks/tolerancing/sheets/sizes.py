@@ -26,7 +26,9 @@ def sizes_of(columns: Columns, row: Row, general: str | None = None) -> Sizes:
     text, read = columns.text(row, "nominal"), partial(columns.number, row, "nominal")
     toleranced = any(columns.text(row, role) for role in DEVIATIONS)
     limited = bool(columns.text(row, "min") or columns.text(row, "max"))
-    size, callout = callouts.split_callout(text) or (None, "")
+    # Where nothing else gives a tolerance, 25e7 is a fit and no number.
+    spaced = text if toleranced or limited else re.sub(r"^(\d+)([eE][5-9])$", r"\1 \2", text)
+    size, callout = callouts.split_callout(spaced) or (None, "")
     if not callout and (ends := callouts.limits_in(text, read)):
         if toleranced or limited:
             raise columns.fault(row, "nominal", "it gives limits, as other cells do; keep just one")
@@ -38,6 +40,9 @@ def sizes_of(columns: Columns, row: Row, general: str | None = None) -> Sizes:
             return _from_limits(columns, row, _limits(columns, row), read(None) if text else None)
     if not columns.has("nominal"):
         return _from_limits(columns, row, _limits(columns, row), None)
+    if not callout and text[:1] != "=" and re.search(r"\d ?[-+/] ?[\d.]", text):
+        cause = f"{text[:40]!r} is no size; write 25, 25 ±0.1, 25 +0/-0.1 or 24.9-25.0"
+        raise columns.fault(row, "nominal", cause)
     signed = read(size)
     nominal, sign = abs(signed), -1 if signed < 0 or text.startswith("-") else 1
     stated = {}
@@ -161,7 +166,9 @@ def _in_two_columns(columns: Columns, row: Row, up: str, down: str) -> Pair:
             below = -below
         elif down == "minus" or not signed or below >= above:
             heading = columns.header.name_of(columns.positions[down])
-            remedy = f"give it a sign (-0.1 or +0.1), or for magnitudes use {cure('minus', heading)}"
+            remedy = (
+                f"give it a sign (-0.1 or +0.1), or for magnitudes use {cure('minus', heading)}"
+            )
             cause = f"{below:g} could be a magnitude or a deviation above the nominal"
             if not (columns.is_chosen("lower") and below <= above):
                 raise columns.fault(row, down, f"{cause}; {remedy}")

@@ -13,9 +13,8 @@ _VALUE = re.compile(rf"(?:[Ø⌀] ?|\+/-)? ?{_START}|=")
 _DATE = re.compile(r"\d+([-/.])\d+\1\d+.*")
 _UNIT = "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True)))
 _AMOUNT = rf"{_START}(?:[.,]?\d)*(?: ?(?:{_UNIT})(?!\w))?"
-_INLINE = re.compile(
-    rf"(?<![\da-zA-Z.])((?:\+/)?{_AMOUNT}(?: ?(?:/|\+/|~|…|\.\.\.?|to|bis|à|a|至)? ?{_AMOUNT}){{0,2}})"
-)
+_JOINT = r" ?(?:/|\+/|~|…|\.\.\.?|to|bis|à|a|至)? ?"
+_INLINE = re.compile(rf"(?<![\da-zA-Z.])((?:\+/)?{_AMOUNT}(?:{_JOINT}{_AMOUNT}){{0,2}})")
 _NOT_VALUES = re.compile(r"\(.*?\)|±? ?\d ?(?:σ|sigma)")
 
 
@@ -32,11 +31,13 @@ def is_value(text: str) -> bool:
     return bool(_VALUE.match(text)) and not _DATE.fullmatch(text) and (text[0] == "=" or not worded)
 
 
-def small_header(row: Row) -> dict[int, str] | None:
+def small_header(row: Row) -> dict[int, str]:
     """The roles, if the row heads a few figures, as "Min, Max" above a goal does."""
-    texts = row.texts()
-    roles = {p: role for p, t in enumerate(texts) if (role := HEADINGS.meaning(t).role) in SIZES}
-    return {p: role for p, role in roles.items() if role} if len(roles) > 1 and not any(map(is_value, texts)) else None
+    if any(map(is_value, texts := row.texts())):
+        return {}
+    roles = {p: HEADINGS.meaning(text).role or "" for p, text in enumerate(texts)}
+    sizes = {p: role for p, role in roles.items() if role in SIZES}
+    return sizes if len(sizes) > 1 else {}
 
 
 def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list[Statement]:
@@ -49,7 +50,7 @@ def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list
         if is_value(text):
             found = found or [Statement(row, label_of(heading), [])]
             if role != "ignore":
-                found[-1].values.append((role, text))
+                found[-1].values.append((role, _as_inequality(text)))
             continue
         label = label_of(text)
         if not found:
@@ -68,6 +69,26 @@ def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list
     return filled
 
 
+def _as_inequality(value: str) -> str:
+    bound = re.fullmatch(r"(?i)(.+?) ?(min|max)\.?", value)
+    return ("≥" if bound[2].lower() == "min" else "≤") + bound[1] if bound else value
+
+
+def joined(statements: list[Statement]) -> list[Statement]:
+    """A requirement may have its tolerance in the next row."""
+    found: list[Statement] = []
+    for each in statements:
+        last = found[-1] if found else each
+        follows = each.row.number == last.row.number + 1 and len(last.values + each.values) == 2
+        bare = each.label.pure and each.label.topics == {"spread"}
+        if follows and bare and last.label.has("requirement", "target"):
+            half = each.values[0][1].removeprefix("+/-").lstrip("± ")
+            found[-1] = last._replace(values=[*last.values, ("tolerance", f"±{half}")])
+        else:
+            found.append(each)
+    return found
+
+
 def _with_unit(value: str, unit: str) -> str:
     return f"{value} {unit}" if value[-1].isdigit() else value
 
@@ -78,7 +99,8 @@ def _pieces(text: str) -> Iterator[str]:
     for before, value in zip(pieces[::2], pieces[1::2]):
         label = label_of(before)
         marked = re.search("[±<>≤≥]", value) or (label.is_no_part and not label.has("total"))
-        if marked or (label.may_be_no_part and re.search(r"[:=]|\d[.,]\d", before + value)) or (label.pure and label.has("lower", "upper")):
+        assigned = label.may_be_no_part and re.search(r"[:=]|\d[.,]\d", before + value)
+        if marked or assigned or (label.pure and label.has("lower", "upper")):
             yield from filter(None, (before.strip(" ,;:"), value.lstrip("= ")))
     if len(pieces) > 1 and (after := pieces[-1].strip(" .,;")):
         yield after

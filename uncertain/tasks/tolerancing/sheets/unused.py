@@ -12,6 +12,7 @@ from .callouts import split_callout
 from .columns import Columns
 from .locating import cure
 from .record import Dimension
+from .statements import is_value
 from .words import LAWS, sign_of
 
 _LEFT_OUT = re.compile(
@@ -38,7 +39,9 @@ def unused_columns(columns: Columns, dimensions: list[Dimension]) -> list[str]:
             continue
         if held := _what_matters(cells, "name" if p in columns.name_columns else role, dimensions):
             name = header.name_of(p)
-            remedy = f"give its role, as in {cure('direction' if held == 'signs' else 'ROLE', name)}"
+            remedy = (
+                f"give its role, as in {cure('direction' if held == 'signs' else 'ROLE', name)}"
+            )
             cause = f"it holds {held} but was not used; {remedy}, or the role 'ignore'"
             columns.notes.append(str(columns.table.fault(header.first, name, cause)))
         for d, text in zip(dimensions, cells):
@@ -68,14 +71,18 @@ def _what_matters(cells: list[str], role: str | None, dimensions: list[Dimension
     if content is Content.NUMBERS:
         output = role == "output" and not any(text.startswith("-") for text in filled)
         return None if output or _is_derived(cells, dimensions) else content.value
-    if any(map(split_callout, filled)) or all(re.fullmatch(r"[Hhg]([5-9]|1[01])", t) for t in filled):
+    if any(is_value(t) and split_callout(t) for t in filled) or all(
+        re.fullmatch(r"[Hhg]([5-9]|1[01])", t) for t in filled
+    ):
         return "tolerances"
     return content.value if content else None
 
 
 def _is_other_law(text: str) -> bool:
+    if len(text) < 2 or text.lower() == "flat":  # which are more often something else
+        return False
     try:
-        return len(text) > 1 and (LAWS.get(folded(text)) or law_named(text)) != "normal" and text.lower() != "flat"
+        return (LAWS.get(folded(text)) or law_named(text)) != "normal"
     except ValueError:
         return False
 
@@ -111,8 +118,12 @@ def _check_sensitivities(columns: Columns, dimensions: list[Dimension]) -> None:
         return
     factors, widths = [abs(d.sensitivity) for d in dimensions], [d.high - d.low for d in dimensions]
     shares = [*_shares(widths), *_shares([width * width for width in widths])]
-    matched = any(all(abs(f - s) <= 0.01 * sum(each) for f, s in zip(factors, each)) for each in shares)
+    matched = any(
+        all(abs(f - s) <= 0.01 * sum(each) for f, s in zip(factors, each)) for each in shares
+    )
     if matched and (len(set(factors)) > 1 or sum(factors) > 50):
         name = columns.header.name_of(columns.positions["sensitivity"])
         cause = f"it holds each part's share, which is no factor; use {cure('ignore', name)}"
-        raise columns.fault(columns.header.first, "sensitivity", f"{cause}, or the role 'sensitivity'")
+        raise columns.fault(
+            columns.header.first, "sensitivity", f"{cause}, or the role 'sensitivity'"
+        )

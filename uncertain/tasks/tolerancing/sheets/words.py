@@ -21,7 +21,10 @@ _LIMIT = (
 )
 _UPPER = "upper oberes obere oberer oben ob supérieur supérieure sup superior 上"
 _LOWER = "lower unteres untere unterer unten unt inférieur inférieure inf inferior 下"
-_MAX, _MIN = "max maximum maxi maximal máximo máxima 最大", "min minimum mini minimal mínimo mínima 最小"
+_MAX, _MIN = (
+    "max maximum maxi maximal máximo máxima 最大",
+    "min minimum mini minimal mínimo mínima 最小",
+)
 _PROCESS = "process measured actual sample observed prozess ist gemessener procédé processus "
 _PROCESS += "duprocédé duprocessus mesuré mesurée proceso delproceso medida 过程 实测"
 _MEAN = "mean average avg mittelwert mittel moyenne media promedio 均值 平均值"
@@ -51,8 +54,10 @@ _HEADINGS = {
     + "minus - lower- 负公差 负偏差",
     "upper": _pairs(f"{_UPPER} {_MAX} high", _DEVIATION) + f"{_UPPER} es",
     "lower": _pairs(f"{_LOWER} {_MIN} low", _DEVIATION) + f"{_LOWER} ei",
-    "max": f"{_MAX} " + _pairs(f"{_UPPER} {_MAX}", _LIMIT) + "usl high höchstmaß größtmaß 上限 最大值",
-    "min": f"{_MIN} " + _pairs(f"{_LOWER} {_MIN}", _LIMIT) + "lsl low mindestmaß kleinstmaß 下限 最小值",
+    "max": f"{_MAX} " + _pairs(f"{_UPPER} {_MAX}", _LIMIT) 
+    + "usl high höchstmaß größtmaß 上限 最大值",
+    "min": f"{_MIN} " + _pairs(f"{_LOWER} {_MIN}", _LIMIT) 
+    + "lsl low mindestmaß kleinstmaß 下限 最小值",
     "limits": "limits limites grenzmaße 极限尺寸",
     "fit": "fit isofit toleranceclass fitclass generaltolerance iso286 iso2768 passung "
     "toleranzklasse allgemeintoleranz ajustement ajuste 配合 公差带 公差代号",
@@ -74,14 +79,15 @@ _HEADINGS = {
     "quantity": "quantity qty count anzahl menge stückzahl quantité qté cantidad 数量",
     "symbol": "symbol variable var sym formelzeichen kurzzeichen symbole símbolo 符号 代号 变量",
     "include": "include included includeinstack instack use used active enabled aktiv verwenden "
-    "berücksichtigen einbeziehen inclure inclus actif incluir incluido activo 包含 计入 启用 是否计入",
+    "berücksichtigen einbeziehen inclure inclus actif incluir incluido activo "
+    "包含 计入 启用 是否计入",
     "exclude": "exclude excluded omit skip ignore ausschließen exclure exclu excluir excluido 排除",
     # The rest are never used, but say how to judge their cells.
     "remark": "note notes comment comments remark remarks bemerkung bemerkungen anmerkung "
     "kommentar hinweis remarque remarques commentaire commentaires nota notas observaciones "
     "comentario comentarios 备注 说明",
     "attribute": "material supplier vendor source owner author drawing drawingno drawingnumber "
-    "dwg dwgno pn rev revision version date sheet page project zone cost price unitcost mass "
+    "dwg dwgno pn rev revision version date sheet page project zone cost price unitcost "
     "process finish critical ctq checked approved werkstoff lieferant zeichnung zeichnungsnummer "
     "zeichnungsnr sachnummer teilenummer datum kosten preis projekt matière matériau fournisseur "
     "plan référence coût proveedor plano referencia fecha coste 材料 供应商 图号 零件号 日期 版本",
@@ -108,7 +114,16 @@ HEADINGS = Vocabulary(_HEADINGS, UNITS)
 
 DEVIATIONS = ("tolerance", "plus", "minus", "upper", "lower")
 SIZES = ("nominal", *DEVIATIONS, "max", "min")
-SETTINGS = ("direction", "sensitivity", "distribution", "cpk", "sigma", "unit", "include", "exclude")
+SETTINGS = (
+    "direction",
+    "sensitivity",
+    "distribution",
+    "cpk",
+    "sigma",
+    "unit",
+    "include",
+    "exclude",
+)
 ROLES = ("name", *SIZES, "fit", *SETTINGS, "mean", "std", "quantity", "symbol", "ignore")
 
 # These are directions under any heading. Those of `_WAYS` may as well say where a part sits.
@@ -117,13 +132,13 @@ _SIGNS = by_word({
     "+ve positiv addieren vergrößernd zunehmend positif ajouter croissant positivo positiva sumar "
     "suma más creciente aumenta 增 增环 正 正向 加",
     "-": "minus neg negative sub subtract subtracts subtracted subtracting subtraction subtractive "
-    "decrease decreases decreasing -ve negativ subtrahieren abziehen verkleinernd abnehmend négatif "
-    "moins soustraire retrancher décroissant negativo negativa restar resta menos decreciente "
-    "disminuye 减 减环 负 负向 反向",
+    "decrease decreases decreasing -ve negativ subtrahieren abziehen verkleinernd abnehmend "
+    "négatif moins soustraire retrancher décroissant negativo negativa restar resta menos "
+    "decreciente disminuye 减 减环 负 负向 反向",
 })  # fmt: skip
 _WAYS = by_word({
-    "+": "up right forward fwd opens → ↑ rechts oben auf droite haut derecha arriba 右 上 向右 向上",
-    "-": "down left backward back reverse closes ← ↓ links unten ab gauche bas izquierda abajo 左 "
+    "+": "up right forward fwd opens → ↑ rechts oben droite haut derecha arriba 右 上 向右 向上",
+    "-": "down left backward back reverse closes ← ↓ links unten gauche bas izquierda abajo 左 "
     "下 向左 向下",
 })  # fmt: skip
 LAWS = by_word({
