@@ -70,7 +70,7 @@ def test_one_column(write):
         ("a,b\n1.5,2\n3,x\n", "row 3, column 'b'.*not a number"),
         ("a,b,c\n1.5,2\n3,4\n", "row 1.*3 names for 2"),
         ("1,5\n2,25\n", "decimal commas"),
-        ("0.5 oops\n0.7 0.8\n", "row 1.*mixes"),
+        ("0.5 oops\n0.7 0.8\n", "row 1, column '2'.*not a number"),
         ("a b\nx 1.5 2\na b\ny 3 4\n", "row 3"),
         pytest.param("1.5 " * 2000, "transposed", id="wide"),
         ("", "no rows"),

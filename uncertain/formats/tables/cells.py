@@ -27,7 +27,9 @@ def readings(text: str) -> dict[str, float]:
     found = {}
     for mark in ".," if match else "":
         assert match is not None
-        whole, _, fraction = match[2].partition(mark)
+        whole, marked, fraction = match[2].partition(mark)
+        if marked and not fraction and (mark == "," or not whole.isdigit()):
+            continue  # as "4.995,", whose comma parts it from the next number
         if any(other != mark and pattern.fullmatch(whole) for other, pattern in _GROUPED.items()):
             whole = re.sub(r"\D", "", whole)
         if (whole + fraction).isdigit():
@@ -40,16 +42,18 @@ class Numbers:
 
     def __init__(self, cells: Iterable[str], delimiter: str | None) -> None:
         self.marks: set[str] = set()
-        self.grouping = False  # whether some cell has both marks, as 1.234,5
-        self.semicolons = delimiter == ";"
+        self.grouping = False  # whether some cell proves it, as 1.234,5 and 1,234,567 do
+        self.delimiter = delimiter
+        self.notes: list[str] = []  # of a mark that was taken for decimal without proof
         for text in cells:
             if len(found := readings(text)) == 1:
                 self.marks |= set(found)
-                self.grouping |= "." in text and "," in text
+                self.grouping |= text.count(".") + text.count(",") > 1
 
     def read(self, text: str) -> float:
         """Raises ValueError with the cause and the cure."""
-        if "," not in self.marks and _PLAIN.fullmatch(text):
+        semicolons = self.delimiter == ";"
+        if "," not in self.marks and (self.marks or not semicolons) and _PLAIN.fullmatch(text):
             return float(text)
         if isinstance(text, Uncalculated):
             raise ValueError(
@@ -61,12 +65,19 @@ class Numbers:
             raise ValueError(f"{text[:40]!r} is not a number; write a plain number")
         if len(values := set(found.values())) == 1:
             return values.pop()
-        if "." in text and ("," not in self.marks or (self.marks == {","} and self.grouping)):
-            return found["," if "," in self.marks else "."]
-        if "," in text and (self.marks == {","} or (self.semicolons and not self.marks)):
-            return found[","]
-        if "," in text and self.marks == {"."} and (self.grouping or not self.semicolons):
-            return found["."]
+        own, other = (".", ",") if "." in text else (",", ".")
+        if self.marks == {own}:
+            return found[own]
+        # A spreadsheet quotes "1,234" among commas only where that is not its decimal mark.
+        if self.marks == {other} and (self.grouping or own == self.delimiter):
+            return found[other]
+        if not self.marks and (own == "." or semicolons):
+            if semicolons and not self.notes:
+                self.notes.append(
+                    f"{text!r} and its like were read with {own!r} as the decimal mark; if it "
+                    "marks thousands, save the file without it"
+                )
+            return found[own]
         low, high = sorted(values, key=abs)
         raise ValueError(
             f"{text!r} could be {low:g} or {high:.0f}; use one decimal mark throughout, and no "

@@ -9,22 +9,22 @@ from functools import partial
 
 from .cells import readings, tidy
 from .table import LOOKED_AT, HeaderTest, Row, Table
+from .words import split_unit
 
 _DELIMITERS = "\t;,| "
+_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_BLANK = re.compile(r"\t|(?<!\d)\xa0|\xa0(?!\d{3}(?!\d))")  # but not that of 1 234
 
 
 def numeric_characters(row: Row) -> int:
-    return sum(len(text) for text in row.texts()[:200] if readings(text))
+    numerals = (split_unit(text)[0] for text in row.texts()[:200])
+    return sum(len(text) for text in numerals if readings(text))
 
 
 def text_table(text: str, where: str, most_rows: int, is_header: HeaderTest | None) -> Table:
     if text.count("\n") > most_rows + LOOKED_AT:
         raise ValueError(f"{where} is over the limit of {most_rows:,} rows")
-    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-
-    def table(delimiter: str) -> Table:
-        rows = partial(_text_rows, text, delimiter, where, bool(declared))
-        return Table(where, rows, text, delimiter, merged=[], hidden_columns=[])
+    declared = _DECLARED.match(text)
 
     def fit(table: Table) -> tuple[bool, bool, bool, int]:
         """First a header, then that the rows of numbers are split, then how much is numbers."""
@@ -37,7 +37,12 @@ def text_table(text: str, where: str, most_rows: int, is_header: HeaderTest | No
         return headed, headed and table.delimiter != " ", split, sum(size for _, size in sizes)
 
     delimiters = declared[1] if declared and declared[1] in _DELIMITERS else _DELIMITERS
-    return max(map(table, delimiters), key=fit)
+    return max((split_at(delimiter, text, where) for delimiter in delimiters), key=fit)
+
+
+def split_at(delimiter: str, text: str, where: str) -> Table:
+    rows = partial(_text_rows, text, delimiter, where, bool(_DECLARED.match(text)))
+    return Table(where, rows, text, delimiter, notes=[], merged=[], hidden_columns=[])
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -47,7 +52,7 @@ def _lines(text: str) -> Iterator[str]:
 def _text_rows(text: str, delimiter: str, where: str, skip_first: bool) -> Iterator[Row]:
     lines = _lines(text)
     if delimiter == " ":
-        lines = (line.replace("\t", " ").replace("\xa0", " ").strip() + "\n" for line in lines)
+        lines = (_BLANK.sub(" ", line).strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:

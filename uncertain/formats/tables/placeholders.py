@@ -6,9 +6,9 @@ import operator
 import re
 from collections.abc import Callable, Mapping
 
-from .table import Cell
+from .cells import Uncalculated
+from .table import Cell, Place
 
-Place = tuple[int, int]  # row number, column index
 _REFERENCE = re.compile(r"\b([A-Z]{1,3})(\d{1,7})(?::([A-Z]{1,3})(\d{1,7}))?\b")
 _MOST_CHARACTERS, _MOST_CELLS = 200, 1000
 
@@ -33,18 +33,20 @@ _OPERATIONS: dict[object, Callable[..., float]] = {
 }
 
 
-def placeholders(
+def mark_placeholders(
     zeros: Mapping[Place, str], lines: Mapping[int, list[Cell]], is_flagged: bool
-) -> list[Place]:
-    """Those of the formulas `zeros` that were not calculated.
+) -> None:
+    """Mark in `lines` those of the formulas `zeros` that were not calculated.
 
     The proof is the workbook's flag that it awaits calculation, or one formula that is not 0.
     Then only a formula that plainly gives 0 is believed.
     """
     results = {place: _result(formula, lines, zeros) for place, formula in zeros.items()}
     if not is_flagged and not any(results.values()):
-        return []
-    return [place for place, result in results.items() if result != 0]
+        return
+    for (number, column), result in results.items():
+        if result != 0:
+            lines[number][column] = Uncalculated(zeros[number, column])
 
 
 def _result(

@@ -8,6 +8,7 @@ LOOKED_AT = 300  # rows, to find the dialect and the header
 MAX_COLUMNS = 1000
 HeaderTest = Callable[[list[str]], bool]
 Cell = str | float
+Place = tuple[int, int]  # row number, column index
 Span = tuple[int, int, int, int]  # first row number, first column index, last row, last column
 
 

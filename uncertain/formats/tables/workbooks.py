@@ -4,8 +4,10 @@ import io
 import zipfile
 
 from ...base.warnings import ignoring
+from .ods import ods_sheets
 from .sheets import Refused
 from .table import Table
+from .xls import xls_sheets
 from .xlsx import xlsx_sheets
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -19,8 +21,9 @@ def read_sheets(data: bytes, where: str, wanted: str | int | None, most_rows: in
     kind, read = "XLSX", xlsx_sheets
     try:
         if data.startswith(_COMPOUND_FILE):
-            raise Refused(f"{where} is an old or password-protected Excel file: save it as XLSX")
-        _parts(data, where, most_rows)
+            kind, read = "XLS", xls_sheets
+        elif "content.xml" in _parts(data, where, most_rows):
+            kind, read = "ODS", ods_sheets
         with ignoring(Warning):  # of styles and extensions that do not concern us
             return read(data, where, wanted, most_rows)
     except Refused as error:

@@ -8,9 +8,9 @@ from xml.parsers import expat
 
 from ...base import checks
 from .cells import Uncalculated, tidy
-from .placeholders import Place, placeholders
+from .placeholders import mark_placeholders
 from .sheets import Markup, as_cell, check_length, chosen, shows_percent
-from .table import MAX_COLUMNS, Cell, Table
+from .table import MAX_COLUMNS, Cell, Place, Table
 
 if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet as Sheet
@@ -31,8 +31,7 @@ def xlsx_sheets(data: bytes, where: str, wanted: str | int | None, most_rows: in
     for name in chosen([sheet.title for sheet in values.worksheets], wanted, where):
         markup = _markup(values[name], where, most_rows)
         lines, zeros = _lines(values[name], formulas[name])
-        for number, column in placeholders(zeros, lines, is_flagged):
-            lines[number][column] = Uncalculated(zeros[number, column])
+        mark_placeholders(zeros, lines, is_flagged)
         tables.append(markup.table(where, name, lines.items()))
     return tables
 

@@ -1,24 +1,18 @@
-"""Files of draws, as R, MATLAB, NumPy and spreadsheets write them."""
+"""Files of draws or readings, as R, MATLAB, NumPy, instruments and spreadsheets write them."""
 
 import io
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...base import Array, FilePath, Floats, pickled_as
+from ...base import FilePath, Floats, pickled_as, warn
 from ...base.files import read_bytes
 from ...formats import Grid, Report, Section, default_names
-from ...formats.tables.cells import Numbers, readings
-from ...formats.tables.layout import (
-    MISSING,
-    SHEET_ERROR,
-    Layout,
-    find_layout,
-    is_comment,
-    without_remark,
-)
-from ...formats.tables.reader import Row, Table, read_table
+from ...formats.tables.reader import read_table
+from ...formats.tables.roles import picked
+from ...formats.tables.series import Series, read_series
 
 MAX_MEGABYTES, MAX_ROWS = 512, 10**7
 
@@ -36,6 +30,8 @@ class Samples(Report):
         One row per draw.
     names : list of str
         The names of the columns. Without a header they are x1, x2 and so on.
+    notes : sequence of str
+        What was skipped or assumed in reading the file. Each was also a warning.
 
     Examples
     --------
@@ -51,28 +47,42 @@ class Samples(Report):
 
     values: Floats
     names: list[str]
+    notes: Sequence[str] = ()  # a default of the class, which older pickles fall back on
 
     def _sections(self) -> list[Section]:
-        return [f"{len(self.values):,} draws", Grid(self.values[:5].tolist(), self.names)]
+        first_rows = Grid(self.values[:5].tolist(), self.names)
+        return [f"{len(self.values):,} draws", first_rows, *(f"Note: {n}" for n in self.notes)]
 
 
-def read_samples(path: FilePath, sheet: str | int | None = None) -> Samples:
-    """Read draws from text, CSV, XLSX or NPY.
+def read_samples(
+    path: FilePath,
+    sheet: str | int | None = None,
+    *,
+    columns: Iterable[str | int] | None = None,
+    encoding: str | None = None,
+) -> Samples:
+    """Read draws or readings from text, CSV, XLSX, XLS, ODS or NPY.
 
-    A header, titles, comments and row names are optional. A missing value, a word or a ragged row
-    raises ValueError, with its place.
+    A header, titles, comments and row names are optional. Rows of statistics, overload marks, and
+    columns of dates, text, row numbers or one constant are left out, each with a warning. A missing
+    value, a word, a ragged row or a number that could mean two things raises ValueError, with its
+    place.
 
     Parameters
     ----------
     path : str or Path
-        The file, of up to 512 MB, with one row per draw. XLSX needs the ``xlsx`` extra.
+        The file, of up to 512 MB, with one row per draw. A workbook needs the ``xlsx`` extra.
     sheet : str or int, optional
         The sheet of a workbook, by name or by index from 0. Needed only if several sheets fit.
+    columns : list of str or int, optional
+        The columns to read, by heading or by position from 1. By default, all that hold readings.
+    encoding : str, optional
+        That of a text file, such as ``"cp1252"``. By default it is detected.
 
     Returns
     -------
     Samples
-        The `values` and the `names` of their columns.
+        The `values`, the `names` of their columns, and `notes` of what was skipped or assumed.
 
     Examples
     --------
@@ -85,16 +95,35 @@ def read_samples(path: FilePath, sheet: str | int | None = None) -> Samples:
     >>> samples.names, samples.values.tolist()
     (['a', 'b'], [[1.5, 2.5], [3.5, 4.5]])
     """
+    wanted = None if columns is None else _checked(columns)
     data = read_bytes(path, MAX_MEGABYTES)
     if data.startswith(b"\x93NUMPY"):
-        values, names = _from_npy(data, path)
+        where, series = str(path), _from_npy(data, path, wanted)
     else:
-        values, names = _from_table(read_table(data, path, sheet, MAX_ROWS))
-    defaults = default_names(values.shape[1])
-    return Samples(values, [name or default for name, default in zip(names or defaults, defaults)])
+        table = read_table(data, path, sheet, MAX_ROWS, encoding=encoding)
+        where, series = table.where, read_series(table, wanted)
+    for note in series.notes:
+        warn(f"{where}: {note}")
+    defaults = default_names(max(series.columns) + 1)
+    if wanted:
+        defaults = [defaults[i] for i in series.columns]
+    names = [name or default for name, default in zip(series.names, defaults)]
+    return Samples(series.values, names, series.notes)
 
 
-def _from_npy(data: bytes, path: FilePath) -> tuple[Array, list[str]]:
+def _checked(columns: Iterable[str | int]) -> list[str | int]:
+    is_list = isinstance(columns, Iterable) and not isinstance(columns, str | bytes | dict | set)
+    wanted = list(columns) if is_list else []
+    if not is_list or any(
+        isinstance(one, bool) or not isinstance(one, str | int | np.integer) for one in wanted
+    ):
+        raise TypeError(f"columns must be a list of headings or positions, not {columns!r}")
+    if not wanted:
+        raise ValueError("columns is empty: name at least one, or leave it out to read all")
+    return wanted
+
+
+def _from_npy(data: bytes, path: FilePath, wanted: list[str | int] | None) -> Series:
     try:
         file, npy = io.BytesIO(data), np.lib.format
         is_first_version = npy.read_magic(file) == (1, 0)
@@ -114,66 +143,13 @@ def _from_npy(data: bytes, path: FilePath) -> tuple[Array, list[str]]:
             f"{path} must hold a table of real numbers, not {array.dtype} {array.shape}"
         )
     values = array.reshape(len(array), -1).astype(float)
+    names = names if len(names) == values.shape[1] else [""] * values.shape[1]
+    columns = list(range(len(names)))
+    if wanted:
+        columns = picked(wanted, names, str(path))
+        values = values[:, columns]
     if not np.isfinite(values).all():
-        row, column = np.argwhere(~np.isfinite(values))[0] + 1
-        raise ValueError(f"{path}, row {row}, column {column}: NaN or infinity; delete that row")
-    return values, names
-
-
-def _from_table(table: Table) -> tuple[Array, list[str]]:
-    layout = find_layout(table)
-    values = _quickly(table, *layout[:3])
-    return _cell_by_cell(table, layout) if values is None else values, layout.names
-
-
-def _quickly(table: Table, first: Row, start: int, end: int) -> Array | None:
-    """NumPy's reader, for the usual file. None leaves any irregularity to the careful one."""
-    if table.text is None or any(first.cells[end:]):
-        return None
-    text = table.text.split("\n", first.number - 1)[-1]
-    if spare := (table.delimiter or "") * (len(first.cells) - end):  # empty last columns
-        text = text.replace(spare + "\n", "\n").removesuffix(spare)
-    if table.delimiter != "," and "," in text:
-        if "." in text or not any(len(readings(cell)) == 1 for cell in first.texts()):
-            return None
-        text = text.replace(",", ".")
-    try:
-        values = np.loadtxt(
-            text.splitlines(),
-            delimiter=None if table.delimiter == " " else table.delimiter,
-            converters=dict.fromkeys(range(start), lambda _: 0.0) or None,
-            quotechar='"',
-            ndmin=2,
-        )[:, start:]
-    except ValueError:
-        return None
-    complete = values.shape[1] == end - start and np.isfinite(values).all()
-    has_errors = "#" in text and SHEET_ERROR.search(text)
-    return np.ascontiguousarray(values) if complete and not has_errors else None
-
-
-def _cell_by_cell(table: Table, layout: Layout) -> Array:
-    (first, *_), start, end, width, names = layout
-    head = [c for row in table.head() if row.number >= first for c in row.cells[start:end]]
-    numbers = Numbers((cell for cell in head if isinstance(cell, str)), table.delimiter)
-    body = (row for row in table.rows() if row.number >= first and not is_comment(row))
-    values: list[float] = []
-    for row in map(without_remark, body):
-        cells = row.cells[start:end]
-        too_short = len(cells) < end - start and table.text
-        if too_short or any(cell != "" for cell in row.cells[width:]):
-            cause = f"it has {len(row.cells)} cells where the first row of numbers has {width}"
-            raise table.fault(row, None, f"{cause}; make the rows equal")
-        for column, cell in enumerate(cells + [""] * (end - start - len(cells))):
-            try:
-                if type(cell) is str and cell.lower() in MISSING:
-                    cure = "fill it in or delete the row"
-                    raise ValueError(f"the value is missing or not finite ({cell!r}); {cure}")
-                value = numbers.read(cell) if isinstance(cell, str) else cell
-                if not math.isfinite(value):
-                    raise ValueError(f"{cell!r} is too large; delete the row")
-            except ValueError as error:
-                title = names[column] if names else str(column + 1)
-                raise table.fault(row, title, str(error)) from None
-            values.append(value)
-    return np.reshape(values, (-1, end - start))
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        place = f"row {row + 1}, column {columns[column] + 1}"
+        raise ValueError(f"{path}, {place}: NaN or infinity; delete that row")
+    return Series(values, [names[i] for i in columns], columns, [])

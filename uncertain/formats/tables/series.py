@@ -1,0 +1,118 @@
+"""The readings in a table. Every row and column is read, plainly without effect, or in a note."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...base import Array
+from .body import Body
+from .layout import Layout, find_layout
+from .roles import (
+    MOST_CLASSES,
+    PICK,
+    changes_the_numbers,
+    doubts_about,
+    picked,
+    role_of_numbers,
+    role_of_texts,
+    title,
+)
+from .separators import settled
+from .table import Row, Table
+
+
+class Series(NamedTuple):
+    """`columns` are the indices in the file of those in `values`; a name may be ""."""
+
+    values: Array
+    names: list[str]
+    columns: list[int]
+    notes: list[str]
+
+
+def read_series(table: Table, wanted: Sequence[str | int] | None) -> Series:
+    is_split = wanted is not None and (len(wanted) > 1 or str(wanted[0]) == "2")
+    table = _without_number_signs(settled(table, is_split))
+    layout = find_layout(table)
+    names = layout.names
+    texts = [
+        [text for row in layout.body for text in row.texts()[i : i + 1]] for i in range(len(names))
+    ]
+    aside = {i: role for i, own in enumerate(texts) if (role := role_of_texts(own))}
+    if wanted is None:
+        columns = [i for i in range(len(names)) if i not in aside]
+        if len(columns) > 1 and _are_row_names(layout, texts[0]):
+            columns = [i for i in columns if i]
+    else:
+        columns = picked(wanted, names, table.where)
+    if not columns:
+        raise ValueError(f"{table.where} holds no readings: its columns hold no usable numbers")
+    body = Body(table, layout, columns)
+    values = body.read()
+    if not len(values):
+        raise ValueError(f"{table.where} holds no readings: {'; '.join(body.notes())}")
+    notes = [*table.notes, *layout.notes, *body.notes()]
+    if wanted is None:
+        aside |= _no_readings(values, columns, names)
+        kept = [k for k, i in enumerate(columns) if i not in aside]
+        if len(kept) < len(columns):
+            values, columns = values[:, kept], [columns[k] for k in kept]
+        for i, role in sorted(aside.items()):
+            if names[i] or not (role == "is empty" or (i == 0 and role == "holds text")):
+                cure = f"; to read it, name it in {PICK}" * (i not in body.classes)
+                notes.append(f"{title(names, i)} {role}, and was left out{cure}")
+    notes += _pooled(body, aside, len(values), is_picked=wanted is not None)
+    for k, i in enumerate(columns):
+        if i in table.hidden_columns:
+            notes.append(f"{title(names, i)} is hidden in the sheet, but was read")
+        if doubt := doubts_about(values[:, k], is_picked=wanted is not None):
+            notes.append(f"{title(names, i)} {doubt}")
+    return Series(values, [names[i] for i in columns], columns, notes)
+
+
+def _pooled(body: Body, roles: dict[int, str], count: int, is_picked: bool) -> Iterator[str]:
+    """Notes of the columns whose words set some readings apart from the others."""
+    for i, classes in body.classes.items():
+        column, shown = title(body.layout.names, i), ", ".join(sorted(classes))[:80]
+        if changes_the_numbers(classes) and not is_picked:
+            raise ValueError(
+                f"{body.table.where}: {column} gives the rows different units or signs ({shown}); "
+                "write the readings in one unit and with their signs, or take them as they stand "
+                f"with {PICK}"
+            )
+        is_grouping = roles.get(i) == "holds text" and 1 < len(classes) < min(MOST_CLASSES, count)
+        if is_grouping or changes_the_numbers(classes):
+            yield f"{column} tells rows apart ({shown}), but all were pooled"
+
+
+def _without_number_signs(table: Table) -> Table:
+    """Rows labelled #1, #2 and so on are no comments."""
+    head = table.head()
+    if 2 * sum(bool(re.fullmatch(r"#\d+", row.texts()[0])) for row in head) <= len(head):
+        return table
+
+    def rows() -> Iterator[Row]:
+        for row in table.rows():
+            label = row.texts()[0]
+            is_numbered = re.fullmatch(r"#\d+", label)
+            yield row._replace(cells=[f"no. {label[1:]}", *row.cells[1:]]) if is_numbered else row
+
+    return table._replace(rows=rows, text=None)
+
+
+def _are_row_names(layout: Layout, firsts: list[str]) -> bool:
+    """As R and pandas write them: whole numbers that differ, under no heading."""
+    is_unheaded = any(layout.names) and not layout.names[0]
+    return is_unheaded and all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts)
+
+
+def _no_readings(values: Array, columns: list[int], names: list[str]) -> dict[int, str]:
+    """Never all: readings may be equal, or rise by chance."""
+    roles = {
+        i: role
+        for k, i in enumerate(columns)
+        if (role := role_of_numbers(values[:, k], names[i], is_first=k == 0))
+    }
+    if len(roles) == len(columns):
+        roles = {i: role for i, role in roles.items() if not role.startswith("is constant")}
+    return roles if len(roles) < len(columns) else {}
