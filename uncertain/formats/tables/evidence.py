@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import Enum
 
 from .cells import readings
-from .headings import by_word, folded
+from .vocabulary import by_word, folded
 
 _ANSWERS = by_word({
     "yes": "yes y true 1 x on active included include used ✓ ✔ ☑ √ ja j wahr aktiv oui o vrai "

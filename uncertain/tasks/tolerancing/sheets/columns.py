@@ -4,7 +4,7 @@ import math
 import re
 
 from ....formats.tables.cells import Numbers
-from ....formats.tables.header import Header, filled_down, letter_of
+from ....formats.tables.header_rows import Header, filled_down, letter_of
 from ....formats.tables.table import Cell, Row, Table
 from .locating import CHOSEN
 from .roles import Roles

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ....formats.tables.headings import by_word, unaccented
+from ....formats.tables.vocabulary import by_word, unaccented
 from .words import HEADINGS, UNITS
 
 # Parts of words, so that "Gesamttoleranz" and "最小间隙" need no entry of their own.

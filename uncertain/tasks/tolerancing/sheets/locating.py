@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from ....formats.tables.header import Header, header_at
-from ....formats.tables.headings import Meaning, folded
+from ....formats.tables.header_rows import Header, header_at
+from ....formats.tables.vocabulary import Meaning, folded
 from ....formats.tables.table import Row, Table
 from .words import DEVIATIONS, HEADINGS, ROLES
 

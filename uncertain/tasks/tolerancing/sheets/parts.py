@@ -3,7 +3,7 @@
 import re
 
 from ....formats.tables.evidence import answer, shows
-from ....formats.tables.headings import folded
+from ....formats.tables.vocabulary import folded
 from ....formats.tables.table import Row
 from ..dimensions import law_named
 from .columns import Columns

@@ -3,7 +3,7 @@
 import re
 
 from ....formats.tables.cells import readings
-from ....formats.tables.header import Header, letter_of, padded
+from ....formats.tables.header_rows import Header, letter_of, padded
 from ....formats.tables.table import Row, Table
 from .labels import label_of
 from .locating import CHOSEN, cure

@@ -5,8 +5,8 @@ import re
 
 from ....formats.tables.cells import readings
 from ....formats.tables.evidence import Content, content_of, shows
-from ....formats.tables.header import letter_of, padded
-from ....formats.tables.headings import folded
+from ....formats.tables.header_rows import letter_of, padded
+from ....formats.tables.vocabulary import folded
 from ..dimensions import law_named
 from .callouts import split_callout
 from .columns import Columns

@@ -2,7 +2,7 @@
 
 import re
 
-from ....formats.tables.headings import Vocabulary, by_word, folded
+from ....formats.tables.vocabulary import Vocabulary, by_word, folded
 
 
 def _pairs(firsts: str, seconds: str) -> str:

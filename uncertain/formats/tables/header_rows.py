@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .headings import Meaning, Vocabulary, folded
+from .vocabulary import Meaning, Vocabulary, folded
 from .table import Row, Table
 
 
