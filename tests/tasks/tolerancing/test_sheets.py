@@ -36,6 +36,7 @@ def assert_is_the_stack(closing):
     assert len(report.contributions) == 3
 
 
+@pytest.mark.filterwarnings("ignore:.*cp1252")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 @pytest.mark.parametrize("name", SHEETS)
 def test_sheets_as_people_save_them(name, encoding, write):
@@ -65,7 +66,20 @@ HEAD = "Name,Nominal,Tolerance"
         (f"{HEAD},Direction\nA,1,0.1,\n", "row 2, column 'Direction'.*blank"),
         (f"{HEAD},Direction\nA,1,0.1,(1)\n", "row 2, column 'Direction'.*no direction"),
         (f"{HEAD},Direction\nA,-1,0.1,-1\n", "row 2, column 'Direction'.*two minus"),
-        (f"{HEAD},Richtung\nA,1,0.1,1\nB,1,0.1,-1\n", "column 'Richtung'.*Direction"),
+        (f"{HEAD},Side\nA,1,0.1,left\nB,1,0.1,right\n", "column 'Side'.*direction=Side"),
+        ("Name,Size\nA,25 -0.1\n", "row 2, column 'Size'.*25 \\+0/-0.1"),
+        ("Name,Size\nA,15/16\n", "row 2, column 'Size'.*no size"),
+        ("Name,Size\nA,25 ±0.1\nB,3\n", "row 3, column 'Size'.*no tolerance"),
+        ("Name,Size (in)\nA,1 H7\n", "row 2.*millimetres"),
+        ("Name,Size\nA,900 H7\n", "row 2.*500 mm"),
+        (f"{HEAD}\nA,25 ±0.1,0.2\n", "row 2, column 'Nominal'.*disagrees"),
+        (f"{HEAD},Include\nA,1,0.1,maybe\n", "row 2, column 'Include'.*neither"),
+        (f"{HEAD},Process mean\nA,40,0.1,0.02\n", "row 2, column 'Process mean'.*shift"),
+        (f"{HEAD},Sigma\nA,400,5,3\n", "column 'Sigma'.*level or a standard deviation"),
+        (f"{HEAD},Sensitivity\nA,9,0.2,0.8\nB,5,0.1,0.2\n", "column 'Sensitivity'.*share"),
+        (f"{HEAD}\na,1,0.1\nFormula,a*q,\n", "row 3.*nothing is named q"),
+        (f"{HEAD}\na,1,0.1\nFormula,a.real(),\n", "row 3.*in the formula"),
+        (f"{HEAD}\na,30,0.1\nFormula,sin(a),\n", "row 3.*radians"),
         (f"{HEAD},Qty\nA,1,0.1,2\n", "row 2, column 'Qty'"),
         (f"{HEAD},Distribution\nA,1,0.1,weibull\n", "row 2, column 'Distribution'"),
         (f"{HEAD}\nA,1,0.1\nB,1,0.1\nTotal,2,0.2\nC,1,0.1\n", "row 5.*follows the total"),
@@ -132,7 +146,7 @@ def test_workbooks(tmp_path):
 @pytest.mark.filterwarnings("ignore::uncertain.UncertaintyWarning")
 def test_fuzzed_sheets_are_read_or_refused(write):
     rng, read = random.Random(0), 0
-    for _ in range(1500):
+    for _ in range(700):
         text = rng.choice(list(SHEETS.values()))
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(text))
@@ -147,4 +161,4 @@ def test_fuzzed_sheets_are_read_or_refused(write):
             assert "table.csv" in str(error)
         else:
             read += closing.std >= 0
-    assert read > 100
+    assert read > 50

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .vocabulary import Meaning, Vocabulary, folded
 from .table import Row, Table
+from .vocabulary import Meaning, Vocabulary, folded
 
 
 class Header(NamedTuple):

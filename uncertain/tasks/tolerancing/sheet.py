@@ -10,7 +10,7 @@ from ...formats.tables.reader import Table, read_table, read_tables
 from ...quantities.scalar import UncertainQuantity
 from .sheets.closing import Results, closing_of, input_of, with_symbols
 from .sheets.columns import Columns
-from .sheets.figures import Figures
+from .sheets.limits import Figures
 from .sheets.locating import Choices, Locator
 from .sheets.preamble import Preamble
 from .sheets.record import Dimension, Sheet, fingerprint, sheets_of, stated_limits

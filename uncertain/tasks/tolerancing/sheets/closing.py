@@ -59,13 +59,8 @@ def closing_of(
         columns.note(columns.header.first, role, "it was not used, as the formula gives the signs")
     if negative := [d.name for d in dimensions if d.sensitivity < 0]:
         columns.note(row, None, f"{negative[0]!r} enters the formula as a negative number")
-    takes_angles = re.search(r"(?i)\b(sin|cos|tan)\b", formula.text)
-    if (
-        takes_angles
-        and "deg" in (columns.angles or ())
-        and not re.search(r"(?i)\b(rad|pi\b|π)", formula.text)
-    ):
-        cause = "the sheet has degrees, and sin, cos and tan take radians; write sin(radians(a))"
+    if _takes_degrees(formula.text, dimensions, columns):
+        cause = "an angle is in degrees, and sin, cos and tan take radians; write sin(radians(a))"
         raise columns.fault(row, None, cause)
     try:
         return as_quantity(
@@ -73,6 +68,17 @@ def closing_of(
         )
     except ValueError as error:
         raise columns.fault(row, None, str(error)) from None
+
+
+def _takes_degrees(text: str, dimensions: list[Dimension], columns: Columns) -> bool:
+    """By the sheet's units; or, where it has none, by an angle of more than a full turn."""
+    if not re.search(r"(?i)\b(sin|cos|tan)\b", text) or re.search(
+        r"(?i)\b(rad|pi\b|π)|0\.017", text
+    ):
+        return False
+    angles = re.findall(r"(?i)\b(?:sin|cos|tan) ?\( ?(\w+) ?[-+)]", text)
+    large = any(d.symbol in angles and d.nominal > 2 * np.pi for d in dimensions)
+    return "deg" in columns.angles if columns.angles else large
 
 
 class Results:

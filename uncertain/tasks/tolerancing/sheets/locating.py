@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ....formats.tables.header_rows import Header, header_at
-from ....formats.tables.vocabulary import Meaning, folded
 from ....formats.tables.table import Row, Table
+from ....formats.tables.vocabulary import Meaning, folded
 from .words import DEVIATIONS, HEADINGS, ROLES
 
 Choices = Mapping[str, str | Sequence[str]]

@@ -3,8 +3,8 @@
 import re
 
 from ....formats.tables.evidence import answer, shows
-from ....formats.tables.vocabulary import folded
 from ....formats.tables.table import Row
+from ....formats.tables.vocabulary import folded
 from ..dimensions import law_named
 from .columns import Columns
 from .locating import cure

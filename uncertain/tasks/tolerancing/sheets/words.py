@@ -54,9 +54,9 @@ _HEADINGS = {
     + "minus - lower- 负公差 负偏差",
     "upper": _pairs(f"{_UPPER} {_MAX} high", _DEVIATION) + f"{_UPPER} es",
     "lower": _pairs(f"{_LOWER} {_MIN} low", _DEVIATION) + f"{_LOWER} ei",
-    "max": f"{_MAX} " + _pairs(f"{_UPPER} {_MAX}", _LIMIT) 
+    "max": f"{_MAX} " + _pairs(f"{_UPPER} {_MAX}", _LIMIT)
     + "usl high höchstmaß größtmaß 上限 最大值",
-    "min": f"{_MIN} " + _pairs(f"{_LOWER} {_MIN}", _LIMIT) 
+    "min": f"{_MIN} " + _pairs(f"{_LOWER} {_MIN}", _LIMIT)
     + "lsl low mindestmaß kleinstmaß 下限 最小值",
     "limits": "limits limites grenzmaße 极限尺寸",
     "fit": "fit isofit toleranceclass fitclass generaltolerance iso286 iso2768 passung "

@@ -1,7 +1,6 @@
-"""The limits that a sheet states, and its own totals set against ours."""
+"""The limits among a sheet's statements. Any other agrees with our results, or is noted."""
 
 import contextlib
-import re
 from functools import partial
 
 from ....formats.tables.evidence import shows
@@ -9,11 +8,11 @@ from .callouts import both_deviations, limits_in, split_callout
 from .closing import Results
 from .columns import Columns
 from .statements import Statement, joined
+from .totals import differs, ours
 from .words import HEADINGS, UNITS
 
 Limits = tuple[float | None, float | None]
 _GIVE_LIMITS = "label it Requirement, Lower spec limit or Upper spec limit, or pass the limits"
-_NUMERAL = re.compile(r"(?<![\d.,])-?[.,]?\d+(?:[.,]\d+)*(?:[eE]-\d+)?")
 
 
 class Figures:
@@ -48,7 +47,9 @@ class Figures:
         bounded = label.has("lower", "upper") or any(t[0] in "<>≤≥" for _, t in statement.values)
         computed = label.has("worst", "rss", "result", "mean", "std")
         sized = any(role for role, _ in statement.values) or label.has("requirement", "limit")
-        if label.has("subtotal", "rate") or (label.has("attribute") and not sized):
+        if label.has("rate", "setting") and label.has("requirement", "target"):
+            self._note(statement, "was not checked; compare it with the report")
+        elif label.has("subtotal", "rate") or (label.has("attribute") and not sized):
             pass
         elif label.has("setting"):
             self._note(statement, "was not used; give each part's under Cpk or Sigma level")
@@ -58,17 +59,18 @@ class Figures:
             self._note(
                 statement, f"was not understood, and not used; if it is a limit, {_GIVE_LIMITS}"
             )
-        elif not self._differing(statement):
+        elif not differs(statement, self.results):
             if label.has("limit") and not computed:
                 self._note(statement, f"was taken as a result; if it is a limit, {_GIVE_LIMITS}")
         elif not computed and (label.has("limit") or (above and bounded)):
             return self._requirement(statement, sure=label.pure and label.has("limit"))
         elif computed or label.has("total"):
             self._note(
-                statement, f"differs from our {self._ours(statement)}; check how the sheet was read"
+                statement,
+                f"differs from our {ours(statement.label, self.results)}; check how the sheet was read",
             )
         else:
-            cause = f"differs from our {self._ours(statement)}, and was not used"
+            cause = f"differs from our {ours(statement.label, self.results)}, and was not used"
             self._note(statement, f"{cause}; if it is a limit, {_GIVE_LIMITS}")
         return None, None
 
@@ -83,7 +85,7 @@ class Figures:
         nominal, (low, high) = self.results.nominal, self.results.worst_case
         near = all(abs(limit - nominal) <= 3 * (high - low) + abs(nominal) for limit in stated)
         if not stated or not (sure or near):
-            if stated or self._differing(statement) or len(statement.values) > 1:
+            if not all(shows(text, nominal) for _, text in statement.values):
                 self._note(statement, f"was not taken as a limit; {_GIVE_LIMITS}")
             return None, None
         if statement.row.hidden:
@@ -122,12 +124,7 @@ class Figures:
             down = sides.get("minus", sides.get("lower"))
             if down is not None and ("minus" in sides or down <= 0):
                 return first - abs(down), first + up
-        if (
-            len(others) == 2
-            and min(others) < 0 < max(others)
-            and texts[1][0] in "+-"
-            and texts[2][0] in "+-"
-        ):
+        if len(others) == 2 and {texts[1][0], texts[2][0]} == {"+", "-"}:
             return first + min(others), first + max(others)
         return None, None
 
@@ -135,79 +132,13 @@ class Figures:
         """A nominal and a tolerance, or two limits."""
         label, nominal = statement.label, self.results.nominal
         roles = [role for role, _ in statement.values]
-        as_limits = first < nominal < second and not shows(statement.values[0][1], nominal)
+        at_nominal = shows(statement.values[0][1], nominal)
         if first < second and (label.has("lower") or (label.has("limit") and not any(roles))):
             return first, second
-        if as_limits:
+        if first < nominal < second and not at_nominal:
             reading = f"as the limits {first:g} and {second:g}"
             self._note(statement, f"was read {reading}; write ± before a tolerance")
             return first, second
-        if second > 0 and (
-            first > second
-            or roles == ["nominal", "tolerance"]
-            or shows(statement.values[0][1], nominal)
-        ):
+        if second > 0 and (first > second or roles == ["nominal", "tolerance"] or at_nominal):
             return first - second, first + second
         return None, None
-
-    def _differing(self, statement: Statement) -> bool:
-        """Whether some figure is none of those that the label could stand for."""
-        for role, text in statement.values:
-            numerals = [] if text[0] == "=" or "%" in text else _NUMERAL.findall(text)
-            for numeral in numerals:
-                alone = len(numerals) == 1 and "±" not in text
-                candidates = self._candidates(statement, role if alone else None)
-                if not any(shows(numeral, value) for value in candidates):
-                    return True
-        return False
-
-    def _candidates(self, statement: Statement, role: str | None) -> list[float]:
-        label, results = statement.label, self.results
-        centres = [results.nominal, results.centre]
-        if label.has("mean", "std"):
-            centres.append(results.mean)
-        ranges = (
-            [results.worst_case]
-            if not label.has("rss", "std", "mean") or label.has("worst")
-            else []
-        )
-        if not label.has("worst") or label.has("rss"):
-            ranges += [results.rss, results.sigmas(3)]
-        if label.has("std", "mean"):
-            level = re.search(r"(\d(?:\.\d)?) ?(?:σ|sigma)", label.text.lower())
-            ranges.append(results.sigmas(float(level[1]) if level else 1))
-        if label.has("lower") != label.has("upper") and not label.has("spread"):
-            return [ends[label.has("upper")] for ends in ranges]
-        if role in ("min", "max"):
-            return [ends[role == "max"] for ends in ranges]
-        plain = not label.has("worst", "rss", "std", "spread", "limit")
-        if role == "nominal" and plain:
-            return [*centres, results.mean]
-        widths = [(high - low) / 2 for low, high in ranges]
-        widths += [
-            abs(end - results.nominal) for ends in ranges for end in ends if role != "tolerance"
-        ]
-        widths += [
-            high - low for low, high in ranges if label.has("spread") and role != "tolerance"
-        ]
-        widths += [results.std**2] * ("varian" in label.text.lower())
-        sizes = [*centres, *(end for ends in ranges for end in ends)]
-        # Two figures under Nominal and Tolerance may be the ends of a range.
-        if role not in (None, "nominal") and not self._is_range(statement, ranges):
-            sizes = []
-        return [*sizes, *widths, *(-width for width in widths)]
-
-    def _is_range(self, statement: Statement, ranges: list[tuple[float, float]]) -> bool:
-        texts = [text for _, text in statement.values][-2:]
-        return len(texts) == 2 and any(all(map(shows, texts, ends)) for ends in ranges)
-
-    def _ours(self, statement: Statement) -> str:
-        label, results = statement.label, self.results
-        if label.has("mean", "std") and not label.has("rss"):
-            return f"mean {results.mean:.6g} and standard deviation {results.std:.6g}"
-        ranges = {"worst case": results.worst_case, "RSS": results.rss}
-        told = (
-            f"{name} {low:.6g} to {high:.6g} (±{(high - low) / 2:.6g})"
-            for name, (low, high) in ranges.items()
-        )
-        return f"nominal {results.nominal:.6g}, {' and '.join(told)}"
