@@ -48,7 +48,7 @@ def content_of(cells: Sequence[str]) -> Content | None:
     if any(map(readings, filled)) or 2 * sum(map(_is_amount, filled)) >= len(filled):
         return Content.NUMBERS
     short = all(len(text.split()) <= 2 and not re.search(r"\d\d", text) for text in classes)
-    if short and len(classes) == 2 and (len(filled) > 2 or len(cells) == 2):
+    if len(classes) == 2 and (len(filled) > 2 or (short and len(cells) == 2)):
         return Content.CLASSES
     return Content.MARKS if short and len(classes) == 1 and len(filled) < len(cells) else None
 

@@ -106,6 +106,7 @@ def _read(table: Table, path: FilePath, locator: Locator, optional: set[str]) ->
         raise table.fault(header.last, None, "no dimensions follow the header; add a row for each")
     if len(rows.dimensions) > MAX_ROWS:
         raise ValueError(f"{table.where} is over the limit of {MAX_ROWS:,} rows")
+    columns.check_small_unit()
     names = distinct([d.name for d in rows.dimensions])
     dimensions = with_symbols(
         preamble, [d._replace(name=n) for d, n in zip(rows.dimensions, names)]

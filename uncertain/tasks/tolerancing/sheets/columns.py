@@ -8,7 +8,7 @@ from ....formats.tables.header_rows import Header, filled_down, letter_of
 from ....formats.tables.table import Cell, Row, Table
 from .locating import CHOSEN
 from .roles import Roles
-from .words import ANGLES, SETTINGS, SIZES, UNITS, sign_of
+from .words import ANGLES, DEVIATIONS, SETTINGS, SIZES, UNITS, sign_of
 
 _WITH_UNIT = re.compile(r"(.*?[\d.]) ?([^\d.,+-][^\d,+-]*)")
 _NUMERAL = re.compile(r"[.,]?\d+(?:[.,]\d+)*")
@@ -25,6 +25,7 @@ class Columns:
         self.role_of = roles.of_column
         self.body = filled_down(table, body, {self.positions[r] for r in SETTINGS if self.has(r)})
         self.unit: str | None = None
+        self._roles_with_unit: set[str | None] = set()
         self.angles: set[str] | None = None  # their units, if a formula allows them beside lengths
         numeric = (*_LENGTHS, "cpk", "sigma", "sensitivity")
         cells = (self._cell(row, role) for row in body for role in numeric)
@@ -79,6 +80,15 @@ class Columns:
             raise self.fault(row, role, cause)
         else:
             self.unit = self.unit or unit
+            self._roles_with_unit.update([role] if unit else [])
+
+    def check_small_unit(self) -> None:
+        """Tolerances in µm often stand beside sizes in mm that do not say so."""
+        if self.unit in ("µm", "nm", "mil") and self._roles_with_unit <= {*DEVIATIONS, "std"}:
+            cause = f"it has no unit, and was taken in {self.unit} like the tolerances"
+            self.note(
+                self.header.first, "nominal", f"{cause}; convert all to one unit, and state it"
+            )
 
     def number(self, row: Row, role: str | None, text: str | None = None) -> float:
         """The cell's number; or that of `text`, a part of the cell."""

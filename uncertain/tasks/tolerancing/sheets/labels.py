@@ -69,7 +69,8 @@ class Label(NamedTuple):
 
     @property
     def may_be_no_part(self) -> bool:
-        return self.has(*_NOT_A_PART, "gap", "target") or (self.pure and self.has("lower", "upper"))
+        bare = self.pure and self.has("lower", "upper", "spread")
+        return bare or self.has(*_NOT_A_PART, "gap", "target")
 
     def extended(self, other: "Label") -> "Label":
         """As "Worst case" by the "min" that follows it."""

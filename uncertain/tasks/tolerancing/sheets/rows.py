@@ -76,7 +76,7 @@ class Rows:
             stated = self._state(row) if label.may_be_no_part else []
             self._sizeless += [row] * bool(words and not stated and not label.is_no_part)
             return _FIGURES if stated else "no sizes"
-        units = [text.strip("()[]").lower() for text in texts]
+        units = [text.strip("()[]± ").lower() for text in texts]
         if not self.dimensions and all(unit in (*UNITS, "-", "") for unit in units):
             for role, unit in zip(SIZES, units):
                 columns.check_unit(row, role, UNITS.get(unit))
@@ -120,7 +120,7 @@ class Rows:
         roles = {p: role for p, role in self._roles.items() if role}
         if self.columns.is_directed(row):
             roles[self.columns.positions["direction"]] = "ignore"
-        stated = statements_in(row, roles)
+        stated = statements_in(row, roles, heading="Total")
         self.statements += stated
         return stated
 
@@ -211,7 +211,11 @@ class Rows:
         row = self._row_of(last)
         for named in self._sizeless:
             brief = re.fullmatch(r"\w+( \w+)?", self._label(named).text)
-            if self.columns.is_directed(named) or (brief and named.number == last.row + 1):
+            sized = any(
+                "±" in text or readings(text)
+                for text in named.texts()[1:] + self.columns.labels(named)
+            )
+            if sized or self.columns.is_directed(named) or (brief and named.number == last.row + 1):
                 self._note_sizeless(named)
         if len(rest) < 2 or self.columns.is_directed(row) or self.preamble.formula:
             return

@@ -21,6 +21,9 @@ _LEFT_OUT = re.compile(
 )
 
 
+_SUBTRACTED = re.compile(r"(?i)\b(subtract|deduct|abzieh|subtrahier|soustrai|restar)|减环")
+
+
 def unused_columns(columns: Columns, dimensions: list[Dimension]) -> list[str]:
     """Their headings. Each that could matter is also noted."""
     header, by_number = columns.header, {row.number: row for row in columns.body}
@@ -45,6 +48,9 @@ def unused_columns(columns: Columns, dimensions: list[Dimension]) -> list[str]:
             cause = f"it holds {held} but was not used; {remedy}, or the role 'ignore'"
             columns.notes.append(str(columns.table.fault(header.first, name, cause)))
         for d, text in zip(dimensions, cells):
+            if not held and d.sensitivity > 0 and not d.symbol and _SUBTRACTED.search(text):
+                cause = f"{d.name!r} was added, though it is marked {text[:40]!r}"
+                columns.note(by_number[d.row], None, f"{cause}; check its direction")
             if _LEFT_OUT.search(text):
                 cause = f"{d.name!r} was counted, though it is marked {text[:40]!r}"
                 columns.note(by_number[d.row], None, f"{cause}; delete it if it does not belong")

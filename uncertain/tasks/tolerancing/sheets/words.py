@@ -151,12 +151,16 @@ LAWS = by_word({
 
 
 def is_sign_word(text: str) -> bool:
-    return folded(text) in _SIGNS
+    return _word(text) in _SIGNS
+
+
+def _word(text: str) -> str:
+    return folded(re.sub(r"\([-+]\)", "", text)) or text
 
 
 def sign_of(text: str) -> int | None:
     """The direction that a cell gives: 1, -1 or none."""
     if re.fullmatch(r"[-+]? ?1([.,]0*)?|\(?[-+]\)?", text):
         return -1 if "-" in text else 1
-    word = folded(re.sub(r"\([-+]\)", "", text)) or text
+    word = _word(text)
     return {"+": 1, "-": -1}.get(_SIGNS.get(word) or _WAYS.get(word) or "")
