@@ -66,7 +66,9 @@ KINDS = {
         "rows 7, 8: left out",
     ),
     "no labels": ("m\n" + lines("{x}") + "\n100.02\n0.0274\n", "m", "rows 8, 9: left out"),
-    "label after": ("m,remark\n" + lines("{x},") + "100.02,mean\n", "m", "row 7"),
+    "label above": ("m\n" + lines("{x}") + "Mean\n100.02\n", "m", "rows 7, 8: 'Mean'"),
+    "commented out": ("p,m\n" + lines("S{i},{x}") + "#S6,99\n", "m", "row 7: taken for a comment"),
+    "label after": ("m,remark\n" + lines("{x},") + "100.02,mean\n100,Soll\n", "m", "row 8"),
     "remark without heading": ("m,n\n" + lines("{x},ok") + "End of data\n", "m", "row 7"),
     "settings": (
         "Model,DMM 7\nRange,10\nNPLC,10\nDelay,0\nCount,5\nTrigger,1\nGain,2\n\nPart,m\n"
@@ -108,15 +110,17 @@ def test_kinds_of_file(kind, write):
     [
         ("1, 2\n5, 4\n", [[1, 2], [5, 4]], ""),
         ("m\n1 234,5\n1 236,5\n", [[1234.5], [1236.5]], ""),
-        ("1\xa0234,5\n1\xa0236,5\n", [[1234.5], [1236.5]], ""),
+        ("1\xa0234\n1\xa0236\n", [[1234], [1236]], ""),
         ("a,b\n1,5\n7,25\n", [[1, 5], [7, 25]], ""),
         ("x\n1\n3\n2\n2\n", [[1], [3], [2], [2]], ""),
+        ("n\n2\n3\n2\n3\n10\n", [[2], [3], [2], [3], [10]], ""),  # the sum, by chance
+        ("m,p\n1.5,S1\n1.7,S2\n2,Nominal\n", [[1.5], [1.7], [2]], "row 4: labelled"),
         ("m\n5\n5\n5\n", [[5], [5], [5]], ""),
         ("Part,1,2\nS1,1.5,2.5\nS2,3.5,4.5\n", [[1.5, 2.5], [3.5, 4.5]], "Part"),
         ("a;b\n4,995;1,250\n4,992;1,251\n", [[4.995, 1.25], [4.992, 1.251]], "decimal mark"),
         ("512 498\n505 487\n", [[512, 498], [505, 487]], "several numbers"),
         ("m\n1.5\n-999\n1.7\n", [[1.5], [-999], [1.7]], "-999"),
-        ("p,m\nS1,1.5\nS2,1.7\nS3,1.4\nGoal,9\n", [[1.5], [1.7], [1.4], [9]], "row 5: labelled"),
+        ("p,m\nS1,1.5\nS2,1.7\nS3,1.4\nZiel,9\n", [[1.5], [1.7], [1.4], [9]], "row 5: labelled"),
     ],
 )
 def test_what_is_read_as_it_stands(text, values, note, write):

@@ -4,7 +4,7 @@ import math
 import re
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .cells import Numbers, Uncalculated, readings
 from .headings import is_comment
 from .layout import Layout, label_of, listed, without_remark
 from .roles import MOST_CLASSES, PICK, title
-from .statistics import statistic_named, statistics_at_end
+from .statistics import statistic_hinted, statistic_named, statistics_at_end
 from .table import LOOKED_AT, Cell, Row, Table
 from .words import MISSING, OVERLOAD, OVERLOAD_VALUES, is_value, is_word, pattern_of, split_unit
 
@@ -65,7 +65,7 @@ class Body:
         ):
             return None
         text = table.text.split("\n", body[0].number - 1)[-1]
-        if "#" in text and re.search(r"#(N/A|[A-Z/0]+[!?]|\d)", text):
+        if "#" in text and re.search(r"#\S", text):
             return None
         if spare := (table.delimiter or "") * (len(body[0].cells) - width):  # empty last columns
             text = text.replace(spare + "\n", "\n").removesuffix(spare)
@@ -110,26 +110,12 @@ class Body:
 
     def _cell_by_cell(self) -> Array:
         values, numbers, odd = array("d"), array("q"), set()
-        footer: list[Row] = []
-        for row in self.table.rows():
-            if row.number < self.layout.body[0].number or is_comment(row):
-                continue
-            row = without_remark(row)
-            is_plain = not self.others and all(map(_is_number, row.cells))
-            if not is_plain and (label := statistic_named(row, self.layout.ordinary)):
-                self.remarks[f"{label[:40]!r} is no reading, and was left out"].append(row.number)
-            elif not is_plain and self._is_footer(row):
-                footer.append(row)
-            else:
-                if footer:  # it was none after all, and its fault is raised
-                    self._row(footer[0])
-                if (read := self._row(row)) is not None:
-                    values.extend(read)
-                    numbers.append(row.number)
-                    if self.usual_label not in (None, "" if is_plain else label_of(row)):
-                        odd.add(row.number)
-        for row in footer:
-            self.remarks["below the readings, and skipped"].append(row.number)
+        for row, is_odd in self._readings():
+            if (read := self._row(row)) is not None:
+                values.extend(read)
+                numbers.append(row.number)
+                if is_odd:
+                    odd.add(row.number)
         table = np.array(values).reshape(-1, len(self.columns))
         kept = len(table) - statistics_at_end(table, [number in odd for number in numbers[-20:]])
         for number in numbers[kept:]:
@@ -138,6 +124,45 @@ class Body:
             remark = "labelled unlike the others, but counted; delete what is no reading"
             self.remarks[remark].append(number)
         return table[:kept]
+
+    def _readings(self) -> Iterator[tuple[Row, bool]]:
+        """The rows that should hold readings, and whether each has an odd label."""
+        footer: list[Row] = []
+        heading, last_label, last_statistic = None, "", -1
+        for row in self.table.rows():
+            if row.number < self.layout.body[0].number:
+                continue
+            if is_comment(row):
+                if re.match(r"[#%]\S", row.texts()[0]) and any(map(is_value, row.texts())):
+                    self.remarks["taken for a comment, and skipped"].append(row.number)
+                continue
+            row = without_remark(row)
+            is_plain = not self.others and all(map(_is_number, row.cells))
+            statistic = None if is_plain else statistic_named(row, self.layout.ordinary)
+            hint = None if is_plain else statistic_hinted(row, self.layout.body[0])
+            follows_one = row.number == last_statistic + 1
+            if statistic := statistic or heading or (hint if follows_one else None):
+                remark = f"{statistic[:40]!r} is no reading, and was left out"
+                self.remarks[remark].append(row.number)
+                heading, last_statistic = statistic if self._is_heading(row) else None, row.number
+            elif not is_plain and self._is_footer(row):
+                footer.append(row)
+            else:
+                if footer:  # it was none after all, so its fault is raised
+                    yield footer[0], False
+                label = "" if is_plain else label_of(row)
+                is_new = last_statistic > 0 and label != last_label
+                is_odd = is_new if self.usual_label is None else label != self.usual_label
+                yield row, is_odd or bool(hint)
+                last_label = label
+        for row in footer:
+            self.remarks["below the readings, and skipped"].append(row.number)
+
+    def _is_heading(self, row: Row) -> bool:
+        """Whether a statistic's label stands alone among the readings, above its number."""
+        texts = row.texts()
+        has_number = any(re.search(r"\d", text) for text in texts)
+        return not has_number and any(texts[i] for i in self.columns if i < len(texts))
 
     def _is_footer(self, row: Row) -> bool:
         """Blanks or prose where the readings would be, as against a slip in a number."""

@@ -88,7 +88,7 @@ def _pooled(body: Body, roles: dict[int, str], count: int, is_picked: bool) -> I
 def _without_number_signs(table: Table) -> Table:
     """Rows labelled #1, #2 and so on are no comments."""
     head = table.head()
-    if 2 * sum(bool(re.fullmatch(r"#\d+", row.texts()[0])) for row in head) <= len(head):
+    if 2 * sum(bool(re.fullmatch(r"#\d+", row.texts()[0])) for row in head) < len(head):
         return table
 
     def rows() -> Iterator[Row]:

@@ -29,6 +29,14 @@ def statistic_named(row: Row, ordinary: Collection[str]) -> str | None:
     return next((label for label in _labels(row) if label not in ordinary), None)
 
 
+def statistic_hinted(row: Row, first: Row) -> str | None:
+    """A last cell such as "nominal" or "max", which may be a label or a remark on a reading."""
+    last = row.cells[-1]
+    if not isinstance(last, str) or last in first.cells or not last[:1].isalpha():
+        return None
+    return last if STATED.fullmatch(plain(last)) or SYMBOL.fullmatch(plain(last)) else None
+
+
 def ordinary_labels(rows: list[Row]) -> set[str]:
     """Labels of readings that look like a statistic's: an operator Max, a mode AVG, a part R."""
     rows = [row for row in rows if any(map(is_value, row.texts()))]
@@ -71,7 +79,9 @@ def statistics_at_end(values: Array, is_odd: list[bool]) -> int:
             known = _statistics(above)
             matches = np.array([_equals_rounded(row, known) for row in tail])
         is_only_mean = matches[0, 0] and not matches[1:, 0].any()
-        if matches.any(axis=1).all() and (stands_out[0] or is_only_mean):
+        # One short number far from the others is as likely an outlier.
+        is_telling = count > 1 or odd[0] or any(float(f"{x:.3g}") != x for x in tail[0])
+        if matches.any(axis=1).all() and is_telling and (stands_out[0] or is_only_mean):
             return count
     return 0
 

@@ -29,14 +29,14 @@ COMPUTED = re.compile(
     r"((sample|arithmetic|grand|overall|population|rel|relative) )?"
     r"(mean|average|avg|x ?bar|median|st ?d ?(dev|ev)?( [sp])?|st dev|sd|rsd|sem|variance|totals?"
     r"|subtotal|sum|count|(standard|std) (deviation|error|err|uncertainty)|uncertainty|minimum"
-    r"|maximum|cpk|ppk)( value| of .*)?"
+    r"|maximum|cpk|ppk)( value| of .*| ?[+±].*| \d.*)?"
     r"|mittel(wert)?|durchschnitt|st(andar)?d? ?abw(eichung|n)?|varianz|summe|gesamt|anzahl"
     r"|spannweite|(mess)?unsicherheit|moyenne|mediane|ecart type|somme|etendue|incertitude"
     r"|media|promedio|mediana|desv(iacion)?( ?(est|estandar|tipica))?|varianza|suma|minimo|maximo"
     r"|incertidumbre|平均[值数]?|均值|中位数|标准偏?差|方差|[合总]计|总和|最[大小]值|极差|不确定度"
 )
 STATED = re.compile(
-    r"(nominal|target|reference|tolerance|spec)( value| size)?|[ul][sc]l|(upper|lower)"
+    r"(nominal|target|goal|reference|tolerance|spec)( value| size)?|[ul][sc]l|(upper|lower)"
     r"( spec| tolerance)?( limit| tol)?|soll(wert|mass)?|nenn(wert|mass)|toleranz|[ou][gt][wg]"
     r"|(ober|unter)e? ?grenze|(valeur )?(nominale|cible)|consigne|valor nominal|objetivo|tolerancia"
     r"|limite \w+|(标称|公称|名义|目标)值?|公差|[上下]限"
