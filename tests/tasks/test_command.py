@@ -42,7 +42,7 @@ def test_summarize(capsys, tmp_path):
         ["stackup", MOTOR, "--lower", "low"],
         ["stackup", MOTOR, "--plot", "missing/out.png"],
         ["stackup", MOTOR, "--plot", MOTOR],
-        ["summarize", MOTOR],
+        ["summarize", "missing.csv"],
         [],
     ],
 )

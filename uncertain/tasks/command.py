@@ -187,8 +187,9 @@ def _summarize(options: argparse.Namespace) -> _Outcome:
         options.file, options.sheet, columns=options.column, encoding=options.encoding
     )
     report = summarize(samples)
-    data = _plain(report) | {"is_normal": report.normality and report.normality.is_normal}
-    return _Outcome(report, data, lambda: _figure([Joint.from_samples(samples)]))
+    if options.plot and report.normality is None:
+        raise ValueError(f"--plot needs a fitted law, but {report._why_no_law}")
+    return _Outcome(report, report, lambda: _figure([Joint.from_samples(samples)]))
 
 
 def _figure(things: Sequence[Stackup | Joint]) -> "Figure":
