@@ -121,6 +121,8 @@ DEVIATIONS = "a,40,0.1,0,1\nb,25,0.05,-0.1,-1\nc,14.6,0,-0.1,-1\n"
         ("Teil;Maß;Richtung\na;40±0,1 mm;+\nb;25,05/24,95;-\nc;14,6 +0,05 -0,05;-\n", USUAL),
         ("Name,Nominal,Fit,Dir\nbore,25,H7,+\npin,25,g6,-\n", FIT),
         ("Name,Nominal,Tolerance\nbore,25,H7\npin,-25,g6\n", FIT),
+        ("Name,Nominal,Tolerance,Dir\n-,-,-,-\n" + ROWS, USUAL),
+        ("Name,Nominal,Tolerance,Dir\n-,mm,(± mm),-\n" + ROWS, USUAL),
         ("Name,Size\nrod,40 ISO 2768-m\n", (40, 39.7, 40.3, 0.1)),
         ("Model: gap = housing - shaft - spacer\n" + UNSIGNED, USUAL),
         ("Drawing no,12345\nRev,3\nDate,2024-01-02\nUnits,mm\n" + SIGNED, USUAL),

@@ -52,7 +52,7 @@ def header_at(table: Table, rows: Sequence[Row], index: int, words: Vocabulary) 
         if bottom.number - top.number > 1 or any(map(_has_number, other.texts())):
             continue
         both = _joined(table, top, bottom, width, words)
-        filled = [text for text in other.texts() if text]
+        filled = list(filter(None, _subheadings(other, width)))
         known = sum(bool(words.meaning(text).role) for text in filled)
         if top is row and len(filled) > 1 and 2 * known > len(filled):
             return both
@@ -60,6 +60,12 @@ def header_at(table: Table, rows: Sequence[Row], index: int, words: Vocabulary) 
         if top is not row and any(other.texts()[1:]) and _adds(both, alone):
             return both
     return alone
+
+
+def _subheadings(row: Row, width: int) -> list[str]:
+    """A dash is a heading only beside a plus; in a row of units it stands for none."""
+    texts = padded(row, width)
+    return texts if "+" in texts else ["" if text == "-" else text for text in texts]
 
 
 def _has_number(text: str) -> bool:
@@ -76,7 +82,11 @@ def _continued(table: Table, row: Row) -> frozenset[int]:
 
 
 def _joined(table: Table, top: Row, bottom: Row, width: int, words: Vocabulary) -> Header:
-    tops, bottoms, continued = padded(top, width), padded(bottom, width), _continued(table, top)
+    tops, bottoms, continued = (
+        padded(top, width),
+        _subheadings(bottom, width),
+        _continued(table, top),
+    )
     for p in range(1, width):
         # Saved as text, a merged heading leaves blanks to its right.
         if not tops[p] and bottoms[p] and (p in continued or (bottoms[p - 1] and not continued)):

@@ -67,10 +67,10 @@ class Figures:
         elif computed or label.has("total"):
             self._note(
                 statement,
-                f"differs from our {ours(statement.label, self.results)}; check how the sheet was read",
+                f"differs from our {ours(label, self.results)}; check how the sheet was read",
             )
         else:
-            cause = f"differs from our {ours(statement.label, self.results)}, and was not used"
+            cause = f"differs from our {ours(label, self.results)}, and was not used"
             self._note(statement, f"{cause}; if it is a limit, {_GIVE_LIMITS}")
         return None, None
 

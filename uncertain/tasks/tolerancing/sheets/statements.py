@@ -37,7 +37,7 @@ def small_header(row: Row) -> dict[int, str]:
         return {}
     roles = {p: HEADINGS.meaning(text).role or "" for p, text in enumerate(texts)}
     sizes = {p: role for p, role in roles.items() if role in SIZES}
-    return sizes if len(sizes) > 1 else {}
+    return sizes if len(set(sizes.values())) > 1 else {}
 
 
 def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list[Statement]:
