@@ -3,6 +3,7 @@
 A warning that a test does not expect fails it.
 """
 
+import itertools
 import math
 import pickle
 
@@ -199,6 +200,14 @@ def test_limits_above_or_below_the_stack(lines, write):
 def test_what_could_matter_is_reported(text, message, centre, write):
     y = noted(write(text), message)
     assert y.n == approx(centre) and stated_limits(y) == (None, None)
+
+
+@pytest.mark.parametrize("order", itertools.permutations(range(4)), ids=str)
+def test_columns_in_any_order(order, write):
+    text = with_column(UNSIGNED, "Symbol", *"abc") + "Formula,,,a-b-c\nRequired gap,0.4,0.15,\n"
+    rows = [line.split(",") for line in (text + "Worst case,0.4,0.2,").splitlines()]
+    y = un.read_stackup(write("\n".join(",".join(row[p] for p in order) for row in rows)))
+    assert (y.n, *stated_limits(y)) == approx((0.4, 0.25, 0.55))
 
 
 def test_columns_settle_a_doubt(write):

@@ -42,9 +42,12 @@ class Preamble:
             map(is_value, rest)
         ):
             first, rest = split[1], [split[2], *rest]
-        sized = not apart and sum(is_value(text) and text[0] != "=" for text in rest) > 1
+        sized = not apart and sum(is_value(text) and text[0] != "=" for text in (first, *rest)) > 1
         label, whole = label_of(first), " ".join([first, *rest])
-        if not sized and self._read_formula(row, label, rest):
+        # In the table, the columns may be in any order.
+        texts = rest if apart or split else [first, *rest]
+        key = next((each for each in map(label_of, texts) if _announces_formula(each)), label)
+        if not sized and self._read_formula(row, key, texts):
             self.rows[row.number] = "the formula"
         elif not sized and (general := self._general(label, rest, whole, apart)):
             self.general, self.rows[row.number] = general, "the general tolerance"
@@ -62,7 +65,7 @@ class Preamble:
 
     def _read_formula(self, row: Row, label: Label, texts: list[str]) -> bool:
         """A row labelled so must hold one; another holds one if it joins known symbols."""
-        labelled = label.pure and label.has("formula")
+        labelled = _announces_formula(label)
         if not labelled and not self._may_hold_a_formula(row, label, texts):
             return False
         problems = []
@@ -98,6 +101,10 @@ class Preamble:
         if figures > label.may_be_no_part or self._is_signed:
             return False
         return self.columns.has("symbol") or "=" in " ".join(row.texts())
+
+
+def _announces_formula(label: Label) -> bool:
+    return label.pure and label.has("formula")
 
 
 def _has_size(text: str) -> bool:

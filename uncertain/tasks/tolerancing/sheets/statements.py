@@ -35,7 +35,7 @@ def small_header(row: Row) -> dict[int, str]:
     """The roles, if the row heads a few figures, as "Min, Max" above a goal does."""
     if any(map(is_value, texts := row.texts())):
         return {}
-    roles = {p: HEADINGS.meaning(text).role or "" for p, text in enumerate(texts)}
+    roles = {p: HEADINGS.meaning(text).role or "" for p, text in enumerate(texts) if text != "-"}
     sizes = {p: role for p, role in roles.items() if role in SIZES}
     return sizes if len(set(sizes.values())) > 1 else {}
 
@@ -46,6 +46,7 @@ def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list
     if not any(is_value(text) for _, text in cells):
         cells = [(None, piece) for _, text in cells for piece in _pieces(text)]
     found: list[Statement] = []
+    unlabelled = bool(cells) and is_value(cells[0][1])  # the label may follow its values
     for role, text in cells:
         if is_value(text):
             found = found or [Statement(row, label_of(heading), [])]
@@ -57,7 +58,7 @@ def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list
             found.append(Statement(row, label, []))
         elif label.pure and label.topics and label.topics <= {"lower", "upper", "spread"}:
             found.append(Statement(row, found[0].label.extended(label), []))
-        elif label.may_be_no_part and (label.pure or not found[-1].values):
+        elif label.may_be_no_part and (label.pure or not found[-1].values or unlabelled):
             found.append(Statement(row, label, []))
         elif text.lower() in UNITS and found[-1].values:
             found[-1].values[:] = [(r, _with_unit(value, text)) for r, value in found[-1].values]
@@ -66,6 +67,8 @@ def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list
     filled = [each for each in found if each.values]
     if len(filled) > 1:  # they lie where there was room, and not under their headings
         return [each._replace(values=[(None, text) for _, text in each.values]) for each in filled]
+    for each in filled:
+        each.values.sort(key=lambda value: value[0] != "nominal")
     return filled
 
 

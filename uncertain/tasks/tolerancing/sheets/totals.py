@@ -15,7 +15,9 @@ def differs(statement: Statement, results: Results) -> bool:
     """Whether some figure is none of those that its label and its column could stand for."""
     ranges, last = _ranges(statement.label, results), [text for _, text in statement.values[-2:]]
     # Two figures under Nominal and Tolerance may be the ends of a range.
-    are_ends = len(last) == 2 and any(all(map(shows, last, ends)) for ends in ranges)
+    are_ends = len(last) == 2 and any(
+        all(map(shows, pair, ends)) for ends in ranges for pair in (last, last[::-1])
+    )
     for role, text in statement.values[: -2 if are_ends else None]:
         numerals = [] if text[0] == "=" or "%" in text else _NUMERAL.findall(text)
         alone = len(numerals) == 1 and "±" not in text
