@@ -202,7 +202,7 @@ def test_what_could_matter_is_reported(text, message, centre, write):
     assert y.n == approx(centre) and stated_limits(y) == (None, None)
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(4)), ids=str)
+@pytest.mark.parametrize("order", list(itertools.permutations(range(4))), ids=str)
 def test_columns_in_any_order(order, write):
     text = with_column(UNSIGNED, "Symbol", *"abc") + "Formula,,,a-b-c\nRequired gap,0.4,0.15,\n"
     rows = [line.split(",") for line in (text + "Worst case,0.4,0.2,").splitlines()]

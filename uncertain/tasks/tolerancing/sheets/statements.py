@@ -56,9 +56,11 @@ def statements_in(row: Row, roles: Mapping[int, str], heading: str = "") -> list
         label = label_of(text)
         if not found:
             found.append(Statement(row, label, []))
+        elif unlabelled and label.may_be_no_part:
+            found[0], unlabelled = found[0]._replace(label=label), False
         elif label.pure and label.topics and label.topics <= {"lower", "upper", "spread"}:
             found.append(Statement(row, found[0].label.extended(label), []))
-        elif label.may_be_no_part and (label.pure or not found[-1].values or unlabelled):
+        elif label.may_be_no_part and (label.pure or not found[-1].values):
             found.append(Statement(row, label, []))
         elif text.lower() in UNITS and found[-1].values:
             found[-1].values[:] = [(r, _with_unit(value, text)) for r, value in found[-1].values]
