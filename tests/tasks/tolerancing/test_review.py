@@ -1,6 +1,7 @@
 """The verdict, the page, and the command's flags for a design review."""
 
 import json
+import pickle
 import re
 import subprocess
 import sys
@@ -121,3 +122,10 @@ def test_the_plot_stays_in_its_axes():
     assert ax.get_window_extent().x1 <= bars.x0 and bars.x1 <= room.x1 + 12
     assert {"nominal", "RSS", "worst case"} <= set(ax.get_legend_handles_labels()[1])
     plt.close(figure)
+
+
+def test_a_sheets_notes_reach_the_report_through_arithmetic_and_pickles():
+    with pytest.warns(un.UncertaintyWarning) as caught:
+        closing = un.read_stackup(STACKS / "stack-include-column.csv")
+    report = un.stackup(pickle.loads(pickle.dumps(2 * closing + 1)))
+    assert str(caught[0].message) in report.notes and report.notes[0] in str(report)

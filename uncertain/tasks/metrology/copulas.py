@@ -73,7 +73,7 @@ def _as_member(q: UncertainQuantity, position: int) -> Independent:
         )
     if (node := unnamed(q))._op is None:
         own = node._args[0].member(node._args[1])
-        member = Independent(own.law, own.loc, own.scale, own.dof, own.drawing)
+        member = Independent(own.law, own.loc, own.scale, own.dof, own.drawing, own.origin)
     else:
         law = distribution_of(q).law()
         if law.law.stored_as and law.scale > 0:

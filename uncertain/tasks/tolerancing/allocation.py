@@ -110,7 +110,7 @@ def allocate(
     parts = _Parts(y, fixed)
     prices = parts.prices(costs or {})
     requirement = (
-        _by_worst_case(parts, limits) if ppm is None else _by_rate(parts, limits, ppm / PPM)
+        _by_worst_case(parts, limits) if ppm is None else _by_rate(parts, limits, float(ppm) / PPM)
     )
     with ignoring(UncertaintyWarning):  # of the trials; the check below gives those of the result
         found = cheapest([prices[name] for name in parts.free], parts.start, requirement)
