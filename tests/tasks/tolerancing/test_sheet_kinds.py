@@ -248,3 +248,50 @@ def test_a_pickled_sheet_opens_before_any_import(write):
     path = write(pickle.dumps(un.read_stackup(STACKS / "stack-limits-above.csv")))
     script = f"import pickle; y = pickle.load(open({str(path)!r}, 'rb')); import uncertain as un"
     assert output_of(f"{script}; print(un.stackup(y).upper)") == "0.55"
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("Requirement: max 600 µm\n" + SIGNED, "may not be in µm"),
+        (SIGNED + "USL (µm),600,\n", "may not be in µm"),
+        ("Requirement: max 600\n" + SIGNED, "check its unit"),
+        (SIGNED.replace("Tolerance", "Tolerance (furlong)"), "taken for a unit"),
+        (UNSIGNED.replace("shaft", "shaft (-)"), "check its direction"),
+        (UNSIGNED.replace("shaft", "less shaft"), "check its direction"),
+        (with_column(UNSIGNED, "Notes", "adds to gap", "reduces gap", "reduces gap"), "direction"),
+        (SIGNED.replace("spacer", "2x spacer"), "counted once"),
+        (with_column(SIGNED, "Notes", "", "2 pcs", ""), "counted once"),
+        ("All tolerances are 6 sigma\n" + SIGNED, "not applied"),
+        (SIGNED + "All parts uniform distribution\n", "not applied"),
+        ("Tolerances in microns\n" + SIGNED, "not applied"),
+    ],
+)
+def test_words_that_could_change_the_numbers_are_said(text, message, write):
+    with pytest.warns(un.UncertaintyWarning, match=message):
+        un.read_stackup(write(text))
+
+
+def test_a_size_in_a_name_is_no_quantity(write):
+    names = SIGNED.replace("shaft", "screw M4 x 8").replace("spacer", "key 4x4")
+    assert figures(un.read_stackup(write(names))) == USUAL
+
+
+@pytest.mark.parametrize("heading", ["Tolerance (total band)", "Toleranz (gesamt)"])
+def test_a_whole_band_is_refused(heading, write):
+    with pytest.raises(ValueError, match="whole band"):
+        un.read_stackup(write(SIGNED.replace("Tolerance", heading)))
+
+
+def test_what_only_a_cells_format_says(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("Name", "Nominal (mm)", "Tol"), ("a", 40, 0.1), ("b", -39, 20)]:
+        book.active.append(row)
+    book.active["B3"].font = openpyxl.styles.Font(strike=True)
+    book.save(path := tmp_path / "a.xlsx")
+    with pytest.warns(un.UncertaintyWarning, match="struck through"):
+        un.read_stackup(path)
+    book.active["C3"].number_format = '0" µm"'
+    book.save(path)
+    with pytest.raises(ValueError, match="units are mixed"):
+        un.read_stackup(path)

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ...base import Array
 from .body import Body
 from .layout import Layout, find_layout
@@ -39,6 +41,9 @@ def read_series(table: Table, wanted: Sequence[str | int] | None) -> Series:
         [text for row in layout.body for text in row.texts()[i : i + 1]] for i in range(len(names))
     ]
     aside = {i: role for i, own in enumerate(texts) if (role := role_of_texts(own))}
+    unheaded = [text for name, own in zip(names[1:], texts[1:]) if not name for text in own]
+    if wanted is None and any(re.fullmatch(r"\d+/(2|4|8|16|32|64)", text) for text in unheaded):
+        raise ValueError(f"{table.where} holds fractions, as in 10 1/2; write them as decimals")
     if wanted is None:
         columns = [i for i in range(len(names)) if i not in aside]
         if len(columns) > 1 and _are_row_names(layout, texts[0]):
@@ -62,12 +67,28 @@ def read_series(table: Table, wanted: Sequence[str | int] | None) -> Series:
                 cure = f"; to read it, name it in {PICK}" * (i not in body.classes)
                 notes.append(f"{title(names, i)} {role}, and was left out{cure}")
     notes += _pooled(body, aside, len(values), is_picked=wanted is not None)
+    if wanted is None:
+        notes += _other_layouts(values, [names[i] for i in columns], 0 in aside)
     for k, i in enumerate(columns):
         if i in table.hidden_columns:
             notes.append(f"{title(names, i)} is hidden in the sheet, but was read")
         if doubt := doubts_about(values[:, k], is_picked=wanted is not None):
             notes.append(f"{title(names, i)} {doubt}")
     return Series(values, [names[i] for i in columns], columns, notes)
+
+
+def _other_layouts(values: Array, names: list[str], has_labels: bool) -> Iterator[str]:
+    """Notes where the table may not have one reading to a row."""
+    rows, columns = values.shape
+    counts_up = columns > 1 and (values[0] == np.arange(1, columns + 1)).all()
+    if not any(names) and counts_up and (values[1:] % 1).any():
+        yield "the first row counts 1, 2 and so on, and was read as readings; name the columns"
+    if not any(names) and has_labels and columns > rows:
+        yield "each column was read as a quantity; if each row is one, transpose the table"
+    for name, column in zip(names, values.T):
+        is_count = re.fullmatch(r"(?i)count|freq(uency)?|tally|anzahl|häufigkeit|频数", name)
+        if is_count and columns == 2 and not (column % 1).any():
+            yield f"column {name!r} was read as a quantity, and not as how often each value occurs"
 
 
 def _pooled(body: Body, roles: dict[int, str], count: int, is_picked: bool) -> Iterator[str]:

@@ -19,6 +19,7 @@ class Markup:
     merged: list[Span] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
 
     def table(self, where: str, name: str, lines: Iterable[tuple[int, list[Cell]]]) -> Table:
         rows = [
@@ -30,7 +31,10 @@ class Markup:
             f"{where}, sheet {name!r}",
             rows.__iter__,
             name=name,
-            notes=[],
+            notes=[
+                f"row {number} of sheet {name!r} is struck through, but was read; delete it if void"
+                for number in sorted(self.struck_rows)[:20]
+            ],
             merged=sorted(self.merged),
             hidden_columns=sorted(self.hidden_columns),
         )

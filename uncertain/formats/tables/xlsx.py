@@ -15,6 +15,7 @@ from .table import MAX_COLUMNS, Cell, Place, Table
 if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet as Sheet
 
+_SMALL_UNIT = re.compile(r'" ?([µμun]m|mils?|thou)"')  # in a number format
 _AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcCompleted=["'](0|false)""")
 
 
@@ -30,7 +31,7 @@ def xlsx_sheets(data: bytes, where: str, wanted: str | int | None, most_rows: in
     tables = []
     for name in chosen([sheet.title for sheet in values.worksheets], wanted, where):
         markup = _markup(values[name], where, most_rows)
-        lines, zeros = _lines(values[name], formulas[name])
+        lines, zeros = _lines(values[name], formulas[name], markup)
         mark_placeholders(zeros, lines, is_flagged)
         tables.append(markup.table(where, name, lines.items()))
     return tables
@@ -66,7 +67,9 @@ def _markup(sheet: "Sheet", where: str, most_rows: int) -> Markup:
     return markup
 
 
-def _lines(values: "Sheet", formulas: "Sheet") -> tuple[dict[int, list[Cell]], dict[Place, str]]:
+def _lines(
+    values: "Sheet", formulas: "Sheet", markup: Markup
+) -> tuple[dict[int, list[Cell]], dict[Place, str]]:
     """The cells by row number, and the formulas whose stored value is 0."""
     values.reset_dimensions()  # the stated size is often wrong
     formulas.reset_dimensions()
@@ -77,6 +80,10 @@ def _lines(values: "Sheet", formulas: "Sheet") -> tuple[dict[int, list[Cell]], d
         for column, (cell, source) in enumerate(zip(cells[: MAX_COLUMNS + 1], sources)):
             is_number = type(cell.value) in (int, float)
             shown = as_cell(cell.value, is_number and shows_percent(cell.number_format or ""))
+            if is_number and (unit := _SMALL_UNIT.search(cell.number_format or "")):
+                shown = f"{cell.value:.15g} {unit[1]}"  # lest it pass for millimetres
+            if is_number and cell.font.strike:
+                markup.struck_rows.add(number)
             if source.data_type == "f":
                 formula = tidy(str(getattr(source.value, "text", source.value)))
                 if cell.value is None and cell.data_type not in ("str", "s"):

@@ -15,7 +15,7 @@ from .sheets.locating import Choices, Locator
 from .sheets.preamble import Preamble
 from .sheets.record import Dimension, Sheet, fingerprint, sheets_of, stated_limits
 from .sheets.rows import Rows
-from .sheets.unused import unused_columns
+from .sheets.unused import check_remarks, unused_columns
 from .sheets.words import UNITS
 
 __all__ = ["Dimension", "Sheet", "read_stackup", "read_stackups", "sheets_of", "stated_limits"]
@@ -114,6 +114,9 @@ def _read(table: Table, path: FilePath, locator: Locator, optional: set[str]) ->
     inputs = [input_of(columns, d) for d in dimensions]
     closing = closing_of(preamble, dimensions, inputs)
     unused = unused_columns(columns, dimensions)
+    understood = {*preamble.rows, *[each.row.number for each in rows.statements]}
+    understood |= {d.row for d in dimensions}
+    check_remarks(columns, [row for row in lines if row.number not in understood])
     if preamble.formula_row:  # whose result need not have the unit of its parts
         columns.unit = UNITS.get(columns.text(preamble.formula_row, "unit").lower())
     lower, upper = Figures(columns, Results(closing)).limits(rows.statements)

@@ -12,6 +12,7 @@ from .words import ANGLES, DEVIATIONS, SETTINGS, SIZES, UNITS, sign_of
 
 _WITH_UNIT = re.compile(r"(.*?[\d.]) ?([^\d.,+-][^\d,+-]*)")
 _NUMERAL = re.compile(r"[.,]?\d+(?:[.,]\d+)*")
+_WHOLE_BAND = re.compile("total|range|band|full|width|zone|span|gesamt|feld|plage|总")
 _LENGTHS = (*SIZES, "mean", "std")
 
 
@@ -66,12 +67,14 @@ class Columns:
                     self.note(self.header.first, role, f"{unit!r} in the heading was not used")
             else:
                 self.check_unit(self.header.first, role, unit)
+                if unit and unit not in UNITS:
+                    self.note(self.header.first, role, f"{unit!r} was taken for a unit")
 
     def check_unit(self, row: Row, role: str | None, unit: str | None) -> None:
         if unit == "%":
             cause = "percentages are not read; give the size in the nominal's unit"
             raise self.fault(row, role, cause)
-        if unit in ("total", "range", "band"):
+        if unit and _WHOLE_BAND.search(unit):
             raise self.fault(row, role, "a whole band is not read; give the ± half of it")
         if unit in ANGLES and self.angles is not None:
             self.angles.add(unit)

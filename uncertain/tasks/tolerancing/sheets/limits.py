@@ -77,6 +77,7 @@ class Figures:
     def _requirement(self, statement: Statement, sure: bool) -> Limits:
         """Unless `sure`, it may be about something else, such as a temperature."""
         limits: Limits = (None, None)
+        sizes_unit = self.columns.unit
         with contextlib.suppress(ValueError):
             unit = HEADINGS.meaning(statement.label.text).unit
             self.columns.check_unit(statement.row, None, unit if unit in UNITS else None)
@@ -84,6 +85,11 @@ class Figures:
         stated = [limit for limit in limits if limit is not None]
         nominal, (low, high) = self.results.nominal, self.results.worst_case
         near = all(abs(limit - nominal) <= 3 * (high - low) + abs(nominal) for limit in stated)
+        if stated and not near and self.columns.unit != sizes_unit:
+            cause = f"was not taken as a limit, as the sizes may not be in {self.columns.unit}"
+            self._note(statement, f"{cause}; convert all to one unit, and state it")
+            self.columns.unit = sizes_unit
+            return None, None
         if not stated or not (sure or near):
             if not all(shows(text, nominal) for _, text in statement.values):
                 self._note(statement, f"was not taken as a limit; {_GIVE_LIMITS}")
@@ -92,6 +98,8 @@ class Figures:
             self._note(statement, "is hidden, and was taken as a limit; show it or delete it")
         elif not sure:
             self._note(statement, "was taken as a limit of the stack; pass others if it is none")
+        elif max(abs(limit - nominal) for limit in stated) > 100 * (high - low + abs(nominal)):
+            self._note(statement, f"is far from the nominal, {nominal:g}; check its unit")
         elif len(stated) == 2 and not stated[0] <= nominal <= stated[1]:
             self._note(statement, f"does not hold the nominal, {nominal:g}; check the directions")
         return limits

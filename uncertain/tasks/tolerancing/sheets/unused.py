@@ -6,6 +6,7 @@ import re
 from ....formats.tables.cells import readings
 from ....formats.tables.evidence import Content, content_of, shows
 from ....formats.tables.header_rows import letter_of, padded
+from ....formats.tables.table import Row
 from ....formats.tables.vocabulary import folded
 from ..dimensions import law_named
 from .callouts import split_callout
@@ -21,7 +22,36 @@ _LEFT_OUT = re.compile(
 )
 
 
-_SUBTRACTED = re.compile(r"(?i)\b(subtract|deduct|abzieh|subtrahier|soustrai|restar)|减环")
+_SUBTRACTED = re.compile(
+    r"(?i)\b(subtract|deduct|reduces|decreases|negative|abzieh|abzüg|subtrahier|verkleinert|"
+    r"soustrai|diminue|restar|disminuye)|^(less|minus|moins|menos) |\(-\)|^- ?[^\W\d]|减环"
+)
+_SEVERAL = re.compile(
+    r"(?i)(?<![\w.,])([2-9]|[1-9]\d) ?([x×](?! ?\d)|off|pcs?|pieces|places|plcs?|stk|stück|件)"
+    r"(?![^\W\d])|(?<![\w.,])(?<!\d )[x×] ?[2-9]\)?$|\bqty:? ?[2-9]"
+)
+_SETTING = re.compile(
+    r"(?i)\d ?(σ|sigma)|\b(uniform|rectangular|triangular|gleichvert|microns?\b|[µμ]m\b|thou\b)|"
+    r"total (band|tolerances)|均匀|微米"
+)
+
+
+def check_remarks(columns: Columns, rows: list[Row]) -> None:
+    """Lines of words outside the stack may say something of all its parts."""
+    for row in rows:
+        cells = list(filter(None, row.texts()))
+        if len(cells) == 1 and _SETTING.search(cells[0]):
+            cause = "was not applied; give it in a column, as Sigma level, Distribution or Unit"
+            columns.note(row, None, f"{cells[0][:60]!r} {cause}")
+
+
+def _check_words(columns: Columns, row: Row, d: Dimension, text: str, directed: bool) -> None:
+    """A name or a remark may say more than the row's numbers do."""
+    marked = f"though it is marked {text[:40]!r}"
+    if not directed and d.sensitivity > 0 and not d.symbol and _SUBTRACTED.search(text):
+        columns.note(row, None, f"{d.name!r} was added, {marked}; check its direction")
+    if abs(d.sensitivity) == 1 and not d.symbol and _SEVERAL.search(text):
+        columns.note(row, None, f"{d.name!r} was counted once, {marked}; give each part a row")
 
 
 def unused_columns(columns: Columns, dimensions: list[Dimension]) -> list[str]:
@@ -34,6 +64,8 @@ def unused_columns(columns: Columns, dimensions: list[Dimension]) -> list[str]:
         cells = [row[p] for row in rows]
         if p in used and p in columns.table.hidden_columns and any(cells):
             columns.note(header.first, role, "it is hidden, and was used; show it or delete it")
+        for d, text in zip(dimensions, cells if p in columns.name_columns[:1] else ()):
+            _check_words(columns, by_number[d.row], d, text, directed=False)
         if p in used or p in columns.name_columns[:1]:
             continue
         if p not in columns.name_columns and (title or any(cells)):
@@ -48,9 +80,7 @@ def unused_columns(columns: Columns, dimensions: list[Dimension]) -> list[str]:
             cause = f"it holds {held} but was not used; {remedy}, or the role 'ignore'"
             columns.notes.append(str(columns.table.fault(header.first, name, cause)))
         for d, text in zip(dimensions, cells):
-            if not held and d.sensitivity > 0 and not d.symbol and _SUBTRACTED.search(text):
-                cause = f"{d.name!r} was added, though it is marked {text[:40]!r}"
-                columns.note(by_number[d.row], None, f"{cause}; check its direction")
+            _check_words(columns, by_number[d.row], d, text, bool(held))
             if _LEFT_OUT.search(text):
                 cause = f"{d.name!r} was counted, though it is marked {text[:40]!r}"
                 columns.note(by_number[d.row], None, f"{cause}; delete it if it does not belong")
