@@ -57,8 +57,8 @@ class Points:
 class GivenValues(Points):
     """Each row holds values of its input's own law, and no random numbers."""
 
-    def __init__(self, values: Array) -> None:
-        self.values, self.count = values, values.shape[1]
+    def __init__(self, values: Any, count: int | None = None) -> None:
+        self.values, self.count = values, count or values.shape[1]
 
     def of_law(self, law: Law, rows: int | slice) -> Array:
         return self.values[rows]

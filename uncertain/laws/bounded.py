@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,27 @@ class Bounded(Law):
     symmetric = True
     ends_without_mass = modest_tails = True
     draws_from_uniform = True
+    corners: tuple[float, ...] = (-1.0, 1.0)  # between which the density is smooth
+
+    def gauss_rule(self, order: int) -> tuple[Array, Array]:  # type: ignore[override]
+        """From the recurrence of the law's orthogonal polynomials (Stieltjes; Golub and Welsch)."""
+        nodes, weights = legendre_rule(48)
+        corners = np.array(self.corners)
+        widths = np.diff(corners)[:, None]
+        x = (corners[:-1, None] + widths * (nodes + 1) / 2).ravel()
+        masses = (widths * weights).ravel() * self.pdf(x)
+        jacobi, before, now = (
+            np.zeros((order + 1, order + 1)),
+            0 * x,
+            np.sqrt(masses / masses.sum()),
+        )
+        for k in range(order):
+            jacobi[k, k] = x @ now**2
+            following = (x - jacobi[k, k]) * now - jacobi[k, k - 1] * before
+            jacobi[k + 1, k] = np.linalg.norm(following)
+            before, now = now, following / jacobi[k + 1, k]
+        points, vectors = np.linalg.eigh(jacobi[:-1, :-1])
+        return points, vectors[0] ** 2
 
     @cached_property
     def components(self) -> Components:
@@ -81,9 +103,9 @@ class Trapezoid(Bounded, stored_as="trapezoid"):
         self.left, self.right = left, right
         self.height = 2 / (2 + right - left)
         self.name = "triangular" if left == right else "trapezoidal"
-        self.symmetric = left == -right
+        self.symmetric, self.corners = left == -right, (-1.0, left, right, 1.0)
         nodes, weights = legendre_rule(3)  # exact: the density is linear on each piece
-        corners = np.array([-1, left, right, 1])
+        corners = np.array(self.corners)
         widths = np.diff(corners)[:, None]
         x = (corners[:-1, None] + widths * (nodes + 1) / 2).ravel()
         moments = weighted_moments(x, (widths * weights).ravel() * self.pdf(x))
@@ -127,6 +149,7 @@ class CurvilinearTrapezoid(Bounded, SlowQuantiles, stored_as="curvilinear trapez
 
     name = "curvilinear trapezoid"
     draws_from_uniform = False
+    gauss_rule: Any = None  # its density can have a pole
     from_normal = SlowQuantiles.from_normal
 
     def __init__(self, inner: float) -> None:
@@ -168,6 +191,7 @@ class TruncatedNormal(Bounded, stored_as="truncated normal"):
 
     def __init__(self, k: float) -> None:
         self.k = checks.positive("k", k)
+        self.corners = (-min(1, 10 / k), 0.0, min(1, 10 / k))
         self.cut = math.erfc(k / math.sqrt(2)) / 2
         self.kept = math.erf(k / math.sqrt(2))
         nodes, weights = legendre_rule(64)

@@ -1,12 +1,15 @@
 """The ways to an answer, for scalars and arrays alike, in the order in which they are tried."""
 
 from . import (
+    conditional,
     elementwise,
     enumeration,
     few_draws,
     independent_terms,
+    largest,
     linear_sums,
     missing,
+    monotone,
     monte_carlo,
     quadrature,
     slabs,
@@ -20,6 +23,9 @@ ROUTES = [
     elementwise.ROUTE,
     slabs.ROUTE,
     quadrature.ROUTE,
+    monotone.ROUTE,
+    largest.ROUTE,
+    conditional.ROUTE,
     few_draws.ROUTE,
     monte_carlo.ROUTE,
 ]

@@ -23,7 +23,7 @@ def generating_vector(size: int, rows: int) -> Array:
     spectrum, product, best, chosen = np.fft.rfft(kernel), np.ones(size - 1), 0, []
     for row in range(rows):
         chosen.append(powers[best])
-        product *= 1 + 0.3 / (1 + row / 2) * np.roll(kernel, -best)
+        product *= 1 + 0.6 / (1 + (row / 5) ** 2) * np.roll(kernel, -best)
         # Ordered by the powers, the errors of all the candidates are one circular correlation.
         errors = np.fft.irfft(spectrum * np.fft.rfft(product).conj(), size - 1)
         best = int(np.argmin(np.round(errors / np.ptp(errors), 9)))  # ties break alike everywhere
@@ -44,11 +44,18 @@ def _few_rows(seed: int, rows: int, size: int) -> Points:
 
 
 def _points(seed: int, rows: int, size: int) -> Points:
+    return Points(u=shifted_lattices(seed, rows, size))
+
+
+def shifted_lattices(seed: int, rows: int, size: int) -> Array:
     rng, even = np.random.default_rng([seed, size]), min(rows, _EVEN_ROWS)
-    steps = np.outer(generating_vector(size, even), np.arange(size)) % size / size
+    steps = np.outer(generating_vector(size, even) / size, np.arange(size))
     u = np.empty((rows, REPLICATES, size))
     np.add(steps[:, None, :], rng.random((even, REPLICATES, 1)), out=u[:even])
     # Folded, as a tent: that makes any function periodic, which a lattice needs.
-    u[:even] = 2 * np.abs(u[:even] - np.rint(u[:even]))
-    rng.random(out=u[even:])
-    return Points(u=np.clip(u, 1e-12, 1 - 1e-12, out=u).reshape(rows, -1))
+    u[:even] -= np.rint(u[:even])
+    u[even:] = rng.random(u[even:].shape) / 2
+    np.abs(u, out=u)
+    u *= 2 - 4e-12  # so never 0 or 1
+    u += 1e-12
+    return u.reshape(rows, -1)
