@@ -5,6 +5,7 @@ import math
 from ..graph import Node
 from .distribution import distribution_of
 from .first_order.running_sums import running_sum
+from .small_formulas import small_formula
 
 
 def mean_and_std(node: Node) -> tuple[float, float]:
@@ -21,4 +22,6 @@ def moment(node: Node, which: int) -> float:
     totals = running_sum(node) if which < 2 else None
     if totals is not None and totals.std != math.inf:
         return totals.std if which else node._value + totals.bias
+    if which < 2 and (found := small_formula(node)) is not None:
+        return found[which]
     return float(distribution_of(node).moments()[which])

@@ -42,7 +42,7 @@ CALLS_FOR_A_VERDICT = 256
 INTERVAL_ENDS, INTERVAL_ENDS_BY_WIDTH = 1.6e-3, 2.1e-3  # the second: of a normal law as wide
 QUANTILE_DRAWS, SHORTEST_INTERVAL_DRAWS = 2**17, 2**19
 QUANTILES_AT_MOST = Allowance(2**30, 2**10, 2**22)
-ENDS_ON_LINES, LINES = 1.3e-3, (251, 509, 1021, 4093, 8191)  # and the lattices to try
+ENDS_ON_LINES, LINES = 1.3e-3, (251, 509, 1021, 2039, 4093, 8191)  # and the lattices to try
 VALIDATION_DRAWS = 2**24
 KEPT_ELEMENT_DRAWS = 2**25
 

@@ -19,8 +19,9 @@ def number(name: str, value: object) -> float:
     """`value` as a float, which may be NaN or infinite."""
     if type(value) is float:
         return value
-    if type(value) is not int:
-        value = _without_units(name, value)
+    if type(value) is int:
+        return float(value)
+    value = _without_units(name, value)
     if not isinstance(value, str | bytes | complex | np.complexfloating | np.timedelta64):
         try:
             return float(value)  # type: ignore[arg-type]

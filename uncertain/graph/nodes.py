@@ -1,5 +1,6 @@
 """The nodes of an expression, and flat records of them. Nothing here recurses."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -76,10 +77,10 @@ def cache_of(node: Node) -> dict[Hashable, Any]:
     return cache
 
 
-def in_order(outputs: Sequence[Node], stop: str | None = None) -> list[Node]:
+def in_order(outputs: Sequence[Node], most: float = math.inf) -> list[Node]:
     """Every node below the outputs once, arguments before their results, left before right.
 
-    The walk does not go below a node whose cache has the key `stop`.
+    The walk gives up, with a longer list, once it has seen over `most` of them.
     """
     order: list[Node] = []
     seen: set[int] = set()
@@ -90,8 +91,10 @@ def in_order(outputs: Sequence[Node], stop: str | None = None) -> list[Node]:
             order.append(stack.pop())
         elif isinstance(node, Node) and id(node) not in seen:
             seen.add(id(node))
-            if node._op is None or (stop and node._cache and stop in node._cache):
+            if node._op is None:
                 order.append(node)
+            elif len(seen) > most:
+                return [node] * len(seen)
             else:
                 stack += (node, None, *node._args[::-1])
     return order

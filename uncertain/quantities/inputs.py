@@ -23,6 +23,7 @@ __all__ = [
     "from_mixture", "from_readings", "from_samples", "normal", "student_t", "trapezoidal",
     "triangular", "uniform", "exponential", "from_counts", "lognormal",
 ]  # fmt: skip
+_SCALARS = (int, float, str)
 Names: TypeAlias = Iterable[Name] | None
 trapezoid_law = lru_cache(maxsize=32)(laws.Trapezoid)  # inputs of one shape share their law
 # Below this std/mean, a skewed law is nearer to the normal one than rounding lets its draws be.
@@ -49,12 +50,14 @@ def together(check: Callable[[str, object], Array], **pair: object) -> tuple[Arr
     return first.copy(), second.copy()
 
 
-def _are_scalars(*values: object) -> bool:
-    return all(isinstance(value, int | float | str) for value in values)
+def _are_scalars(first: object, second: object) -> bool:
+    return isinstance(first, _SCALARS) and isinstance(second, _SCALARS)
 
 
 def _centre_and_half(low: object, high: object) -> tuple[float, float]:
-    low, high = checks.ordered(checks.finite("low", low), checks.finite("high", high))
+    low, high = checks.finite("low", low), checks.finite("high", high)
+    if low > high:
+        checks.ordered(low, high)  # raises
     return low / 2 + high / 2, high / 2 - low / 2
 
 

@@ -41,8 +41,7 @@ def checked_uncertainty(node: Node) -> float:
         return totals.u
     cache = cache_of(node)
     if "harmless u" not in cache:
-        with np.errstate(all="ignore"):
-            cache["harmless u"] = u_if_nearly_linear(node)
+        cache["harmless u"] = u_if_nearly_linear(node)
     return _checked(node) if (u := cache["harmless u"]) is None else float(u)
 
 
@@ -64,9 +63,8 @@ def misleads(node: Node) -> Any:
     """Whether first order does, with no warning: one flag, or one per element."""
     if type(node._value) is not float:
         return _misleading_elements(node, Model([node]))
-    with np.errstate(all="ignore"):
-        if running_sum(node) is not None or u_if_nearly_linear(node) is not None:
-            return False
+    if running_sum(node) is not None or u_if_nearly_linear(node) is not None:
+        return False
     slopes = (model := Model([node])).gradient()
     return _verdict(node, model, slopes, uncertainty_from(slopes)) is not None
 

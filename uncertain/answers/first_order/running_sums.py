@@ -37,6 +37,8 @@ class _Sum(NamedTuple):
 
 def running_sum(output: Node) -> Totals | None:
     """None for any other expression, and for one with a placeholder, which has no real moments."""
+    if (op := output._op) and not (op.weights and op.weights(1.0, *output._args)):
+        return None
     cache = cache_of(output)
     if "totals" not in cache:
         if (found := _walk(output)) is None:

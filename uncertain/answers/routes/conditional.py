@@ -17,7 +17,7 @@ from ..sampling.lines import Lines, lines_of, pivot_of
 from ..sampling.sampler import replicate_error
 from .base import Problem, Route
 
-_MOST_INPUTS = 40
+_MOST_INPUTS, _HIGHEST_DEGREE = 40, 8
 _ENDS, _SCORES = np.array([0.025, 0.975]), np.array([-1.959963984540054, 1.959963984540054])
 _REACH = 3.4  # of the table, in normal scores
 
@@ -35,14 +35,15 @@ def law(problem: Problem, draws: int) -> Affine | None:
     if (pivot := pivot_of(evaluator)) is None:
         return None
     y, sizes = _first_guess(solved.moments), list(targets.LINES)
+    degree = _HIGHEST_DEGREE
     expected = 0.0  # the error times size²; no lattice gains faster than that
     while sizes:
         size = sizes.pop(0)
-        lines = lines_of(evaluator, pivot, size, mean, std)
+        lines = lines_of(evaluator, pivot, size, mean, std, degree)
         if lines is None or (found := _ends(lines, y)) is None:
             return None
         y, errors = found[0], np.maximum(found[1], expected / size**2)
-        expected = errors.max() * size**2
+        expected, degree = errors.max() * size**2, len(lines.coefficients) - 1
         # A heavy tail makes the std a lax yardstick.
         excess = errors.max() / (targets.ENDS_ON_LINES * min(1, (y[1] - y[0]) / 3))
         if excess < 1:

@@ -14,7 +14,7 @@ from .. import targets
 from .base import Problem, Route, SolvedMoments
 
 # Pairs of orders to try, by number of inputs. The difference within a pair is the error.
-_ORDERS = {
+ORDERS = {
     1: [(20, 29)],
     2: [(8, 11)],
     3: [(6, 9)],
@@ -35,7 +35,7 @@ class _Grid(GivenValues):
 
 
 @lru_cache(maxsize=32)
-def _grid(rules: tuple[Any, ...], orders: tuple[int, int]) -> _Grid:
+def grid_for(rules: tuple[Any, ...], orders: tuple[int, int]) -> _Grid:
     nodes, weights = [], []
     for position, order in enumerate(orders):
         x, w = zip(*[rule(order) for rule in rules])
@@ -55,7 +55,7 @@ def moments(problem: Problem) -> SolvedMoments | None:
     if config.current().draws or not (problem.scalar or problem.slabs):
         return None
     tolerance = problem.tolerance / (targets.QUADRATURE_MARGIN if problem.scalar else 1)
-    if evaluator.rows not in _ORDERS or any(op.smooth is None for _, op, _ in model.steps):
+    if evaluator.rows not in ORDERS or any(op.smooth is None for _, op, _ in model.steps):
         return None
     rules: list[Any] = []
     for source, _ in evaluator.blocks:
@@ -63,8 +63,8 @@ def moments(problem: Problem) -> SolvedMoments | None:
         if rule is None:
             return None
         rules += [rule] * (1 if evaluator.shared else source.width)
-    for orders in _ORDERS[len(rules)]:
-        if found := _on_grid(evaluator, _grid(tuple(rules), orders), tolerance):
+    for orders in ORDERS[len(rules)]:
+        if found := _on_grid(evaluator, grid_for(tuple(rules), orders), tolerance):
             return found
     return None
 

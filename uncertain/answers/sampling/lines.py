@@ -104,15 +104,15 @@ class Lines:
 
 @np.errstate(all="ignore")
 def lines_of(
-    evaluator: Evaluator, pivot: Pivot, size: int, centre: float, unit: float
+    evaluator: Evaluator, pivot: Pivot, size: int, centre: float, unit: float, degree: int
 ) -> Lines | None:
-    """None unless the model is smooth, and rises along every line."""
+    """None unless the model is smooth, rises along every line, and that `degree` will do."""
     sign = 1.0 if pivot.law is NORMAL else float(pivot.weights[0])
     reach = 1.0 if isinstance(pivot.law, Bounded) else _NORMAL_REACH
     reach = (
         float(pivot.law.isf(np.array([_OUTSIDE]))[0]) if isinstance(pivot.law, StudentT) else reach
     )
-    nodes = reach * _NODES[: 2 if _is_affine(evaluator, pivot) else None, None]
+    nodes = reach * _NODES[: 2 if _is_affine(evaluator, pivot) else degree + 2, None]
     slots = evaluator.finish(evaluator.inputs(_points(evaluator, pivot, size, nodes)), keep=True)
     if not _is_smooth(evaluator, slots):
         return None
