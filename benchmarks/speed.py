@@ -1,9 +1,12 @@
 """uncertain beside the installed peers: time, peak memory, and error against the true value."""
 
+import inspect
 import itertools
+import math
 import os
 import subprocess
 import sys
+from functools import partial, reduce
 from importlib import import_module
 
 import numpy as np
@@ -12,7 +15,7 @@ from scipy import stats
 
 import uncertain as un
 
-DRAWS = 10**6
+DRAWS, SEEDS = 10**6, itertools.count(1)
 MAKERS = {"uncertain": "ufloat", "uncertainties": "ufloat", "GTC": "ureal", "metrolopy": "gummy"}
 
 
@@ -70,19 +73,24 @@ def of_draws(y):
     return y.mean(), y.std(), *np.quantile(y, [0.025, 0.975])
 
 
+def answered(model):
+    """With a new seed for every call."""
+    with un.settings(seed=next(SEEDS)):
+        y = model(un.normal, un.uniform)
+        return y.mean, y.std, *y.interval()
+
+
+def drawn(model):
+    rng = np.random.default_rng(0)
+    return of_draws(model(lambda *a: rng.normal(*a, DRAWS), lambda *a: rng.uniform(*a, DRAWS)))
+
+
 def mass_uncertain():
-    y = mass(un.normal, un.uniform)
-    return y.mean, y.std, *y.interval()
-
-
-def mass_with_new_points(seeds=itertools.count(1)):  # noqa: B008
-    with un.settings(seed=next(seeds)):
-        return mass_uncertain()
+    return answered(mass)
 
 
 def mass_numpy():
-    rng = np.random.default_rng(0)
-    return of_draws(mass(lambda *a: rng.normal(*a, DRAWS), lambda *a: rng.uniform(*a, DRAWS)))
+    return drawn(mass)
 
 
 def mass_metrolopy():
@@ -136,9 +144,63 @@ def mass_calibration():
     ]
     compare(
         "Mass calibration: mean, std and 95 % interval; peers with 10^6 draws",
-        {f.__name__.removeprefix("mass_"): f for f in contenders}
-        | {"uncertain (a new seed each time)": mass_with_new_points},
+        {f.__name__.removeprefix("mass_"): f for f in contenders},
         lambda found: f"{np.abs(found - truth).max() / truth[1]:.2g} u",
+    )
+
+
+def quotient(normal, uniform):
+    return normal(2, 0.1) * uniform(0.9, 1.1) / (normal(5, 0.2) * uniform(2, 2.2))
+
+
+def divider(normal, uniform):
+    lower = uniform(950, 1050)
+    return normal(5, 0.02) * lower / (lower + uniform(1900, 2100))
+
+
+def six_normal_factors(normal, uniform):
+    return math.prod(normal(1, 0.05) for _ in range(6))
+
+
+def five_uniform_factors(normal, uniform):
+    return math.prod(uniform(k, k + 1) for k in range(1, 6))
+
+
+def clutch(normal, uniform):
+    hub, roller, ring = (
+        normal(x, t / 3) for x, t in [(27.645, 0.05), (11.43, 0.01), (50.8, 0.0125)]
+    )
+    return np.degrees(np.arccos((hub + roller) / (ring - roller)))
+
+
+def gauge_block(normal, uniform):
+    standard = normal(50_000_623, 25)
+    thermal = normal(0, 0.58e-6) * normal(-0.1, 0.41) + normal(11.5e-6, 1.2e-6) * normal(0, 0.029)
+    return standard + normal(215, 9.7) - standard * thermal
+
+
+def everyday_models():
+    for model in (quotient, divider, six_normal_factors, five_uniform_factors, clutch, gauge_block):
+        with un.settings(draws=2**23):
+            truth = np.array(answered(model))
+        compare(
+            f"{model.__name__.replace('_', ' ').capitalize()}, likewise",
+            {"uncertain": partial(answered, model), "numpy": partial(drawn, model)},
+            lambda found, truth=truth: f"{np.abs(found - truth).max() / truth[1]:.1g} u",
+        )
+
+
+def largest_of_fifty():
+    limit = stats.norm.ppf(1e-6 ** (1 / 50))
+
+    def draws():
+        rng = np.random.default_rng(0)
+        return np.mean(reduce(np.maximum, (rng.standard_normal(DRAWS) for _ in range(50))) < limit)
+
+    compare(
+        "The 1 ppm lower tail of the largest of 50 inputs",
+        {"uncertain": lambda: un.normal(np.zeros(50), 1).max().cdf(limit), "numpy": draws},
+        lambda p: f"{abs(p / 1e-6 - 1):.1g} of the tail",
     )
 
 
@@ -219,20 +281,31 @@ def new_process():
     # Both with cached bytecode, as after an ordinary install.
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 
-    def run(package):
-        script = f"from {package} import ufloat; print(ufloat(2, .1) * ufloat(3, .1))"
-        subprocess.run(
-            [sys.executable, "-c", script], check=True, capture_output=True, env=environment
-        )
+    def process(script):
+        call = [sys.executable, "-c", script]
+        return partial(subprocess.run, call, check=True, capture_output=True, env=environment)
 
-    contenders = {name: lambda name=name: run(name) for name in ("uncertain", "uncertainties")}
+    product = "from {} import ufloat; print(ufloat(2, .1) * ufloat(3, .1))"
+    contenders = {name: process(product.format(name)) for name in ("uncertain", "uncertainties")}
     compare("A new process that prints a product (its memory is not seen)", contenders)
+
+    ours = "import uncertain as un; y = mass(un.normal, un.uniform); y.mean, y.std, y.interval()"
+    theirs = (
+        "import numpy as np; rng = np.random.default_rng(0); "
+        "y = mass(lambda *a: rng.normal(*a, 10**6), lambda *a: rng.uniform(*a, 10**6)); "
+        "y.mean(), y.std(), np.quantile(y, [0.025, 0.975])"
+    )
+    model = inspect.getsource(mass)
+    contenders = {"uncertain": process(model + ours), "numpy": process(model + theirs)}
+    compare("The mass calibration as a new process", contenders)
 
 
 CASES = [
     operators,
     small_model,
     mass_calibration,
+    everyday_models,
+    largest_of_fifty,
     arrays,
     long_sum,
     thirty_parts,

@@ -75,6 +75,10 @@ class Gum(Report):
         2.776
         """
         tail = np.array([(1 - checks.probability("p", p)) / 2])
+        if self.dof == math.inf:  # loading SciPy for this would double a small script's time
+            from statistics import NormalDist
+
+            return -NormalDist().inv_cdf(tail[0])
         return math.nan if math.isnan(self.dof) else float(student(self.dof).isf(tail)[0])
 
     def interval(self, p: float = 0.95) -> tuple[float, float]:

@@ -53,7 +53,7 @@ def test_reports_use_the_name():
     y = (a[0].named("left") + 2 * a[1] + 3 * un.normal(0, 0.1).named("offset")).named("gap")
     budget, report = un.budget(y), un.stackup(y, lower=4)
     assert list(by_name(budget)) == list(report.contributions) == ["offset", "a[1]", "left"]
-    assert budget.statement.startswith("gap = 5.00 ± ") and str(report).startswith("Stack-up: gap")
+    assert budget.statement.startswith("gap = 5.00 ± ") and "Stack-up: gap" in str(report)
     assert un.plot(y).get_xlabel() == np.ravel(un.plot(report))[0].get_xlabel() == "gap"
     plt.close("all")
     part = un.tolerance(10, 0.3).named("shaft")

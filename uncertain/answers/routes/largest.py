@@ -33,7 +33,7 @@ def law(problem: Problem, draws: int) -> Affine | None:
     node = element(node, 0) if isinstance(node._op, Gather) else node
     if (op := getattr(node, "_op", None)) not in (_MAXIMUM, _MINIMUM) or not slope:
         return None
-    parts, waiting = [], [node]
+    parts, waiting = list[Node](), [node]
     while waiting and len(parts) <= _MOST_PARTS:
         if not isinstance(each := waiting.pop(), Node):
             return None  # a constant makes a point mass
