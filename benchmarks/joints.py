@@ -30,7 +30,7 @@ def conditional_error(joint):
 if __name__ == "__main__":
     draws, fresh = PressureBalance.draws(15_000, seed=0), PressureBalance.draws(50_000, seed=1)
     scores = np.random.default_rng(2).standard_normal((15_000, 3))
-    un.Joint.from_samples(draws[:100])  # loads scikit-learn
+    un.Joint.from_samples(draws[:100])  # loads the modules
     print(
         "| Method | Fit | KL from the truth | Conditional | 15,000 inverse points |\n"
         "|---|---|---|---|---|"

@@ -134,13 +134,40 @@ class Law(Storable):
         x, p = self.point_masses.select(self.point_masses.p > 1e-18)
         if p.sum() > 1 - 1e-12:
             return of_atoms(x, p)
-        return refit(lambda p: self.from_normal(ndtri(p)), self.moments.mean, self.moments.std)
+        return self._refit()
+
+    @property
+    def fitted_by_em(self) -> bool:
+        """Whether its components have no closed form."""
+        return self.sample_size > 0 or type(self).components is Law.components
+
+    def _refit(self, for_density: bool = False) -> Components:
+        mean, std = self.moments[:2]
+        return refit(lambda p: self.from_normal(ndtri(p)), mean, std, for_density=for_density)
+
+    @cached_property
+    def _smoothed(self) -> Components:
+        return self._refit(for_density=True)
+
+    @cached_property
+    def _even_atoms(self) -> Atoms | None:
+        """The atoms that matter, if they are evenly spaced and rise to one peak, as counts do."""
+        x, p = atoms = self.atoms.select(self.atoms.p > 1e-15)
+        if len(x) < 2 or p.sum() < 1 - 1e-9 or np.ptp(np.diff(x)) > 1e-6 * (x[1] - x[0]):
+            return None
+        against = np.diff(p) * np.where(np.arange(len(p) - 1) < p.argmax(), -1, 1)
+        return atoms if against.max() < 1e-9 * p.max() else None
 
     def _density_of_atoms(self, x: Array) -> Array:
+        if len(self.point_masses.x):
+            return np.zeros(x.shape)
         inside = (x >= self.support[0]) & (x <= self.support[1])
-        return (
-            np.zeros(x.shape) if len(self.point_masses.x) else inside * self.components.density(x)
-        )
+        if self._even_atoms is None:
+            return inside * self._smoothed.density(x)
+        places, p = self._even_atoms
+        step = (places[-1] - places[0]) / (len(p) - 1)
+        position = (x - places[0]) / step + 1
+        return inside * np.interp(position, np.arange(len(p) + 2), np.pad(p, 1)) / step
 
 
 @pickled_as("tail")

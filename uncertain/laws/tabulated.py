@@ -167,12 +167,15 @@ class Empirical(Law, stored_as="samples"):
 
     @cached_property
     def components(self) -> Components:
-        return refit(self.ppf, *self.moments[:2], self.count)
+        return self._refit()
+
+    def _refit(self, for_density: bool = False) -> Components:
+        return refit(self.ppf, self.moments.mean, self.moments.std, self.count, for_density)
 
     def pdf(self, x: Array) -> Array:
         outside = (x < self.support[0]) | (x > self.support[1])
-        return np.where(outside, 0, self.components.density(x))
+        return np.where(outside, 0, self._smoothed.density(x))
 
 
 EXACT = Empirical([0.0])
-EXACT.components = Components(np.ones(1), np.zeros(1), np.zeros(1))
+EXACT.components = EXACT._smoothed = Components(np.ones(1), np.zeros(1), np.zeros(1))

@@ -1,7 +1,6 @@
 """A Gaussian mixture for a known quantile function, by scikit-learn's EM."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,30 +8,24 @@ from ..base import Array, Value
 from ..base.numerics import ndtr, ndtri
 from ..base.warnings import ignoring
 from .components import Components, join, pool
+from .em import Gaussians, improve
 
-if TYPE_CHECKING:
-    from sklearn.mixture import GaussianMixture
-
-_POINTS = 2048
+_POINTS, _STEPS = 2048, 30
 _BODY_COMPONENTS = 42
 _TAIL_EDGES = 10.0 ** -np.array([3.3, 3.6, 3.9, 4.25, 4.6, 5.0, 5.5])
 
 
-def run_em(rows: Array, **options: object) -> "GaussianMixture":
-    """A fitted `GaussianMixture`. Stopping at the iteration limit is expected."""
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.mixture import GaussianMixture
-
-    with ignoring(ConvergenceWarning):
-        return GaussianMixture(**options).fit(rows)
-
-
 def refit(
-    ppf: Callable[[Array], Array], mean: float, std: float, draws: float = np.inf
+    ppf: Callable[[Array], Array],
+    mean: float,
+    std: float,
+    draws: float = np.inf,
+    for_density: bool = False,
 ) -> Components:
     """A mixture close to the law of `ppf`, with the given moments where those are finite.
 
     If that law is the record of few `draws`, the fit is no closer than their noise warrants.
+    A fit `for_density` takes the same steps in NumPy, as scikit-learn needs seconds to load.
     """
     levels = (np.arange(4 * _POINTS) + 0.5) / (4 * _POINTS)
     x = ppf(levels)
@@ -45,7 +38,9 @@ def refit(
     few = draws < 2**17
     good_enough = 0.6 / np.sqrt(draws) if few else 5e-4
     best, least = tails, np.inf
-    for body in _bodies(x[(levels > _TAIL_EDGES[0]) & (levels < 1 - _TAIL_EDGES[0])], few):
+    for body in _bodies(
+        x[(levels > _TAIL_EDGES[0]) & (levels < 1 - _TAIL_EDGES[0])], few, for_density
+    ):
         share = (1 - tails.weights.sum()) / body.weights.sum()
         fit = join(body._replace(weights=body.weights * share), tails)
         fit = _widen_tail(fit, *moments) if moments else fit
@@ -66,7 +61,7 @@ def _check_points(x: Array) -> tuple[Array, Array]:
     return (x[picked] + x[picked + 1]) / 2, (picked + 1) / len(x)
 
 
-def _bodies(x: Array, few: bool) -> Iterator[Components]:
+def _bodies(x: Array, few: bool, for_density: bool) -> Iterator[Components]:
     """Fits to the sorted points, the smoothest first. Their weights count points."""
     atoms, rest = _split_atoms(x)
     if len(rest) < 256:  # too few for EM
@@ -75,7 +70,7 @@ def _bodies(x: Array, few: bool) -> Iterator[Components]:
         return
     for count in (3, 6, 14, _BODY_COMPONENTS) if few else (_BODY_COMPONENTS,):
         start = _slices(rest, count)
-        yield join(atoms, _by_em(rest, start))
+        yield join(atoms, _by_em(rest, start, for_density))
     yield join(atoms, start._replace(stds=0.6 * start.stds))  # at a pole, sharp slices are best
 
 
@@ -119,20 +114,32 @@ def _slices(x: Array, count: int) -> Components:
     return parts._replace(stds=np.maximum(2.7 * parts.stds, 1e-9))
 
 
-def _by_em(x: Array, start: Components) -> Components:
-    model = run_em(
-        x[2::4, None],
+def _by_em(x: Array, start: Components, for_density: bool) -> Components:
+    points, floor = x[2::4], float(np.clip(start.stds.min() ** 2 / 25, 1e-14, 1e-5))
+    if for_density:
+        parts = Gaussians(
+            start.weights / len(x), start.means[:, None], start.stds[:, None, None] ** 2
+        )
+        weights, means, covs = improve(points[None].copy(), parts, floor, _STEPS, gain=0)
+        return Components(weights * len(x), means.ravel(), np.sqrt(covs.ravel()))
+
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.mixture import GaussianMixture
+
+    model = GaussianMixture(
         n_components=len(start.weights),
         covariance_type="spherical",
-        max_iter=30,
+        max_iter=_STEPS,
         tol=0,
-        reg_covar=float(np.clip(start.stds.min() ** 2 / 25, 1e-14, 1e-5)),
+        reg_covar=floor,
         init_params="random_from_data",
         random_state=0,
         weights_init=start.weights / len(x),
         means_init=start.means[:, None],
         precisions_init=start.stds**-2,
     )
+    with ignoring(ConvergenceWarning):  # stopping at the limit is expected
+        model.fit(points[:, None])
     return Components(model.weights_ * len(x), model.means_[:, 0], np.sqrt(model.covariances_))
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from ..base import Array, Storable, Value, cached_property, checks
 from ..base.numerics import ROOT_2PI, in_blocks, ndtr, normal_score, solve_scores
 from .components import Components
+from .kernel_grid import FURTHEST_SCORE, invert_kernels
 
 
 class JointMixture(Storable, stored_as="joint mixture"):
@@ -103,42 +103,22 @@ class JointMixture(Storable, stored_as="joint mixture"):
         return self._blockwise(block, x)
 
     def inverse_rosenblatt(self, scores: Array, order: Sequence[int]) -> Array:
-        stand_ins: dict[int, _StandIns] = {}
-
         def block(scores: Array) -> Array:
             x = np.empty(scores.shape)
             for column, (logs, means, stds) in zip(order, self._conditionals(order, x)):
-                weights = _normalised(logs)
-                if len(stds) == 1 and len(self.weights) > 2000:
-                    if column not in stand_ins:
-                        stand_ins[column] = _StandIns(means[0], stds[0])
-                    weights, means = stand_ins[column].replace(weights, means)
-                x[:, column] = _quantiles(weights, means, stds, scores[:, column])
+                x[:, column] = _quantiles(_normalised(logs), means, stds, scores[:, column])
             return x
 
-        return self._blockwise(block, scores)
-
-
-class _StandIns:
-    """A few signed kernels per cell that equal, to 1e-10, the many kernels in that cell.
-
-    Their weights come from interpolating a kernel, as a function of its centre, at Chebyshev nodes.
-    Kernels of one shape keep their spacing whatever the row, so one set of cells serves all rows.
-    """
-
-    NODES = chebyshev.chebpts1(14)
-
-    def __init__(self, means: Array, std: float) -> None:
-        self.order = np.argsort(means)
-        cells, within = np.divmod((means[self.order] - means[0]) / (std / 2), 1)
-        cells, self.starts = np.unique(cells, return_index=True)
-        self.offsets = ((cells[:, None] + (self.NODES + 1) / 2) * (std / 2)).ravel()
-        at, nodes = chebyshev.chebvander(2 * within - 1, 13), chebyshev.chebvander(self.NODES, 13)
-        self.shares = np.split(at @ np.linalg.inv(nodes), self.starts[1:])
-
-    def replace(self, weights: Array, means: Array) -> tuple[Array, Array]:
-        cells = np.split(weights.take(self.order, axis=1), self.starts[1:], axis=1)
-        return np.hstack(list(map(np.matmul, cells, self.shares))), means[:, :1] + self.offsets
+        x, order = np.full(scores.shape, np.nan), list(order)
+        near = np.flatnonzero(np.abs(scores).max(axis=1) <= FURTHEST_SCORE)
+        if len(self.covs) == 1 and len(self.weights) > 500 and len(near):
+            factor = np.linalg.cholesky(self.covs[0][order][:, order])
+            centres = np.linalg.solve(factor, self.means[:, order].T).T
+            cells = np.ix_(near, np.array(order))
+            x[cells] = invert_kernels(self.weights, centres, scores[cells]) @ factor.T
+        if (left := np.isnan(x).any(axis=1)).any():
+            x[left] = self._blockwise(block, scores[left])
+        return x
 
 
 def _normalised(logs: Array) -> Array:

@@ -1,28 +1,25 @@
 """Joint mixtures for whitened rows of draws: by EM, or with one kernel per row."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base import Array
-from .fitting import run_em
+from .em import Gaussians, clusters, expect, improve, maximise
 from .joint import JointMixture
-
-if TYPE_CHECKING:
-    from sklearn.mixture import GaussianMixture
 
 _COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32)
 _MOST_FITTED_ROWS = 30_000
 _MOST_WORK = 1_500_000  # components × cells: keeps a fit to well under a minute
-_OPTIONS = {"random_state": 0, "reg_covar": 1e-6, "tol": 2e-5, "max_iter": 80}
+_VARIANCE_FLOOR = 1e-6
 _PENALTY = 3.5  # per parameter: BIC's ln n stops too early for a density, AIC's 2 too late
 
 
 class _Fit(NamedTuple):
     loss: float
     mixture: JointMixture
-    model: "GaussianMixture"
+    model: Gaussians
 
 
 def fit(rows: Array) -> JointMixture:
@@ -35,32 +32,34 @@ def fit(rows: Array) -> JointMixture:
     def loss(mixture: JointMixture) -> float:
         return penalty * size * len(mixture.weights) - 2 * mixture.logpdf(rows).sum()
 
-    def fitted(**start: object) -> _Fit:
-        model = run_em(rows, **start, **_OPTIONS)
+    def fitted(start: Gaussians) -> _Fit:
+        model = improve(columns, start, _VARIANCE_FLOOR, steps=80, gain=2e-5)
         return _Fit(*_without_spikes(model, len(rows), loss), model)
 
-    best = last = fitted(n_components=1)
+    columns = np.ascontiguousarray(rows.T)
+    best = last = fitted(maximise(columns, np.ones((1, len(rows))), _VARIANCE_FLOOR))
     misses = 0
     for count in _COUNTS:
         costly = count > 4 and count * rows.size > _MOST_WORK
         if misses == 2 or costly or 2 * count * size > len(rows):
             break
-        last = fitted(**_split(last.model, rows, count))
+        last = fitted(_split(last.model, rows, count))
         if misses and last.loss >= best.loss:  # before giving up, a fresh start by k-means
-            last = min(last, fitted(n_components=count), key=lambda each: each.loss)
+            fresh = fitted(maximise(columns, clusters(columns, count), _VARIANCE_FLOOR))
+            last = min(last, fresh, key=lambda each: each.loss)
         best, misses = (last, 0) if last.loss < best.loss else (best, misses + 1)
     return _standardised(best.mixture)
 
 
 def _without_spikes(
-    model: "GaussianMixture", count: int, loss: Callable[[JointMixture], float]
+    model: Gaussians, count: int, loss: Callable[[JointMixture], float]
 ) -> tuple[float, JointMixture]:
     """The likelihood rewards a spike on a handful of rows.
 
     Such a component takes its neighbour's shape, which follows a curved law as a round one would
     not. If it then no longer pays, it goes: its rows may lie at both ends of the curve.
     """
-    weights, means, covs = model.weights_, model.means_, model.covariances_.copy()
+    weights, means, covs = model.weights, model.means, model.covs.copy()
     few = (weights * count < 4 * (means.shape[1] + 1)) & (weights < weights.max())
     for spike in np.flatnonzero(few):
         offsets, shapes = means[spike] - means[~few], covs[~few]
@@ -79,11 +78,11 @@ def _without_spikes(
     return best
 
 
-def _split(model: "GaussianMixture", rows: Array, count: int) -> dict[str, object]:
+def _split(model: Gaussians, rows: Array, count: int) -> Gaussians:
     """A starting point with `count` components and the same moments."""
-    shares = model.predict_proba(rows)
-    parts = list(zip(model.weights_, model.means_, model.covariances_))
-    flaws = [_flaw(rows, share, mean, cov) for share, (_, mean, cov) in zip(shares.T, parts)]
+    shares, _ = expect(rows.T, model)
+    parts = list(zip(*model))
+    flaws = [_flaw(rows, share, mean, cov) for share, (_, mean, cov) in zip(shares, parts)]
     for worst in np.argsort([-flaw[0] for flaw in flaws])[: count - len(parts)]:
         (weight, mean, cov), (_, axis, peaked) = parts[worst], flaws[worst]
         # Heavy tails want a narrow and a wide half; anything else two halves side by side.
@@ -95,13 +94,7 @@ def _split(model: "GaussianMixture", rows: Array, count: int) -> dict[str, objec
         )
         parts.append(new)
     weights, means, covs = map(np.array, zip(*parts))
-    return {
-        "n_components": len(parts),
-        "init_params": "random_from_data",
-        "weights_init": weights / weights.sum(),
-        "means_init": means,
-        "precisions_init": np.linalg.inv(covs),
-    }
+    return Gaussians(weights / weights.sum(), means, covs)
 
 
 def _flaw(rows: Array, shares: Array, mean: Array, cov: Array) -> tuple[float, Array, bool]:
