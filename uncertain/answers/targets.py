@@ -38,6 +38,11 @@ DRAWS_FOR_A_SMALL_SHARE = 2**18  # of undefined draws; also to meet a pole witho
 DRAWS_TO_GIVE_UP = 2**20  # on what heavy tails keep from settling
 CALLS_FOR_A_VERDICT = 256
 
+# A polynomial that stands in for a slow function
+STAND_IN, STAND_IN_FAR = 1.5e-4, 0.02  # its misses: their root mean square, and the largest
+STAND_IN_CHECKS, STAND_IN_TERMS = 512, 1001  # calls that are held out; monomials at most
+STAND_IN_LINES = 12  # a function that runs fewer, and gives one number, is quick enough
+
 # Quantiles
 INTERVAL_ENDS, INTERVAL_ENDS_BY_WIDTH = 1.6e-3, 2.1e-3  # the second: of a normal law as wide
 QUANTILE_DRAWS, SHORTEST_INTERVAL_DRAWS = 2**17, 2**19

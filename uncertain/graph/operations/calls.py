@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import random
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, TypeVar
@@ -11,6 +12,7 @@ import numpy as np
 from ...base import Array, Value, config
 from ...base.numerics import plain
 from .arrays import ArrayOperation
+from .inspection import Inspection, inspect_call
 
 _FEWEST_VECTORISED = 4097  # fewer fixed draws mean a costly function: spend no call on trials
 _REMEMBERED_VALUES = 2**21
@@ -38,6 +40,7 @@ class Function(Protocol):
 class Call(ArrayOperation, pickled_as="call"):
     name, arity = "wrap", None
     calls_user = True
+    _inspection: Inspection | None = None
 
     def __init__(self, function: Function) -> None:
         self.function = function
@@ -102,6 +105,20 @@ class Call(ArrayOperation, pickled_as="call"):
         ):
             self._remembered.pop(kept.pop(0)[0], None)
         return room
+
+    def inspection(self, values: Sequence[Value]) -> Inspection:
+        """Of a call beside these values, at a point that no cache of the function holds."""
+        if self._inspection is None:
+            nudge = 1e-12 * (1 + random.SystemRandom().random())
+            at = [plain(x + nudge * np.where(x == 0, 1e-20, x)) for x in values]
+            function, own = self.function, getattr(self.function, "f", None)
+            try:
+                self._inspection = undisturbed(
+                    function, lambda: inspect_call(lambda: function(*at), own)
+                )
+            except Exception:
+                return Inspection(0, may_branch=True)
+        return self._inspection
 
     def derivative(self, result: Value, values: Sequence[Value], spreads: Sequence[float]) -> Array:
         if self._derivative is None:
