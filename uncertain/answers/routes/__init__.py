@@ -1,6 +1,7 @@
 """The ways to an answer, for scalars and arrays alike, in the order in which they are tried."""
 
 from . import (
+    broken_lines,
     elementwise,
     enumeration,
     few_draws,
@@ -10,16 +11,21 @@ from . import (
     monte_carlo,
     quadrature,
     slabs,
+    squares,
+    surrogate,
 )
 
 ROUTES = [
     missing.ROUTE,
     linear_sums.ROUTE,
     enumeration.ROUTE,
+    squares.ROUTE,
     independent_terms.ROUTE,
     elementwise.ROUTE,
     slabs.ROUTE,
+    broken_lines.ROUTE,
     quadrature.ROUTE,
+    surrogate.ROUTE,
     few_draws.ROUTE,
     monte_carlo.ROUTE,
 ]
