@@ -14,7 +14,7 @@ def test_no_silent_miss(first):
     assert [each for each in found if each.is_miss] == []
 
 
-@pytest.mark.parametrize("seed", [591, 3643, 4057, 5320, 5514, 10419, 20364, 22840, 31993])
+@pytest.mark.parametrize("seed", [591, 3643, 4057, 5320, 5514, 10419, 20364, 22840, 31993, 45801])
 def test_models_that_are_easy_to_miss(seed):
     """A gap at an interval's end, a narrow peak, two islands, infinite draws, an open range."""
     assert [each for each in judge.verdicts(seed) if each.is_miss] == []

@@ -26,6 +26,7 @@ from .sampler import REPLICATES
 
 # Chebyshev points: first the two ends, and then each far from those before.
 _NODES = np.cos(np.pi * np.array([9, 0, 4, 6, 2, 7, 3, 8, 1, 5]) / 9)
+_BETWEEN = np.array([[0.1], [0.3], [0.5], [0.7], [0.9]])
 _NORMAL_REACH, _OUTSIDE = 4.5, 1e-5
 _INTERPOLATION = 1e-3  # the mean error of the pivot at a node, in its standard uncertainties
 _LEAST_SHARE = 0.02  # of the variance, for a pivot
@@ -69,8 +70,8 @@ class Lines:
         self.law, self.sign = pivot.law, sign
         self.results, self.coefficients = results, coefficients
 
-    def _pivots(self, y: Array, with_slopes: bool) -> tuple[Array, Any]:
-        inside = np.clip(y[:, None], self.results[0], self.results[1])
+    def pivots(self, y: Array, with_slopes: bool) -> tuple[Array, Any]:
+        inside = np.clip(y, self.results[0], self.results[1])
         t, slope = self.coefficients[-1], 0.0
         for node, coefficient in zip(
             self.results[len(self.coefficients) - 2 :: -1], self.coefficients[-2::-1]
@@ -78,7 +79,7 @@ class Lines:
             gap = inside - node
             slope = slope * gap + t if with_slopes else 0.0
             t = t * gap + coefficient
-        return t, slope * (inside == y[:, None]) if with_slopes else None
+        return t, slope * (inside == y) if with_slopes else None
 
     def _below(self, t: Array) -> Array:
         if self.law is NORMAL:
@@ -92,11 +93,11 @@ class Lines:
     def cdf(self, y: Array) -> Array:
         """For each y, a row of the replicates' values."""
         return in_blocks(
-            lambda y: self._below(self._pivots(y, False)[0]), y, 16 * self.results.shape[1]
+            lambda y: self._below(self.pivots(y[:, None], False)[0]), y, 16 * self.results.shape[1]
         )
 
     def cdf_and_density(self, y: Array) -> tuple[Array, Array]:
-        t, slope = self._pivots(y, True)
+        t, slope = self.pivots(y[:, None], True)
         density = normal_density(t) if self.law is NORMAL else self.law.pdf(self.sign * t.ravel())
         capped = np.minimum(density.reshape(t.shape), 30)  # an arcsine law has poles
         return self._below(t), (capped * slope).mean(axis=1)
@@ -128,7 +129,17 @@ def lines_of(
         misses, products = misses[1:], products[1:]
         misses = misses - coefficients[-1] * products
         if len(nodes) == 2 or _are_small(misses, pivot):
-            return Lines(pivot, results, coefficients, sign)
+            lines = Lines(pivot, results, coefficients, sign)
+            if used < 4:
+                return lines
+            # A strong bend leaves wide gaps between the nodes' results, where no node checks it.
+            y = results[0] + _BETWEEN * (results[1] - results[0])
+            t, slopes = lines.pivots(y, with_slopes=True)
+            reached = evaluator.finish(evaluator.inputs(_points(evaluator, pivot, size, t)))
+            misses = ((reached[evaluator.model.outputs[0]] - centre) / unit - y) * slopes
+            return (
+                lines if np.abs(misses).mean(axis=1).max() < _INTERPOLATION * pivot.law.u else None
+            )
         products *= results[used + 1 :] - results[used]
     return None
 
