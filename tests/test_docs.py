@@ -48,6 +48,7 @@ def test_the_reference_has_every_public_name():
 
 # From JCGM 100 and 101, the exact stack-ups, and 460·exp(−0.12²/2) for the power.
 SHOWN = {
+    "calibration_curve": "0.260",
     "clutch": "5.957 to 7.938",
     "end_gauge": "y = 50000838",
     "hole_pattern": "54.2% without the bonus",  # Rayleigh: 1 − exp(−0.05²/(2·0.04²))

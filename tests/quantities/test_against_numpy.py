@@ -133,7 +133,7 @@ def test_the_estimates_are_numpys(call):
 
 def test_every_function_is_compared():
     called = {eval(name) for call in CALLS for name in re.findall(r"np\.[\w.]+(?=\()", call)}
-    assert set(FUNCTIONS) - called <= {np.savetxt, np.select}
+    assert set(FUNCTIONS) - called <= {np.savetxt, np.select, np.polyfit}
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)

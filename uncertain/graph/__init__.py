@@ -7,6 +7,7 @@ from .nodes import (
     apply,
     cache_of,
     flatten,
+    in_order,
     input_node,
     make,
     recast,
@@ -14,6 +15,7 @@ from .nodes import (
     unnamed,
     value_of,
 )
+from .passes.jacobian import contributions
 from .passes.lowering import element
 from .placeholders import PlaceholderError
 from .points import Points

@@ -1,6 +1,7 @@
 """The public names for files, pictures and the users' tasks. They load together, on first use."""
 
 from .archive import load, save
+from .fitting.fits import fit
 from .fitting.lambdas import fit_lambda
 from .fitting.lines import fit_line
 from .joints.divergence import kl_divergence
@@ -8,6 +9,7 @@ from .joints.joint import Joint
 from .joints.normality import normality_test
 from .joints.samples import read_samples
 from .metrology.budgets import budget
+from .metrology.consensus import consensus
 from .metrology.copulas import correlate
 from .metrology.fusion import fuse
 from .metrology.inference import given, posterior
@@ -20,7 +22,7 @@ from .tolerancing.sheet import read_stackup
 from .tolerancing.stackups import stackup
 
 __all__ = [
-    "Joint", "allocate", "budget", "correlate", "decision_risk", "fit_lambda", "fit_line", "fuse",
-    "given", "guard_band", "kl_divergence", "load", "normality_test", "plot", "posterior",
-    "read_samples", "read_stackup", "save", "stackup", "tolerance", "validate_gum",
+    "Joint", "allocate", "budget", "consensus", "correlate", "decision_risk", "fit", "fit_lambda",
+    "fit_line", "fuse", "given", "guard_band", "kl_divergence", "load", "normality_test", "plot",
+    "posterior", "read_samples", "read_stackup", "save", "stackup", "tolerance", "validate_gum",
 ]  # fmt: skip

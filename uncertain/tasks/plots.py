@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..answers import distribution_of
+from ..answers import distribution_of, unchecked_uncertainties
 from ..base import Array, checks
 from ..base.numerics import normal_density
 from ..formats.charts import largest
@@ -17,9 +17,11 @@ from ..mixture import Mixture
 from ..quantities.array import Uncertain, UncertainArray
 from ..quantities.coercion import Kind, kind_of
 from ..quantities.scalar import UncertainQuantity, as_quantities
+from .fitting.result import Fit
 from .joints.joint import Joint
 from .joints.source import JointSource
 from .metrology.budgets import Budget
+from .metrology.consensus import Consensus
 from .pages import span, span_with
 from .tolerancing.report import Stackup, rate_text
 from .types import QuantityLike
@@ -33,7 +35,14 @@ _GAUSSIAN: dict[str, Any] = {"color": "C1", "linestyle": "--"}
 
 
 def plot(
-    thing: Uncertain | Sequence[QuantityLike] | Mixture | Stackup | Budget | Joint,
+    thing: Uncertain
+    | Sequence[QuantityLike]
+    | Mixture
+    | Stackup
+    | Budget
+    | Joint
+    | Fit
+    | Consensus,
     ax: Axes | None = None,
     *,
     x: Any = None,
@@ -44,11 +53,12 @@ def plot(
     densities together; a mixture, its components. A stack-up shows its rejects and shares, a budget
     its shares, and a joint of up to 12 columns its marginals and contours. An array shows each
     element's mean and 95 % interval: as error bars, or as a band for over 40 elements along an
-    ordered x. Needs matplotlib (the ``plot`` extra).
+    ordered x. A fit shows its data, curve, band and residuals, and a consensus is a forest plot.
+    Needs matplotlib (the ``plot`` extra).
 
     Parameters
     ----------
-    thing : UncertainQuantity, list of them, UncertainArray, Mixture, Stackup, Budget or Joint
+    thing : UncertainQuantity, list of them, UncertainArray, Mixture, Joint, or a report
         What to draw.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default in a new figure. A picture with several panels divides the space
@@ -78,7 +88,7 @@ def plot(
     if draw is None:
         raise TypeError(
             f"cannot plot a {type(thing).__name__}: give a quantity, a list or an array of them, a "
-            "Mixture, a stack-up, a budget or a Joint"
+            "Mixture, a stack-up, a budget, a fit, a consensus or a Joint"
         )
     if ax is None:
         side = max(4.5, 2.4 * len(thing.names)) if isinstance(thing, Joint) else 0
@@ -277,6 +287,57 @@ def _stackup(report: Stackup, ax: Axes) -> Axes:
     return left
 
 
+def _fit(fit: Fit, ax: Axes) -> Axes:
+    """Bars are ±u, and the band is the first-order 95 % one. Several rows of x give no curve."""
+    top, bottom = _panels(ax, 2, 1, height_ratios=(3, 1))[:, 0]
+    (x, across), (y, upright) = (
+        (d.n, d.s) if isinstance(d, UncertainArray) else (d, None) for d in fit._data
+    )
+    if x.ndim == 1:
+        grid = np.linspace(x.min(), x.max(), 120)
+        curve = fit(grid)
+        half = fit.parameters[0].gum.coverage_factor() * unchecked_uncertainties(curve._node)
+        top.plot(grid, curve.n, color="C1", label="fit")
+        top.fill_between(
+            grid, curve.n - half, curve.n + half, color="C1", alpha=0.25, label="95 % band"
+        )
+    else:
+        x, across = y - fit.residuals, None
+    style: dict[str, Any] = {"fmt": "o", "markersize": 3, "linewidth": 1, "color": "C0"}
+    top.errorbar(x, y, upright, across, label="data" if upright is None else "data ± u", **style)
+    bottom.errorbar(x, fit.residuals, upright, **style)
+    bottom.axhline(0, color="C1")
+    bottom.set(
+        xlabel="x" if np.ndim(fit._data[0]) == 1 else "fitted y",
+        ylabel="residual",
+        xlim=top.get_xlim(),
+    )
+    top.set_ylabel("y")
+    top.tick_params(labelbottom=False)
+    top.legend(fontsize="small")
+    return top
+
+
+def _forest(found: Consensus, ax: Axes) -> Axes:
+    values, rows = [q.gum for q in found._values.values()], np.arange(len(found._values))
+    x, u, middle = [q.value for q in values], np.array([q.u for q in values]), found.value.gum
+    ax.axvspan(
+        middle.value - middle.u,
+        middle.value + middle.u,
+        color="C1",
+        alpha=0.25,
+        label="consensus ± u",
+    )
+    ax.axvline(middle.value, color="C1")
+    if found.tau:
+        ax.errorbar(x, rows, xerr=np.hypot(u, found.tau), fmt="none", linewidth=0.8, label="with τ")
+    ax.errorbar(x, rows, xerr=u, fmt="o", color="C0", linewidth=2.5, label="value ± u")
+    ax.set_yticks(rows, [_literal(name) for name in found._values])
+    ax.invert_yaxis()
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize="small")
+    return ax
+
+
 def _joint(joint: Joint, ax: Axes) -> Axes:
     count, source = len(joint.names), joint._source
     if count > 12:
@@ -330,4 +391,6 @@ _KINDS: list[tuple[type | UnionType, Callable[..., Axes]]] = [
     (Stackup, _stackup),
     (Budget, _budget),
     (Joint, _joint),
+    (Fit, _fit),
+    (Consensus, _forest),
 ]

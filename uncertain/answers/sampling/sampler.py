@@ -17,7 +17,7 @@ BLOCK = FULL_CHUNK // REPLICATES  # points of one replicate in a full chunk
 _SOBOL_ROWS = 1024  # further rows are pseudo-random
 _KEPT_CHUNKS = 24
 _STUDENT = 2.365 / 2  # so that twice the error of 8 replicates covers 95 %
-_kept: dict[tuple[int, int, int], Points] = {}
+_kept: dict[tuple[int, ...], Points] = {}
 _kept_lock = threading.Lock()
 
 
@@ -78,10 +78,12 @@ class Sampler:
         while (size := min(self.block, (total - self.taken) // REPLICATES)) > 0:
             start = self.taken // REPLICATES
             self.taken += size * REPLICATES
-            if self.rows > 16 or size != BLOCK or start >= 16 * BLOCK:
+            # Also the first points of a wide model: the parameters of a fit each ask for them.
+            early = self._extra is None and (start + size) * self.rows <= 16 * BLOCK
+            if not (early if self.rows > 16 else size == BLOCK and start < 16 * BLOCK):
                 yield self._generate(start, size)
                 continue
-            key = (self.seed, self.rows, start)
+            key = (self.seed, self.rows, start, size)
             if (points := _kept.get(key)) is None:
                 points = self._generate(start, size).keep_rows()
                 with _kept_lock:

@@ -9,6 +9,7 @@ import numpy as np
 from ...base import Array
 from ...laws import NORMAL
 from ..model import Model, Step
+from ..nodes import Node
 from ..operations.arrays import MAX_DENSE, Accumulation
 
 if TYPE_CHECKING:
@@ -40,6 +41,16 @@ def linear_moments(model: Model, real: bool) -> tuple[Array, Array]:
             if real and np.any(source.bias):
                 bias = bias + slopes * source.bias
     return bias, spread
+
+
+def contributions(node: Node) -> tuple["csr_array", Array]:
+    """A sparse S with S·Sᵀ the first-order covariance of an array's elements.
+
+    Also, for each of its columns, whether that is an independent scalar input.
+    """
+    model = Model([node])
+    alone = [np.full(np.size(s.estimate), type(s.estimate) is float) for s, _ in model.blocks]
+    return _Jacobian(model).contributions(), np.concatenate(alone)
 
 
 class _Jacobian:
@@ -222,7 +233,7 @@ class _Jacobian:
         through = self._apart(rows)[1]
         return int(np.diff(self._all_hubs().indptr)[through.indices].sum()) if through.nnz else 0
 
-    def moments(self, real: bool) -> tuple[Array, Array]:
+    def _factor_and_offsets(self, real: bool) -> tuple["csr_array", Array]:
         sources = [source for source, _ in self.model.blocks]
 
         def per_member(name: str) -> Array:
@@ -242,6 +253,15 @@ class _Jacobian:
                 for s in sources
             ]
             factor = factor @ self.sparse.block_diag(roots, format="csr")
+        return factor, offsets
+
+    def contributions(self) -> "csr_array":
+        return (
+            self._spelled_out(self._of(self.model.outputs[0])) @ self._factor_and_offsets(False)[0]
+        )
+
+    def moments(self, real: bool) -> tuple[Array, Array]:
+        factor, offsets = self._factor_and_offsets(real)
         if self.running is not None:
             terms, after = self.running
             return after * np.cumsum(terms @ offsets), abs(after) * _running_norms(terms @ factor)

@@ -3,27 +3,39 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ...base import checks
 from ...base.numerics import norm
 from ...graph import Elliptical
+from ...quantities.array import Operand
+from ...quantities.coercion import Kind, kind_of
+from ...quantities.inputs import normal
 from ...quantities.scalar import UncertainQuantity, members_of
 from ..types import Data
+from .fits import polyfit
 
 _FURTHEST = 1e4  # of x = 0 from the points, in their spread: beyond, the correlation rounds to 1
 
 
+def _holds_quantities(values: object) -> bool:
+    return kind_of(values) in (Kind.ARRAY, Kind.COLUMN) or (
+        kind_of(values) in (Kind.ARRAY_LIKE, Kind.NDARRAY)
+        and any(isinstance(each, UncertainQuantity) for each in np.asarray(values, object).flat)
+    )
+
+
 def fit_line(
-    x: Data, y: Data, std: Data | None = None
+    x: Data | Operand, y: Data | Operand, std: Data | None = None
 ) -> tuple[UncertainQuantity, UncertainQuantity]:
     """Fit y = intercept + slope·x by least squares (JCGM 100, H.3).
 
     Parameters
     ----------
     x, y : array_like
-        The points, as plain numbers; `x` is taken as exact. At least three, or two with `std`.
+        The points, at least three, or two with `std`. Quantities among them are fitted by `fit`.
     std : float or array_like, optional
         The known standard deviation of y, for all points or for each. Without it the scatter of the
         points gives one, with n − 2 degrees of freedom.
@@ -42,6 +54,12 @@ def fit_line(
     >>> print(f"{intercept + 1.5 * slope:.3f}")  # at the centre, u = 0.2/√4
     4.000+/-0.100
     """
+    if any(map(_holds_quantities, (x, y))):
+        if std is not None and _holds_quantities(y):
+            raise ValueError("y has uncertainties of its own, so leave out std")
+        known: Any = y if std is None else normal(y, std)  # type: ignore[arg-type]
+        coefficients = polyfit(x, known, 1)
+        return coefficients[1].named("intercept"), coefficients[0].named("slope")
     x, y = checks.finite_floats("x", x, 1), checks.finite_floats("y", y, 1)
     stds = checks.finite_floats("std", 1.0 if std is None else std)
     if len(x) != len(y) or stds.shape not in ((), x.shape):

@@ -153,7 +153,8 @@ def _check_agreement(
         if _surprise(before - quantities[count]) < _CONFLICT / (len(laws) - 1):
             warn(
                 f"the sources conflict: source {count + 1} is very unlikely to measure the same "
-                "value as those before it, so the fused uncertainty is not credible"
+                "value as those before it, so the fused uncertainty is not credible. For "
+                "laboratories that disagree, use consensus"
             )
             return
 

@@ -1,0 +1,170 @@
+"""What `fit` returns: the parameters, and the curve read forwards and backwards."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...answers import first_order_correlation
+from ...base import Floats, Reduced, checks, pickled_as, restore, restores, warn
+from ...formats import Grid, Heading, Report, Section, beside
+from ...graph import Node, value_of
+from ...quantities.array import Operand, from_node
+from ...quantities.coercion import operand
+from ...quantities.inputs import student_t
+from ...quantities.interop.numpy_functions import lifted
+from ...quantities.scalar import UncertainQuantity
+from .curves import Model, called, traced
+from .solving import solve_for_one
+
+_MOST_LISTED_POINTS = 200
+
+
+@restores("parameters")
+class Parameters(tuple[UncertainQuantity, ...]):
+    """By position, or by name."""
+
+    def __getitem__(self, key: Any) -> Any:
+        return {q.tag: q for q in self}[key] if isinstance(key, str) else super().__getitem__(key)
+
+    def __reduce__(self) -> Reduced:
+        return restore, ("parameters", tuple(self))
+
+
+@pickled_as("fit")
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Report):
+    """A fitted model, as `fit` returns it. Called with x, it predicts y. It prints as a report.
+
+    Attributes
+    ----------
+    parameters : tuple of UncertainQuantity
+        They depend on each other and on the data. A name serves as an index too.
+    chi2 : float
+        The weighted sum of squared residuals; for plain data, the unweighted one.
+    dof : int
+        The number of points less that of the parameters.
+    p_value : float or None
+        The chance of a χ² this large. None for plain data.
+    residuals : ndarray
+        y less the model, at the estimates.
+    residual_std : float
+        Their root sum of squares, over √dof.
+
+    Examples
+    --------
+    >>> import uncertain as un
+    >>> line = un.fit(lambda x, a, b: a + b * x, [0, 1, 2, 3], [1, 3.2, 4.8, 7], [0, 1])
+    >>> round(line(1.5).n, 6), line.dof
+    (4.0, 2)
+    """
+
+    parameters: Parameters
+    chi2: float
+    dof: int
+    p_value: float | None
+    residuals: Floats
+    residual_std: float
+    _model: Model
+    _data: tuple[Any, ...]
+    _spares: list[UncertainQuantity] = field(default_factory=list)
+    _notes: list[str] = field(default_factory=list)
+
+    def __call__(self, x: Operand) -> Any:
+        at = operand(x)
+        at = from_node(at) if isinstance(at, Node) else at
+        if np.ndim(at) == np.ndim(self._data[0]) - 1:  # one point, for a model that wants arrays
+            return self(np.expand_dims(at, -1))[0]
+        shape = np.shape(at)[np.ndim(self._data[0]) - 1 :]
+        return lifted(called(self._model, at, self.parameters)) + np.zeros(shape)
+
+    def inverse(self, y: Operand) -> UncertainQuantity:
+        """The x at which the curve gives y: a calibration, read backwards.
+
+        Parameters
+        ----------
+        y : quantity, float or list of them
+            The reading, or repeated readings of one unknown, whose mean is taken. Plain ones take
+            the scatter of the fit's own points.
+
+        Returns
+        -------
+        UncertainQuantity
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> line = un.fit(lambda x, a, b: a + b * x, [0, 1, 2, 3], [1, 3.2, 4.8, 7], [0, 1])
+        >>> x = line.inverse([3.9, 4.1])
+        >>> round(x.n, 6), round(x.gum.dof)
+        (1.5, 2)
+        """
+        if np.ndim(self._data[0]) != 1:
+            raise ValueError("a model of several rows of x has no inverse")
+        reading = self._reading(y)
+        start = self._crossing(reading.n)
+        curve = traced(lambda ones, x: self(x * ones), np.ones(1), False, np.array([start]))
+        known = value_of(operand(self._data[0]))
+        x = solve_for_one(curve, operand([reading]), start)
+        low, high = known.min(), known.max()
+        if abs(x.n - low / 2 - high / 2) > 0.5001 * (high - low):
+            warn(f"x = {x.n:.6g} lies outside the calibrated range, {low:.6g} to {high:.6g}")
+        return x
+
+    def _reading(self, y: Operand) -> UncertainQuantity:
+        values = operand(y)
+        if (
+            not (count := checks.finite_floats("y", value_of(values)).size)
+            or np.ndim(value_of(values)) > 1
+        ):
+            raise ValueError("y must be one reading, or a list of readings of one unknown")
+        if isinstance(values, Node):
+            return np.mean(from_node(values)) if np.ndim(values._value) else from_node(values)
+        if not self.dof:
+            raise ValueError("this fit has no scatter to give a plain reading: pass a quantity")
+        if self._spares:
+            return float(np.mean(values)) + self._spares.pop() / math.sqrt(count)
+        if self.p_value is None:
+            warn("after many readings of one fit, their joint degrees of freedom are overstated")
+        return student_t(np.mean(values), self.residual_std / math.sqrt(count), self.dof, "reading")
+
+    @np.errstate(all="ignore")
+    def _crossing(self, level: float) -> float:
+        known = value_of(operand(self._data[0]))
+        x = np.linspace(known.min(), known.max(), 201)
+        gaps = value_of(operand(self._model(x, *[q.n for q in self.parameters]))) - level + 0 * x
+        if np.count_nonzero(np.diff(gaps[np.isfinite(gaps)] > 0)) > 1:
+            raise ValueError(
+                f"the curve gives {level:.6g} at more than one x; fit a narrower range"
+            )
+        return float(x[np.nanargmin(np.abs(gaps))])
+
+    def _sections(self) -> list[Section]:
+        u, corr = first_order_correlation(self.parameters)
+        names = [str(q.tag) for q in self.parameters]
+        rows = [
+            (name, beside(q.n, own, 3), beside(own, own, 3), *[f"{r:z.3f}" for r in row])
+            for name, q, own, row in zip(names, self.parameters, u, corr)
+        ]
+        figures: list[tuple[str, object]] = [
+            ("Degrees of freedom", self.dof),
+            ("Residual std", self.residual_std),
+        ]
+        if self.p_value is not None:
+            figures += [("χ²", self.chi2), ("p-value", f"{self.p_value:.3g}")]
+        header = ("Parameter", "Estimate", "u", *[f"r({name})" for name in names])
+        return [Grid(rows, header), Grid(figures), *[f"Note: {note}" for note in self._notes]]
+
+    def _page(self) -> tuple[str, list[Section]]:
+        x, y = (value_of(operand(each)) for each in self._data)
+        table = np.vstack([x, y, self.residuals]).T[:_MOST_LISTED_POINTS]
+        header = [*(["x"] if x.ndim == 1 else [f"x[{i}]" for i in range(len(x))]), "y", "Residual"]
+        title = "Points" if len(table) == len(y) else f"The first {len(table)} of {len(y)} points"
+        method = (
+            "Least squares, with the scatter of the points as their uncertainty."
+            if self.p_value is None
+            else "Least squares, weighted by the covariance of the data, and not rescaled by χ²."
+        )
+        parts = [*self._sections(), Heading(title), Grid(table.tolist(), header)]
+        return "Fit", [*parts, Heading("Method"), f"{method} u and r are first order."]
