@@ -253,3 +253,78 @@ def test_a_fit_is_saved_with_its_data(tmp_path):
     slow = un.fit(lambda x, a: math.exp(a) * x, SIX, N(EQUAL_Y, 1), [0])
     with pytest.raises(ValueError, match="takes only floats"):
         un.save(tmp_path / "fit.json", {"a": slow.parameters[0]})
+
+
+T, NOISE = np.linspace(-5, 5, 41), np.random.default_rng(0).normal(size=(2, 41))
+
+
+@pytest.mark.parametrize("origin, width", [(1.7e9, 1), (4.7e14, 1e3), (0, 1e-12)])
+@pytest.mark.parametrize("u_of_x", [0, 0.05])
+def test_the_origin_and_the_unit_of_x_do_not_matter(origin, width, u_of_x):
+    def peak(x, a, m, s):
+        return a * np.exp(-(((x - m) / s) ** 2) / 2)
+
+    x, y = T + u_of_x * NOISE[0], N(peak(T, 1, 0, 1) + 0.02 * NOISE[1], 0.02)
+    near = un.fit(peak, N(x, u_of_x), y, [1, 0, 1])
+    far = un.fit(peak, N(origin + width * x, width * u_of_x), y, [1, origin, width])
+    assert (far.chi2, far.parameters[1].gum.u / width) == approx(
+        (near.chi2, near.parameters[1].gum.u), rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("u_of_x", [0, 0.05])
+def test_a_line_on_timestamps(u_of_x):
+    y = N(2 * T + 0.1 * NOISE[1], 0.1)
+    near, far = (un.fit(line, N(T + origin, u_of_x), y, [0, 0]) for origin in (0, 1.7e9))
+    x, right = far.inverse(N(5, 0.1)), near.inverse(N(5, 0.1))
+    assert (x.n - 1.7e9, x.gum.u) == approx((right.n, right.gum.u), rel=1e-4)
+
+
+def clamped(x, a, b):
+    return a + x * (b if b > 0 else 0)
+
+
+def masked(x, a, b):
+    y = a + 0 * x
+    for i in np.flatnonzero(np.array(x > b)):
+        y[i] = a + (x[i] - b)
+    return y
+
+
+@pytest.mark.parametrize(
+    "model, x, truth, guess",
+    [
+        (lambda x, a, k, c: a / (1 + np.exp(-k * (x - c))), T**5, (1, 2, 0), (1, 1, 0.1)),
+        (lambda x, a, k, n: a / (1 + (k / x) ** n), T + 5, (1, 2, 3), (1, 1, 2)),
+        (lambda x, a, c: np.where(x > c, a * np.sqrt(x - c), 0), T, (1, 0.6), (1, 0.55)),
+        (lambda x, a, b, c: np.where(x < c, a, a + b * (x - c)), T, (1, 2, 0.3), (1, 1, 1.1)),
+        (clamped, T, (1, 2), (1, 1)),
+        (masked, T, (1, 0.3), (1, 2.1)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_models_with_branches_and_infinities(model, x, truth, guess):
+    y = model(x, *truth) + 0.02 * NOISE[0]
+    best, cov = curve_fit(model, x, y, guess, np.full(41, 0.02), absolute_sigma=True)
+    found = un.fit(model, x, N(y, 0.02), guess)
+    assert [p.gum.u for p in found.parameters] == approx(np.diag(cov) ** 0.5, rel=1e-3)
+    assert [p.n for p in found.parameters] == approx(best, abs=1e-4)
+    assert found(x[:5]).n == approx(model(x[:5], *best), abs=1e-4)
+
+
+def test_every_draw_of_a_hinge_is_fitted():
+    def hinge(x, a, b, c):
+        return np.where(x < c, a, a + b * (x - c))
+
+    corner = un.fit(hinge, T, N(hinge(T, 1, 1, 0.3) + 0.2 * NOISE[0], 0.2), [1, 1, 0]).parameters[2]
+    with un.settings(draws=4096):
+        assert corner.diagnostics.undefined_share == 0
+
+
+def test_what_cannot_be_predicted_or_inverted():
+    with pytest.raises(ValueError, match="each point by itself"):
+        un.fit(lambda x, a, b: a + b * (x - x[0]), SIX, N(EQUAL_Y, 0.5), [0, 1])([5, 6])
+    x = np.logspace(-9, 0, 10)
+    y = (np.log10(x) + 7) ** 2 + 0.1 * NOISE[0, :10]
+    with pytest.raises(ValueError, match="more than one x"):
+        un.fit(lambda x, a, b: a + b * (np.log10(x) + 7) ** 2, x, y, [0, 1]).inverse(1)

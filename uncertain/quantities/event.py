@@ -17,7 +17,7 @@ from ..graph.operations import BOTH, CERTAIN, EXCEEDS, NEGATIVE, REACHES
 from .coercion import Kind, is_comparison, kind_of, operand
 
 Margin = Node | Value  # positive where a condition holds
-_watching = ContextVar("uncertain.watching", default=False)
+_watching = ContextVar("uncertain.watching", default="")
 
 
 def margin_of(condition: Any) -> Margin | None:
@@ -33,17 +33,24 @@ def margin_of(condition: Any) -> Margin | None:
 
 
 @contextmanager
-def watching_comparisons() -> Iterator[None]:
-    """While `wrap` calls a function, whose quantities should all have become floats."""
-    token = _watching.set(True)
+def watching_comparisons(refuse: bool = False) -> Iterator[None]:
+    """While `wrap` calls a function, whose quantities should all have become floats.
+
+    With `refuse`, while a model is recorded: only an array's comparison can then be followed.
+    """
+    token = _watching.set("refuse" if refuse else "warn")
     try:
         yield
     finally:
         _watching.reset(token)
 
 
-def note_comparison() -> None:
-    if _watching.get():
+def note_comparison(remembered: bool = False) -> None:
+    if not (watching := _watching.get()):
+        return
+    if watching == "refuse" and not remembered:
+        raise TypeError("a branch on a quantity cannot be recorded")
+    if watching == "warn":
         warn(
             "a wrapped function compares a quantity by its estimate, and so takes one branch for "
             "all draws. Pass that quantity as an argument, or in a list, dict, dataclass or Series"

@@ -196,13 +196,13 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
 
     @_Comparison.of
     def __lt__(self, other: object) -> object:
-        note_comparison()
-        return NotImplemented if _has_elements(other) else self._value < value_of(other)
+        note_comparison(remembered := _has_elements(other))
+        return NotImplemented if remembered else self._value < value_of(other)
 
     @_Comparison.of
     def __gt__(self, other: object) -> object:
-        note_comparison()
-        return NotImplemented if _has_elements(other) else self._value > value_of(other)
+        note_comparison(remembered := _has_elements(other))
+        return NotImplemented if remembered else self._value > value_of(other)
 
     @_Comparison.of
     def __le__(self, other: Scalar | Array) -> object:

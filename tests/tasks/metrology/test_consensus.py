@@ -50,3 +50,13 @@ def test_what_is_refused_or_said():
         un.consensus(laboratories(), "weighted")
     with pytest.warns(un.UncertaintyWarning, match="consensus"):
         un.fuse(a, un.normal(9, 1))
+
+
+@pytest.mark.parametrize(
+    "method, value, u", [("birge", 33.29957, 0.6793617), ("dersimonian-laird", 33.60043, 0.7449979)]
+)
+def test_what_all_share_neither_moves_the_value_nor_is_scaled(method, value, u):
+    gain, offset = un.normal(1, 0.2), un.normal(0, 2)
+    assert un.consensus([q * gain for q in laboratories()], method).value.n == approx(value)
+    found = un.consensus([q + offset for q in laboratories()], method).value
+    assert found.gum.u == approx((u**2 + 4) ** 0.5)

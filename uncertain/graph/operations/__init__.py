@@ -24,7 +24,7 @@ from .arrays import (
     OrderStatistics,
 )
 from .arrays.base import ArrayOperation, end_to_end
-from .base import ELEMENTWISE, UFUNCS, Elementwise, Operation
+from .base import AS_NUMPY, ELEMENTWISE, UFUNCS, Elementwise, Operation
 from .branches import BOTH, CERTAIN, EXCEEDS, REACHES, REACHES_IN_DRAWS, SELECT
 from .calls import Call
 from .functions import ABSOLUTE

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -14,6 +15,7 @@ Bounds: TypeAlias = Callable[[Callable[..., Array], Sequence[Array], bool], Arra
 
 ELEMENTWISE: dict[str, "Elementwise"] = {}
 UFUNCS: dict[np.ufunc, "Elementwise"] = {}
+AS_NUMPY = ContextVar("as_numpy", default=False)  # an undefined element is then NaN, and no error
 
 
 class Operation(Storable):
@@ -153,7 +155,7 @@ class Elementwise(Operation):
                 raise ValueError(f"{self.name}({at}) is undefined at the estimate") from None
         with np.errstate(all="ignore"):
             result = np.asarray(self.evaluate(*values), float)
-        if not np.isfinite(result).all():
+        if not (np.isfinite(result).all() or AS_NUMPY.get()):
             arguments = np.broadcast_arrays(*values)
             broken = ~np.isfinite(result) & np.all(np.isfinite(arguments), axis=0)
             if broken.any():  # one such element raises the error of its scalar

@@ -52,7 +52,7 @@ _MOVING |= {np.tile, np.roll, np.expand_dims, np.copy}
 
 def compare(function: np.ufunc, a: Any, b: Any) -> Any:
     if function not in (np.equal, np.not_equal):
-        note_comparison()
+        note_comparison(remembered=True)
     found = _by_estimates(function, a, b)
     if not np.ndim(found) or any(x is None or isinstance(x, str) for x in (a, b)):
         return found

@@ -1,13 +1,15 @@
 """A user's model, recorded once as a list of operations, and then run on many draws at a time."""
 
+import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import Array, Storable
+from ...base import Array, Storable, Value
 from ...graph import Node, in_order, independent, lineage, value_of
-from ...graph.operations import ELEMENTWISE, Elementwise
+from ...graph.operations import AS_NUMPY, ELEMENTWISE, Elementwise, Operation
 from ...quantities.coercion import operand
 from ...quantities.event import watching_comparisons
 from ...quantities.inputs import normal
@@ -17,12 +19,20 @@ Model = Callable[..., Any]
 
 
 def called(model: Model, x: Any, parameters: Sequence[Any]) -> Any:
-    """As arithmetic on quantities; or through `wrap`, if the model takes only floats."""
+    """As arithmetic on quantities; or through `wrap`, if the model needs floats or branches."""
+    token = AS_NUMPY.set(True)  # as in 1/(1 + exp(1000))
     try:
-        with watching_comparisons():
+        with watching_comparisons(refuse=True):
             return model(x, *parameters)
     except TypeError:
         return wrap(model)(x, *parameters)
+    finally:
+        AS_NUMPY.reset(token)
+
+
+@np.errstate(all="ignore")
+def estimates_of(model: Model, x: Array, parameters: Sequence[float]) -> Array:
+    return value_of(operand(model(x.copy(), *parameters))) + np.zeros(x.shape[-1])
 
 
 class Curve(Storable, stored_as="curve"):
@@ -40,21 +50,64 @@ class Curve(Storable, stored_as="curve"):
         return self.x_shape, steps, self.output
 
     def for_archive(self) -> "Curve":
-        if any(op.calls_user for op, _ in self.steps):
+        if self.calls_user:
             raise ValueError(
                 "this fit's model takes only floats, so it is held as code and cannot be saved: "
                 "write it with NumPy's functions, or save a result's .compact()"
             )
         return self
 
+    @property
+    def calls_user(self) -> bool:
+        return any(op.calls_user for op, _ in self.steps)
+
     def __call__(self, x: Array, p: Array, outer: Sequence[Array]) -> Array:
         """The draws lie along the last axis of everything. x has a row for each of its own."""
+        return self.with_changes(x, p, outer, [])[0]
+
+    def with_changes(
+        self, x: Array, p: Array, outer: Sequence[Array], moves: Sequence[tuple[int, Value]]
+    ) -> list[Array]:
+        """The values, and their first-order change for each move of one slot."""
         slots: list[Any] = [x.reshape(*self.x_shape, -1) if len(x) else None, *p, *outer]
+        changes = [{slot: move} for slot, move in moves]
         for op, args in self.steps:
-            slots.append(op.evaluate(*[slots[arg] if type(arg) is int else arg for arg in args]))
-        y = slots[self.output]
-        shape = self.count, max(y.shape[-1], p.shape[1])
-        return y if y.shape == shape else np.broadcast_to(y, shape)
+            at = [slots[arg] if type(arg) is int else arg for arg in args]
+            value = op.evaluate(*at)
+            partials = op.partials(value, *at) if changes and op.elementwise else None
+            for known in changes:
+                moved = {i: known[a] for i, a in enumerate(args) if type(a) is int and a in known}
+                if moved:
+                    known[len(slots)] = _change(op, at, partials, moved)
+            slots.append(value)
+        found: list[Any] = [slots[self.output], *[known.get(self.output, 0.0) for known in changes]]
+        shape = self.count, max(p.shape[1], *[np.shape(y)[-1] if np.ndim(y) else 1 for y in found])
+        return [y if np.shape(y) == shape else np.broadcast_to(y, shape) for y in found]
+
+
+def _change(op: Operation, at: list[Value], partials: Any, moved: dict[int, Value]) -> Value:
+    if partials is not None:
+        return reduce(np.add, [_times(partials[i], move) for i, move in moved.items()])
+    # Other operations are linear as a rule, or a user's function.
+    linear = op.is_linear([i in moved for i in range(len(at))])
+    if linear and len(at) == 1:
+        return op.evaluate(moved[0] + np.zeros(np.shape(at[0])))
+    step = 1.0 if linear else 1e-4
+    ahead, behind = (
+        op.evaluate(*[x + way * moved[i] if i in moved else x for i, x in enumerate(at)])
+        for way in (step, -step)
+    )
+    return (ahead - behind) / (2 * step)
+
+
+def _times(slope: Value, move: Value) -> Value:
+    """A branch that is not taken passes nothing on, not even its NaN."""
+    if type(slope) is float and slope == 1:
+        return move
+    found = slope * move
+    if math.isnan(np.sum(found)):
+        return np.where((slope == 0) | (move == 0), 0.0, found)
+    return found
 
 
 class Traced(NamedTuple):
@@ -72,7 +125,10 @@ class Traced(NamedTuple):
 def traced(model: Model, x: Array, x_varies: bool, guess: Array) -> Traced:
     """Call the model once on stand-ins, and keep the operations that depend on them."""
     given_x, parameters = normal(x, 1.0) if x_varies else x.copy(), [normal(p, 1.0) for p in guess]
-    result = operand(called(model, given_x, parameters))
+    try:
+        result = operand(called(model, given_x, parameters))
+    except ArithmeticError as error:
+        raise ValueError(f"the model is undefined at the guess: {error}") from None
     if (shape := np.shape(value_of(result))) not in ((), (1,), x.shape[-1:]):
         raise ValueError(
             f"the model must give a value for each of {x.shape[-1]} points, not {shape}"

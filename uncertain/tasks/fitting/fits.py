@@ -14,7 +14,8 @@ from ...graph import Elliptical, Node, lineage, value_of
 from ...quantities.array import Operand, UncertainArray, from_node
 from ...quantities.coercion import operand
 from ...quantities.scalar import UncertainQuantity, members_of
-from .curves import Model, Traced, traced
+from ...quantities.wrapping.functions import wrap
+from .curves import Model, Traced, estimates_of, traced
 from .result import Fit, Parameters
 from .solving import Solution, solve_fit
 
@@ -66,9 +67,13 @@ def fit(
     if (dof := count - len(start)) < (not weighted):
         needed = len(start) + (not weighted)
         raise ValueError(f"too few points: {len(start)} parameters need {needed} here, not {count}")
-    curve = traced(model, value_of(xs), isinstance(xs, Node), start)
-    _check_pointwise(curve, xs, start)
-    found = solve_fit(curve, xs if isinstance(xs, Node) else None, ys, start, labels, weighted)
+    for version in (model, wrap(model)):  # the second, if a branch was lost in the recording
+        curve = traced(version, value_of(xs), isinstance(xs, Node), start)
+        _check_pointwise(curve, xs, start)
+        found = solve_fit(curve, xs if isinstance(xs, Node) else None, ys, start, labels, weighted)
+        gaps = estimates_of(model, value_of(xs), found.op.estimate.tolist()) - found.fitted
+        if np.abs(gaps).max() <= 1e-9 * np.abs(found.fitted).max():
+            break
     residuals = value_of(ys) - found.fitted
     notes: list[str] = []
     spares: list[UncertainQuantity] = []
@@ -81,7 +86,9 @@ def fit(
     named = Parameters(q if q.tag == name else q.named(name) for q, name in zip(parameters, labels))
     scatter = norm(residuals) / math.sqrt(dof) if dof else math.nan
     data = tuple(from_node(each) if isinstance(each, Node) else each for each in (xs, ys))
-    return Fit(named, found.misfit**2, dof, p_value, residuals, scatter, model, data, spares, notes)
+    return Fit(
+        named, found.misfit**2, dof, p_value, residuals, scatter, version, data, spares, notes
+    )
 
 
 def _names_in(model: Model, count: int) -> list[str]:

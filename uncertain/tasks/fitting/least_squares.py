@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import Array, Value
+from ...base import EPS, Array, Value
 from ...graph.operations import ArrayOperation, end_to_end
 from .curves import Curve
 from .weights import Covariance, Weights
 
-_MOST_STEPS = 40
+_MOST_STEPS = 60
 _CELLS = 2**15  # of one block of draws, which then stays in the CPU's cache
 
 
@@ -37,7 +37,7 @@ class LeastSquares(ArrayOperation, stored_as="least squares"):
     curve: Curve
     data: Array  # the estimates of all the arguments' elements, end to end
     covariance: Covariance
-    x_steps: Array  # for the slopes by x: (row, point, 1)
+    x_steps: Array  # the size of each x's uncertainty: (row, point, 1)
     axes: Array
     estimate: Array
     gain: Array  # the derivatives of the parameters by the data
@@ -60,79 +60,59 @@ class LeastSquares(ArrayOperation, stored_as="least squares"):
         """That of the linearised problem, as ISO/TS 28037 has it."""
         return self.gain
 
+    def slopes(self, p: Array, x: Array, outer: Sequence[Array]) -> tuple[Array, Array, Array]:
+        """The model; its changes along the axes; and its slopes by the rows of x."""
+        sizes, rows = np.abs(self.axes).max(axis=1), np.eye(len(x))[..., None, None]
+        moves = [(0, (row * self.x_steps).reshape(*self.curve.x_shape, 1)) for row in rows]
+        moves += enumerate(sizes.tolist(), 1)
+        fitted, *changes = self.curve.with_changes(x, p, outer, moves)
+        along = (self.axes.T / sizes) @ np.reshape(changes[len(x) :], (len(p), -1))
+        by_x = np.reshape(changes[: len(x)], (len(x), *fitted.shape)) / self.x_steps
+        return fitted, along.reshape(len(p), *fitted.shape), by_x
+
     def linearised(
-        self,
-        p: Array,
-        adjusted: Array,
-        y: Array,
-        x: Array,
-        outer: Sequence[Array],
-        step: float = 1e-4,
-        central: bool = True,
+        self, p: Array, adjusted: Array, y: Array, x: Array, outer: Sequence[Array]
     ) -> Linearised:
         """At the parameters and the `adjusted` x, which is where the points are thought to lie."""
-        curve = self.curve
-        fitted = curve(adjusted, p, outer)
-
-        def slope(dx: Value, dp: Value, size: Value) -> Array:
-            ahead = curve(adjusted + dx, p + dp, outer)
-            return (
-                (ahead - curve(adjusted - dx, p - dp, outer)) / (2 * size)
-                if central
-                else (ahead - fitted) / size
-            )
-
-        along = [slope(0.0, step * axis[:, None], step) for axis in self.axes.T]
-        rows = np.eye(len(x))[..., None, None]
-        slopes = np.reshape(
-            [slope(row * self.x_steps, 0.0, h) for row, h in zip(rows, self.x_steps)],
-            (len(x), *fitted.shape),
-        )
+        fitted, along, slopes = self.slopes(p, adjusted, outer)
         weights = self.fixed_weights or self.covariance.weights(
             np.nan_to_num(slopes, posinf=0, neginf=0)
         )
         residuals = y - fitted - (slopes * (x - adjusted)).sum(axis=0) if len(x) else y - fitted
-        whitened = weights(np.array([residuals, *along]).T)
+        whitened = weights(np.concatenate([residuals[None], along]).T)
         return Linearised(whitened[..., :1], whitened[..., 1:], weights, slopes)
+
+    def rounding(self, p: Array) -> float:
+        """How far along the axes the last digits of the parameters reach."""
+        sizes = np.abs(self.axes).max(axis=1, keepdims=True)
+        return float((np.abs(np.linalg.pinv(self.axes / sizes, 0)) @ np.abs(EPS * p / sizes)).max())
 
     @np.errstate(all="ignore")
     def refined(
-        self,
-        p: Array,
-        y: Array,
-        x: Array,
-        outer: Sequence[Array],
-        step: float = 1e-4,
-        rough: bool = False,
+        self, p: Array, y: Array, x: Array, outer: Sequence[Array], tolerance: float
     ) -> tuple[Array, Array]:
         """The parameters and the adjusted x, by Gauss and Newton. NaN where they do not settle."""
         found, places = np.full(p.shape, np.nan), np.full(x.shape, np.nan)
-        tolerance = 3e-3 if rough else 1e-6
         rows, adjusted = np.arange(p.shape[1]), x
         last, damping = np.zeros(p.shape), np.ones(p.shape[1])
         for number in range(_MOST_STEPS):
-            at = self.linearised(p, adjusted, y, x, outer, step, not rough)
+            at = self.linearised(p, adjusted, y, x, outer)
             normal = at.jacobian.mT @ at.jacobian
-            usable = np.linalg.det(np.nan_to_num(normal)) > 0
+            usable = np.linalg.det(normal) > 0
             normal[~usable] = np.eye(len(p))
             change = np.linalg.solve(normal, at.jacobian.mT @ at.residuals)
-            move, size = change[..., 0].T, np.abs(change).max(axis=(1, 2))
-            # Large residuals make the steps overshoot, to and fro.
-            back = -(move * last).sum(axis=0) / ((last * last).sum(axis=0) + 1e-300)
-            last, damping = (
-                move,
-                damping / np.where((back > 0.3) & (number > 3), 1 + np.minimum(back, 3), 1),
-            )
+            move = change[..., 0].T
+            if number > 3:  # large residuals, or a kink, make the steps overshoot to and fro
+                back = -(move * last).sum(axis=0) / ((last * last).sum(axis=0) + 1e-300)
+                damping = damping / np.where(back > 0.3, np.clip(1 + back, 0, 4), 1)
+            last, size = move, damping * np.abs(move).max(axis=0)
             p = p + self.axes @ (damping * move)
             if len(x):
-                before, adjusted = (
-                    adjusted,
-                    x - at.weights.x_errors(at.residuals - at.jacobian @ change),
-                )
-                size = np.maximum(
-                    size, 1e-4 * np.abs((adjusted - before) / self.x_steps).max(axis=(0, 1))
-                )
-            done, going = usable & (size < tolerance), usable & (size >= tolerance) & (size < 1e12)
+                shift = x - at.weights.x_errors(at.residuals - at.jacobian @ change) - adjusted
+                adjusted = adjusted + damping * shift
+                beyond_rounding = np.abs(damping * shift) - 4 * EPS * np.abs(x)
+                size = np.maximum(size, (beyond_rounding / self.x_steps).max(axis=(0, 1)))
+            done, going = usable & (size < tolerance), usable & (size >= tolerance) & (size < 1e15)
             found[:, rows[done]], places[..., rows[done]] = p[:, done], adjusted[..., done]
             if not going.any():
                 break
@@ -152,8 +132,8 @@ class LeastSquares(ArrayOperation, stored_as="least squares"):
         y, x = flat[:points], flat[points : (1 + rows) * points].reshape(rows, points, count)
         outer = [np.broadcast_to(a, (*np.shape(a)[:-1], count)) for a in draws[1 + bool(rows) :]]
         start = self.estimate[:, None] + self.gain @ (flat - self.data[:, None])
-        found = []
+        found, tolerance = [], max(3e-3, 8 * self.rounding(self.estimate[:, None]))
         for first in range(0, count, size):
             p, ys, xs, *others = (a[..., first : first + size] for a in (start, y, x, *outer))
-            found.append(self.refined(p, ys, xs, others, rough=True)[0])
+            found.append(self.refined(p, ys, xs, others, tolerance)[0])
         return np.hstack(found)

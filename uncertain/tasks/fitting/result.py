@@ -15,7 +15,7 @@ from ...quantities.coercion import operand
 from ...quantities.inputs import student_t
 from ...quantities.interop.numpy_functions import lifted
 from ...quantities.scalar import UncertainQuantity
-from .curves import Model, called, traced
+from .curves import Model, called, estimates_of, traced
 from .solving import solve_for_one
 
 _MOST_LISTED_POINTS = 200
@@ -77,7 +77,23 @@ class Fit(Report):
         if np.ndim(at) == np.ndim(self._data[0]) - 1:  # one point, for a model that wants arrays
             return self(np.expand_dims(at, -1))[0]
         shape = np.shape(at)[np.ndim(self._data[0]) - 1 :]
-        return lifted(called(self._model, at, self.parameters)) + np.zeros(shape)
+        found = lifted(called(self._model, at, self.parameters)) + np.zeros(shape)
+        self._check_apart(value_of(operand(at)), found.n)
+        return found
+
+    def _check_apart(self, x: Floats, y: Floats) -> None:
+        """A model such as a + b·(x − x[0]) is another curve for other points."""
+        known, p = value_of(operand(self._data[0])), [q.n for q in self.parameters]
+        if np.array_equal(x, known):
+            return
+        beside_the_data = np.hstack([known, x.reshape(*known.shape[:-1], -1)])
+        apart = np.append(value_of(operand(self._data[1])) - self.residuals, y)
+        gaps = np.abs(estimates_of(self._model, beside_the_data, p) - apart)
+        if (gaps > 1e-9 * np.nanmax(np.abs(apart))).any():
+            raise ValueError(
+                "the model does not treat each point by itself, so it is another curve at other "
+                "points: work out x[0], x.mean() and the like outside it"
+            )
 
     def inverse(self, y: Operand) -> UncertainQuantity:
         """The x at which the curve gives y: a calibration, read backwards.
@@ -104,7 +120,13 @@ class Fit(Report):
             raise ValueError("a model of several rows of x has no inverse")
         reading = self._reading(y)
         start = self._crossing(reading.n)
-        curve = traced(lambda ones, x: self(x * ones), np.ones(1), False, np.array([start]))
+        self(start)  # raises unless the curve is the same at other points
+        curve = traced(
+            lambda ones, x: self._model(x * ones, *self.parameters),
+            np.ones(1),
+            False,
+            np.array([start]),
+        )
         known = value_of(operand(self._data[0]))
         x = solve_for_one(curve, operand([reading]), start)
         low, high = known.min(), known.max()
@@ -132,8 +154,9 @@ class Fit(Report):
     @np.errstate(all="ignore")
     def _crossing(self, level: float) -> float:
         known = value_of(operand(self._data[0]))
-        x = np.linspace(known.min(), known.max(), 201)
-        gaps = value_of(operand(self._model(x, *[q.n for q in self.parameters]))) - level + 0 * x
+        by_rank = np.quantile(known, np.linspace(0, 1, 201))  # for points on a logarithmic scale
+        x = np.union1d(np.linspace(known.min(), known.max(), 201), by_rank)
+        gaps = estimates_of(self._model, x, [q.n for q in self.parameters]) - level
         if np.count_nonzero(np.diff(gaps[np.isfinite(gaps)] > 0)) > 1:
             raise ValueError(
                 f"the curve gives {level:.6g} at more than one x; fit a narrower range"

@@ -58,7 +58,10 @@ def solve_fit(
 def solve_for_one(model: Traced, y: Node, guess: float) -> UncertainQuantity:
     """One equation leaves no residual to size the steps by, so the result's uncertainty does."""
     search = _Search(model, None, y, np.array([guess]), ["x"], weighted=False)
-    found = search.run("lm")
+    try:
+        found = search.run("lm")
+    except _Failed:
+        raise ValueError("the curve does not reach that reading, or is flat there") from None
     found.op.axes = np.maximum(np.abs(found.op.axes), found.functions_of_the_data()[0].gum.u)
     found.op.gain = search.gain(search.linearised())
     return found.functions_of_the_data()[0]
@@ -80,7 +83,6 @@ class _Search:
         self.x = np.reshape([] if x is None else value_of(x), (-1, count, 1))
         self.p, self.adjusted = guess[:, None], self.x
         self.sizes = np.where(guess == 0, 1.0, np.abs(guess))
-        self.step = 1.0 if model.linear else 1e-4
         rows = [] if x is None else [apply(Node, Gather(numbered(self.x.shape[:2])), x)]
         self.operands = [y, *rows, *model.outer]
         data = np.concatenate([np.ravel(value_of(each)) for each in self.operands])
@@ -94,8 +96,8 @@ class _Search:
             self.spread, self.is_scalar = contributions(joined)
         if x is not None:
             u = abs(self.spread[count : count + self.x.size]).sum(axis=1).reshape(self.x.shape)
-            x_steps = 1e-4 * np.maximum(u, 1e-4 * np.abs(self.x).max(1, keepdims=True) + 1e-300)
-        axes = np.diag(self.sizes) * (1.0 if model.linear else 0.01)
+            x_steps = np.where(u > 0, u, u.max())
+        axes = 0.01 * np.diag(self.sizes)
         self.op = LeastSquares(model.curve, data, self._covariance(), x_steps, axes, guess, guess)
 
     def _fitted(self) -> Array:
@@ -104,15 +106,14 @@ class _Search:
     def _by_outer(self) -> Array:
         """The model's slopes by each element of the quantities that it closes over."""
         columns = [np.empty((len(self.y), 0))]
-        for place, (value, node) in enumerate(zip(self.outer, self.model.outer)):
-            u = np.ravel(from_node(node).s if np.ndim(node._value) else from_node(node).gum.u)
-            steps = np.maximum(1e-3 * u, 1e-8 * np.abs(value).ravel())
-            steps[steps == 0] = 1e-8
-            moves, ends = np.diag(steps).reshape(*value.shape[:-1], -1), []
-            for moved in (value + moves, value - moves):
-                outer = [*self.outer[:place], moved, *self.outer[place + 1 :]]
-                ends.append(self.model.curve(self.adjusted, self.p, outer))
-            columns.append((ends[0] - ends[1]) / (2 * steps))
+        for slot, node in enumerate(self.model.outer, 1 + len(self.p)):
+            shape, size = np.shape(node._value), np.size(node._value)
+            step = (np.max(from_node(node).s) if shape else from_node(node).gum.u) or 1e-4
+            move = step * np.eye(size).reshape(*shape, size)
+            changes = self.model.curve.with_changes(
+                self.adjusted, self.p, self.outer, [(slot, move)]
+            )
+            columns.append(np.broadcast_to(changes[1] / step, (len(self.y), size)))
         return np.hstack(columns)
 
     def _covariance(self, fitted: Array | None = None) -> Covariance:
@@ -133,19 +134,19 @@ class _Search:
         return found
 
     def linearised(self) -> Linearised:
-        return self.op.linearised(self.p, self.adjusted, self.y, self.x, self.outer, self.step)
+        return self.op.linearised(self.p, self.adjusted, self.y, self.x, self.outer)
 
     def _descend(self, method: str) -> None:
         from scipy.optimize import least_squares
 
-        weights = self.op.fixed_weights or self.linearised().weights
+        op, guess = self.op, self.p
+        weights = op.fixed_weights or self.linearised().weights
 
         def residuals(z: Array) -> Array:
-            fitted = self.model.curve(self.x, (z * self.sizes)[:, None], self.outer)
-            return weights((self.y - fitted)[None]).ravel()
+            fitted = op.curve(self.x, guess + op.axes @ z[:, None], self.outer)
+            return weights((fitted - self.y)[None]).ravel()
 
-        start = self.p[:, 0] / self.sizes
-        if not np.isfinite(first := residuals(start)).all():
+        if not np.isfinite(first := residuals(start := np.zeros(len(guess)))).all():
             raise ValueError("the model is undefined at the guess, for some of the points")
         unit = norm(first) or 1.0
 
@@ -153,10 +154,16 @@ class _Search:
             found = residuals(z) / unit
             return found if np.isfinite(found @ found) else np.full(len(found), 1e100)
 
+        def jacobian(z: Array) -> Array:
+            found = weights(op.slopes(guess + op.axes @ z[:, None], self.x, self.outer)[1].T)[0]
+            return np.where(np.isfinite(found), found / unit, 0.0)
+
         close = 1e-8 if method == "lm" else 1e-14  # `refined` gives the last digits
         effort = {"ftol": close, "xtol": close, "gtol": 1e-14, "max_nfev": 400 * len(start)}
-        self.p = (least_squares(bounded, start, method=method, **effort).x * self.sizes)[:, None]
-        self.op.axes = np.diag(np.maximum(np.abs(self.p[:, 0]), 1e-3 * self.sizes)) * 0.01
+        scale = 100.0 if method == "trf" else "jac"  # the guess's sizes, or the data's view of them
+        found = least_squares(bounded, start, jacobian, method=method, x_scale=scale, **effort)
+        self.p = guess + op.axes @ found.x[:, None]
+        op.axes = np.diag(np.maximum(np.abs(self.p[:, 0]), 1e-3 * self.sizes)) * 0.01
 
     def _root(self, at: Linearised) -> Array:
         """Of the parameters' covariance, with uncorrelated columns."""
@@ -165,20 +172,21 @@ class _Search:
             raise _Failed("the fit ends at the edge of the model's domain; try another guess")
         scaled = at.jacobian[0] / np.where(lengths, lengths, 1)
         _, sizes, turns = np.linalg.svd(np.linalg.qr(scaled, "r"))
-        if sizes[-1] < (1e-13 if self.model.linear else 1e-7):
+        if sizes[-1] < (1e-7 if self.op.curve.calls_user else 1e-13):
             free = self.op.axes @ (turns[-1] / np.where(lengths, lengths, 1e-30))
             blamed = np.abs(free) / self.sizes
             names = [name for name, part in zip(self.names, blamed) if part > 1e-6 * blamed.max()]
             raise _Failed(
                 f"the data do not determine {' and '.join(names)}: the model does not change with "
-                "that, or only in a combination. Remove a parameter, or try another guess"
+                "that, or only in a combination. Remove a parameter, try another guess, or "
+                "measure x from its middle"
             )
         return self.op.axes @ (turns.T / lengths[:, None] / sizes)
 
     def _align(self, at: Linearised, root: Array) -> None:
         """Make each axis a standard uncertainty long, or else long enough to outgrow rounding."""
         noise = 1.0 if self.weighted else norm(at.residuals) / math.sqrt(len(self.y))
-        floor = (1.0 if self.model.linear else 1e-6) * norm(at.weights(self._fitted()[None]))
+        floor = (1e-6 if self.op.curve.calls_user else 1e-8) * norm(at.weights(self.y[None]))
         self.op.axes = root * (max(noise, floor) or 1.0)
 
     def gain(self, at: Linearised) -> Array:
@@ -188,11 +196,12 @@ class _Search:
         return np.hstack([by_y, *[-by_y * row.T for row in at.slopes], -by_y @ self._by_outer()])
 
     def _refine(self) -> None:
-        self.p, self.adjusted = self.op.refined(self.p, self.y, self.x, self.outer, self.step)
+        tolerance = min(max(1e-6, 8 * self.op.rounding(self.p)), 0.1)
+        self.p, self.adjusted = self.op.refined(self.p, self.y, self.x, self.outer, tolerance)
         if not np.isfinite(self.p).all():
             raise _Failed(
                 "the fit does not converge: it has stopped on a plateau, or the parameters run "
-                "away. Try another guess"
+                "away. Try another guess; if x is far from 0, measure it from its middle"
             )
 
     def _reweigh(self) -> None:

@@ -8,8 +8,11 @@ import numpy as np
 from ...answers import first_order_correlation
 from ...base import Array, checks, pickled_as, warn
 from ...formats import Grid, Report, Section, Verdict, beside, distinct
-from ...quantities.inputs import normal
-from ...quantities.scalar import UncertainQuantity, as_quantities
+from ...quantities.coercion import operand
+from ...quantities.inputs import correlated, normal
+from ...quantities.scalar import UncertainQuantity, as_quantities, exact
+from ..fitting.curves import traced
+from ..fitting.solving import solve_fit
 from ..types import Quantities
 
 _METHODS = ("weighted", "birge", "dersimonian-laird", "paule-mandel")
@@ -90,8 +93,8 @@ def consensus(values: Quantities, method: str = "dersimonian-laird") -> Consensu
         Two or more, with any dependence.
     method : {"dersimonian-laird", "paule-mandel", "weighted", "birge"}
         The first two estimate a variance τ² between the laboratories, and add it to each. "birge"
-        scales all uncertainties by the Birge ratio if that is over 1. "weighted" takes them as
-        they are.
+        scales what they do not share by the Birge ratio if that is over 1. "weighted" takes the
+        uncertainties as they are.
 
     Returns
     -------
@@ -111,16 +114,17 @@ def consensus(values: Quantities, method: str = "dersimonian-laird") -> Consensu
     given = as_quantities("values", values)
     if (count := len(given)) < 2:
         raise ValueError(f"values must hold at least two quantities, not {count}")
-    x, (u, corr) = (
-        checks.finite_floats("values", [q.n for q in given]),
-        first_order_correlation(given),
-    )
+    x = checks.finite_floats("values", [q.n for q in given])
+    u, corr = first_order_correlation(given)
     if not ((u > 0) & (u < math.inf)).all() or np.linalg.eigvalsh(corr)[0] < 1e-13:
         raise ValueError(
             "each value needs an uncertainty of its own: one is exact, or is given twice"
         )
-    unit = float(u.max())
-    z, cov = (x - x[0]) / unit, corr * np.outer(u / unit, u / unit)
+    # A fit of a constant weighs a shared factor at the mean, and so does not pull that down.
+    constant = traced(lambda _, mean: mean, x, False, x[:1])
+    known = solve_fit(constant, None, operand(given), x[:1], ["the mean"], True).op.covariance
+    unit, (shared,) = known.unit, known.shared
+    z, cov = (x - x[0]) / unit, np.diag(known.own[0, 0]) + shared @ shared.T
     chi2 = _weighted(z, cov)[1]
     p_value, birge = float(chdtrc(count - 1, chi2)), math.sqrt(chi2 / (count - 1))
     tau2 = _between(z, cov, chi2, method) if chi2 > count - 1 else 0.0
@@ -133,16 +137,17 @@ def consensus(values: Quantities, method: str = "dersimonian-laird") -> Consensu
             q + normal(0, unit * math.sqrt(tau2), f"τ of {name}") for q, name in zip(given, names)
         ]
     elif method == "birge" and birge > 1:
-        widened = [q.n + birge * (q - q.n) for q in given]
+        errors = correlated(
+            0 * z, (birge**2 - 1) * _unshared(cov), [f"excess of {n}" for n in names]
+        )
+        widened = [q + unit * error for q, error in zip(given, errors)]
     elif method == "weighted" and p_value < 0.01:
         warn(
             f"the values disagree (χ² = {chi2:.3g}, p = {p_value:.2g}), so the weighted mean's "
             "uncertainty is not credible; choose another method"
         )
     weights = _weighted(z, cov + tau2 * np.eye(count))[0].tolist()
-    value = as_quantities("values", [x[0] + sum(w * (q - x[0]) for w, q in zip(weights, widened))])[
-        0
-    ]
+    value = sum((w * (q - x[0]) for w, q in zip(weights, widened)), exact(float(x[0])))
     deviations = tuple(q - value for q in widened)
     return Consensus(
         value,
@@ -181,3 +186,9 @@ def _between(z: Array, cov: Array, chi2: float, method: str) -> float:
             rtol=1e-13,
         )
     return 0.0
+
+
+def _unshared(cov: Array) -> Array:
+    """Less the variance that all the values have in common, which cannot make them scatter."""
+    of_the_mean = 1 / np.linalg.solve(cov, np.ones(len(cov))).sum()
+    return cov - np.clip(cov.min(), 0, of_the_mean * (1 - 1e-12))
