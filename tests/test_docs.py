@@ -56,6 +56,7 @@ SHOWN = {
     "lab_script_before": "P = 460.0+/-0.3 W",
     "mass_calibration": "1.2340 mg, u = 0.0755 mg",
     "motor": "-0.0340 to 0.1570",
+    "power_mismatch": "1.0002+/-0.0200, first-order u = 0",  # 1 + E(ρ²), and √(2·E(ρ²))
     "pressure_balance": "not normal",
     "prior_and_readings": "100.0200]",
 }

@@ -16,12 +16,13 @@ from cases import run_python
 
 import uncertain as un
 from uncertain.base import cached_property
+from uncertain.quantities.complex.first_order import ComplexGum
+from uncertain.quantities.regions import Region
 from uncertain.quantities.results import Diagnostics, Gum
 from uncertain.tasks.fitting.lambdas import LambdaFit
 from uncertain.tasks.fitting.result import Fit
 from uncertain.tasks.joints.divergence import Divergence
 from uncertain.tasks.joints.normality import Normality
-from uncertain.tasks.joints.regions import Region
 from uncertain.tasks.joints.samples import Samples
 from uncertain.tasks.metrology.budgets import Budget, BudgetRow
 from uncertain.tasks.metrology.consensus import Consensus
@@ -32,7 +33,7 @@ from uncertain.tasks.tolerancing.stackups import Stackup
 
 RESULTS = [
     Budget, BudgetRow, DecisionRisk, Diagnostics, Divergence, Gum, LambdaFit, Normality, Region,
-    Allocation, Consensus, Fit, Samples, Stackup, Validation,
+    Allocation, ComplexGum, Consensus, Fit, Samples, Stackup, Validation,
 ]  # fmt: skip
 MACHINERY = {"arguments", "classes", "stored_as"}
 PROPERTIES = (property, cached_property, functools.cached_property)

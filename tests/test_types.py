@@ -48,6 +48,15 @@ assert_type(unumpy.uarray(v, 0.1), A)
 assert_type(unumpy.uarray(1, 0.1), un.Variable)
 assert_type(A([x, 1.0]), A)
 
+# Complex quantities.
+z = x + 2j
+assert_type(z, un.UncertainComplex)
+assert_type(1j * x / z**2 - un.ring(1), un.UncertainComplex)
+assert_type(abs(z) + z.real, Q)
+assert_type(z.gum.u, tuple[float, float])
+assert_type(z * a + 1j * a, A)
+assert_type(un.from_readings([1, 2j, 3, 4j]), un.UncertainComplex)
+
 # Questions.
 assert_type(x.mean, float)
 assert_type(x.n + x.s + x.gum.u + x.gum.dof + x.derivatives[x], float)

@@ -16,6 +16,8 @@ from .base.config import configure, settings
 from .base.warnings import *  # noqa: F403
 from .mixture.univariate import Mixture
 from .quantities.array import UncertainArray
+from .quantities.complex.inputs import disk, ring
+from .quantities.complex.scalar import UncertainComplex
 from .quantities.dependence import correlation, covariance, sample
 from .quantities.dropin import *  # noqa: F403
 from .quantities.event import Event
@@ -32,16 +34,17 @@ if _typing.TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "DomainWarning", "Event", "Joint", "Mixture", "NonlinearityWarning", "UFloat", "UncertainArray",
-    "UncertainQuantity", "UncertaintyWarning", "UnstableMomentsWarning", "Variable", "allocate",
-    "arcsine", "asymmetric", "budget", "configure", "consensus", "correlate", "correlated",
-    "correlated_values", "correlated_values_norm", "correlation", "correlation_matrix",
-    "covariance", "covariance_matrix", "curvilinear_trapezoid", "decision_risk", "exponential",
-    "fit", "fit_lambda", "fit_line", "from_counts", "from_distribution", "from_mixture",
-    "from_readings", "from_samples", "from_uncertainties", "fuse", "given", "guard_band",
-    "kl_divergence", "load", "lognormal", "nan_if_exception", "nominal_value", "normal",
-    "normality_test", "plot", "posterior", "read_samples", "read_stackup", "sample", "save",
-    "settings", "solve", "stackup", "std_dev", "student_t", "tolerance", "trapezoidal",
-    "triangular", "ufloat", "ufloat_fromstr", "umath", "uniform", "unumpy", "validate_gum", "wrap",
+    "UncertainComplex", "UncertainQuantity", "UncertaintyWarning", "UnstableMomentsWarning",
+    "Variable", "allocate", "arcsine", "asymmetric", "budget", "configure", "consensus",
+    "correlate", "correlated", "correlated_values", "correlated_values_norm", "correlation",
+    "correlation_matrix", "covariance", "covariance_matrix", "curvilinear_trapezoid",
+    "decision_risk", "disk", "exponential", "fit", "fit_lambda", "fit_line", "from_counts",
+    "from_distribution", "from_mixture", "from_readings", "from_samples", "from_uncertainties",
+    "fuse", "given", "guard_band", "kl_divergence", "load", "lognormal", "nan_if_exception",
+    "nominal_value", "normal", "normality_test", "plot", "posterior", "read_samples",
+    "read_stackup", "ring", "sample", "save", "settings", "solve", "stackup", "std_dev",
+    "student_t", "tolerance", "trapezoidal", "triangular", "ufloat", "ufloat_fromstr", "umath",
+    "uniform", "unumpy", "validate_gum", "wrap",
 ]  # fmt: skip
 
 

@@ -12,7 +12,12 @@ from .first_order.nonlinearity import (
     misleads,
     unchecked_uncertainties,
 )
-from .first_order.propagation import effective_dof, first_order_correlation, standard_uncertainty
+from .first_order.propagation import (
+    effective_dof,
+    first_order_correlation,
+    first_order_pair,
+    standard_uncertainty,
+)
 from .glance import Glance, glance, glances
 from .identity import fingerprint, same
 from .joint_draws import draw_rows, even_deviations
@@ -20,6 +25,6 @@ from .posterior import posterior_group
 from .sampling.sampler import Sampler, even_points, replicated_mean
 from .scalar_moments import mean_and_std, moment
 from .screening import screened
-from .sensitivity import Variables
+from .sensitivity import Variables, identity_of
 from .subresults import variables_by
 from .targets import NOTICEABLE_SHARE, VALIDATION_DRAWS

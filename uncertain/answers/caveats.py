@@ -94,7 +94,8 @@ def cut_angle(problem: Problem) -> Caveat | None:
         return None
     return Caveat(
         f"an angle straddles its cut: {100 * share:.2g}% of its values jump by a whole turn. Use "
-        "angle.unwrapped(), or .unwrapped(360) for degrees, to keep it near its estimate",
+        "angle.unwrapped(), or .unwrapped(360) for degrees, to keep it near its estimate. "
+        "Complex roots, logarithms and inverse functions jump with such an angle",
         lasting=True,
     )
 

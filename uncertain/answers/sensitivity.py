@@ -1,14 +1,17 @@
 """A model as a function of a flat list of scalar variables, and how much each one matters."""
 
 import math
+from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base import Array, cached_property, config
+from ..base.numerics import norm
 from ..formats import distinct
-from ..graph import Independent, Node, Points
+from ..graph import Independent, Node, Points, Source
 from ..graph.evaluation import Evaluator, column
+from ..graph.groups import whitened
 from ..graph.model import Model
 from ..graph.passes.elements_read import elements_read
 from . import targets
@@ -34,19 +37,32 @@ class Shares(NamedTuple):
         return [f"The shares are known only to ±{200 * self.error:.1f} percentage points."]
 
 
+def identity_of(source: Source, index: int | None) -> Hashable:
+    """The same whether an element is read by itself or with its array."""
+    return source.uid if index is None else (source.uid, index)
+
+
 class Variables:
     """`members` are the variables, each by itself; `slopes` the model's derivatives by them.
 
     If the node has stand-ins for some results, `real` is the one whose variance is to be shared.
+    Variables whose identities have the same value in `together` make one of the `units`, and have
+    one share. Any other is a unit by itself.
     """
 
-    def __init__(self, node: Node, keep_exact: bool = False, real: Node | None = None) -> None:
+    def __init__(
+        self,
+        node: Node,
+        keep_exact: bool = False,
+        real: Node | None = None,
+        together: Mapping[Hashable, Hashable] | None = None,
+    ) -> None:
         self.node, self.model = node if real is None else real, Model([node], keep_exact)
         self.evaluator, self.linear = Evaluator(self.model), Model([node]).linear
         gradient = {s.uid: np.ravel(g) for s, g in self.model.gradient()}
         self.members: list[Independent] = []
         self.places: list[tuple[int, int | None]] = []  # the block, and the index within it
-        self.correlated = False
+        groups: list[list[Hashable]] = []
         slopes, read = [], None if real is None else elements_read(self.model)
         for number, (source, slots) in enumerate(self.model.blocks):
             whole = None in slots and np.ndim(source.estimate)
@@ -56,7 +72,8 @@ class Variables:
                 indices = [i for i, used in enumerate(mask.flat) if used or i in slots]
             if len(self.members) + len(indices) > MAX_VARIABLES:
                 raise ValueError(f"a list of inputs is limited to {MAX_VARIABLES:,} of them")
-            self.correlated |= source.corr_sqrt is not None and len(indices) > 1
+            if source.corr_sqrt is not None:
+                groups.append([identity_of(source, index) for index in indices])
             for index in indices:
                 slope = gradient[source.uid][index or 0] if source.uid in gradient else 0.0
                 if slope or not (whole and self.linear):
@@ -65,13 +82,37 @@ class Variables:
                     slopes.append(slope)
         self.slopes = np.array(slopes)
         self.estimates = np.array([member.estimate for member in self.members])
+        self.identities = [identity_of(self.model.blocks[n].source, i) for n, i in self.places]
+        together = together or {}
+        self.units: dict[Hashable, list[int]] = {}
+        for row, each in enumerate(self.identities):
+            self.units.setdefault(together.get(each, each), []).append(row)
+        self.correlated = any(len({together.get(i, i) for i in group}) > 1 for group in groups)
+
+    def _joint_source(self, unit: list[int]) -> Source | None:
+        """Of a unit whose variables depend on each other."""
+        source = self.model.blocks[number := self.places[unit[0]][0]].source
+        shared = len(unit) > 1 and all(self.places[i][0] == number for i in unit)
+        return source if shared and source.corr_sqrt is not None else None
+
+    def contribution(self, unit: list[int], real: bool = False) -> float:
+        """The unit's part of the first-order u; or of the linear model's `real` std."""
+        if (source := self._joint_source(unit)) is None:
+            spreads = [self.members[i].std if real else self.members[i].u for i in unit]
+            return math.hypot(*[float(self.slopes[i]) * float(s) for i, s in zip(unit, spreads)])
+        slopes = np.zeros(len(source.u))
+        slopes[np.array([self.places[i][1] for i in unit])] = self.slopes[unit]
+        return norm(whitened(source, slopes, source.std if real else source.u))
+
+    @cached_property
+    def tags(self) -> list[object]:
+        slots = [self.model.blocks[number].slots.get(index, -1) for number, index in self.places]
+        return [self.model.labels.get(slot, m.tag(None)) for slot, m in zip(slots, self.members)]
 
     @cached_property
     def names(self) -> list[str]:
-        slots = [self.model.blocks[number].slots.get(index, -1) for number, index in self.places]
-        tags = [self.model.labels.get(slot, m.tag(None)) for slot, m in zip(slots, self.members)]
         return distinct(
-            [f"input {i}" if tag is None else str(tag) for i, tag in enumerate(tags, 1)]
+            [f"input {i}" if tag is None else str(tag) for i, tag in enumerate(self.tags, 1)]
         )
 
     @np.errstate(all="ignore")
@@ -100,15 +141,15 @@ class Variables:
         return slots
 
     def first_order_shares(self, u: float, real: bool = False) -> Shares:
-        spreads = np.array([member.std if real else member.u for member in self.members])
+        parts = np.array([self.contribution(unit, real) for unit in self.units.values()])
         with np.errstate(all="ignore"):
-            each = np.nan_to_num(np.square(self.slopes * spreads / u), posinf=0)
+            each = np.nan_to_num(np.square(parts / u), posinf=0)
         return Shares(each, float(1 - each.sum()) if self.correlated and u > 0 else 0.0, not real)
 
     def shares(self, u: float) -> Shares:
         """`u` is the first-order uncertainty, to fall back on."""
         solved = distribution_of(self.node).solved
-        std, count = solved.moments.std, len(self.members)
+        std, count = solved.moments.std, len(self.units)
         if solved.unstable or not std < math.inf:
             return self.first_order_shares(u)
         if self.linear or std == 0 or self.evaluator.needs_deviations and abs(std - u) < 0.01 * u:
@@ -119,11 +160,15 @@ class Variables:
 
     def _total_effects(self, std: float) -> Shares:
         """Jansen's E[(f(A) − f(A with variable i from B))²]/2, with the variables independent."""
-        count, evaluator = len(self.members), self.evaluator
+        count, evaluator = len(self.units), self.evaluator
         block = max(8, evaluator.chunk // (2 * REPLICATES))
-        sampler = Sampler(config.current().seed, 2 * count, block)
-        unbounded = [i for i, m in enumerate(self.members) if math.isinf(np.ptp(m.law.support))]
-        open_rows = [] if self.model.calls_user else [2 * i + j for i in unbounded for j in (0, 1)]
+        is_open = [
+            math.isinf(np.ptp(self.members[rows[0]].law.support))
+            for source, rows, _ in self._drawn
+            for _ in range(2 * source.width)
+        ]
+        sampler = Sampler(config.current().seed, len(is_open), block)
+        open_rows = [] if self.model.calls_user else np.flatnonzero(is_open).tolist()
         exact = self.first_order_shares(std, real=True).each
         exact, sums = np.append(exact, exact.sum()), np.zeros((3, count + 1, REPLICATES))
 
@@ -150,16 +195,28 @@ class Variables:
         first, most = (affordable(evaluator, each, runs=count + 1) for each in targets.SHARE_DRAWS)
         return refine(attempt, first, most)
 
+    @cached_property
+    def _drawn(self) -> list[tuple[Source, list[int], Any]]:
+        """The sources to draw from, each with its variables and their places in it."""
+        found: list[tuple[Source, list[int], Any]] = []
+        for unit in self.units.values():
+            if (source := self._joint_source(unit)) is None:
+                found += [(self.members[i], [i], ...) for i in unit]
+            else:
+                found.append((source, unit, [self.places[i][1] for i in unit]))
+        return found
+
     def _jansen_sums(self, points: Points, std: float) -> Array:
         """Of the model's halved squared changes, the linear model's, and the weights."""
         weights = np.ones(points.count) if points.weights is None else points.weights
-        a, b = (
-            np.array([m.draw(points, 2 * i + j) for i, m in enumerate(self.members)])
-            for j in (0, 1)
-        )
+        (a, b), first = np.empty((2, len(self.members), points.count)), 0
+        for source, rows, places in self._drawn:
+            a[rows] = source.draw(points, first)[places]
+            b[rows] = source.draw(points, first + source.width)[places]
+            first += 2 * source.width
         base, steps, sums = self.evaluate(a), self.slopes[:, None] * (b - a) / std, []
         # The last changes all, which gives the variance.
-        for changed in [*(slice(i, i + 1) for i in range(len(a))), slice(None)]:
+        for changed in [*self.units.values(), list(range(len(a)))]:
             mixed = a.copy()
             mixed[changed] = b[changed]
             change = (self.evaluate(mixed) - base) / std

@@ -1,7 +1,7 @@
 """A model cut at some intermediate results, each of which then counts as one input."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 from ..base import Array
 from ..graph import Independent, Node, independent, input_node, make
@@ -38,7 +38,9 @@ class _StandIn(Law):
         return law.from_normal(z)
 
 
-def variables_by(node: Node, parts: Sequence[Node]) -> tuple[Variables, list[str]]:
+def variables_by(
+    node: Node, parts: Sequence[Node], together: Mapping[Hashable, Hashable]
+) -> tuple[Variables, list[str]]:
     """The variables, with the parts in place of their inputs; and the parts not independent."""
     model = Model([node, *parts], keep_exact=True)
     _check(model)
@@ -61,7 +63,7 @@ def variables_by(node: Node, parts: Sequence[Node]) -> tuple[Variables, list[str
             [model.nodes[slot]], [cut, *[model.nodes[other] for other in results if other != slot]]
         )
     ]
-    variables = Variables(cut, real=node)
+    variables = Variables(cut, real=node, together=together)
     variables.correlated |= bool(tied)
     return variables, tied
 

@@ -12,6 +12,7 @@ import numpy as np
 from .types import Array
 
 EPS = float(np.finfo(float).eps)
+_TWO_PARTS = "; treat the real and the imaginary part each by itself"
 _Pair = tuple[str, str]
 
 
@@ -27,7 +28,8 @@ def number(name: str, value: object) -> float:
             return float(value)  # type: ignore[arg-type]
         except TypeError:
             pass
-    raise TypeError(f"{name} must be a plain real number, not {type(value).__name__}")
+    cure = _TWO_PARTS * isinstance(value, complex)
+    raise TypeError(f"{name} must be a plain real number, not {type(value).__name__}{cure}")
 
 
 def _without_units(name: str, value: Any) -> Any:
@@ -124,7 +126,8 @@ def floats(name: str, values: Any) -> Array:
     if array.dtype.kind == "O":
         return np.array([number(name, x) for x in array.flat]).reshape(array.shape)
     if array.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold plain real numbers, not {array.dtype.name}")
+        cure = _TWO_PARTS * (array.dtype.kind == "c")
+        raise TypeError(f"{name} must hold plain real numbers, not {array.dtype.name}{cure}")
     return array.astype(float)
 
 

@@ -18,7 +18,7 @@ _MOVED = {
     "metrology": "tasks tasks.metrology.budgets tasks.metrology.validation",
     "mixture.multivariate": "mixture.joint",
     "multivariate": "tasks tasks.joints.source tasks.joints.vine tasks.joints.divergence "
-    "tasks.joints.normality tasks.joints.regions tasks.fitting.lambdas",
+    "tasks.joints.normality quantities.regions tasks.fitting.lambdas",
     "pandas_dtype": "quantities.interop.pandas_dtype",
     "plots": "tasks",
     "propagation": "graph.nodes graph.sources graph.groups graph.operations.base "

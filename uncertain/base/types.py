@@ -1,17 +1,20 @@
 """The names of types that signatures share."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, Self, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Real: TypeAlias = float | np.floating[Any] | np.integer[Any]
 Reals: TypeAlias = Array | Sequence[Real] | Sequence[Sequence[Real]] | Sequence[Array]
+Data: TypeAlias = ArrayLike | Reals | Iterator[ArrayLike]  # plain numbers, in any container
+Point: TypeAlias = Real | Sequence[Real]
+Rows: TypeAlias = Sequence[Sequence[Real]] | Sequence[Array]
 Value: TypeAlias = float | Array  # of a scalar node, or of an array node
 Seed: TypeAlias = "int | np.random.Generator | None"  # as text, since np.random loads late
 FilePath: TypeAlias = str | os.PathLike[str]

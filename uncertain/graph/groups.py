@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..base import Array, Value, checks
 from ..base.numerics import matrix_sqrt, norm
-from ..laws import NORMAL, Empirical, Term, chi_squared, student
+from ..laws import ARCSINE, NORMAL, SEMICIRCLE, Empirical, Term, chi_squared, student
 from .points import Points
 from .sources import Independent, Source
 
@@ -141,7 +141,8 @@ class Copula(Group, stored_as="copula"):
 class Rows(Group, stored_as="rows"):
     """Each of the given joint draws, with equal probability. `limits` holds lows and highs."""
 
-    def __init__(self, rows: ArrayLike, limits: ArrayLike) -> None:
+    def __init__(self, rows: ArrayLike, limits: ArrayLike, dof: float = math.inf) -> None:
+        self.dof = checks.degrees_of_freedom(dof)
         self.rows, self.limits = (
             checks.finite_floats("rows", rows, 2),
             checks.floats("limits", limits),
@@ -150,7 +151,7 @@ class Rows(Group, stored_as="rows"):
         self.resolution, self.limits = 3 / len(self.rows), self.limits.reshape(2, len(self.u))
 
     def arguments(self) -> tuple[object, ...]:
-        return self.rows, self.limits
+        return self.rows, self.limits, self.dof
 
     @property
     def width(self) -> int:
@@ -168,6 +169,35 @@ class Rows(Group, stored_as="rows"):
 
     def support(self) -> tuple[Array, Array]:
         return self.limits[0], self.limits[1]
+
+
+class Circular(Group, stored_as="circular"):
+    """The two coordinates of a point that is uniform on a ring about 0, or in the disk."""
+
+    def __init__(self, radius: float, shape: str, dof: float = math.inf) -> None:
+        checks.one_of("shape", shape, ("ring", "disk"))
+        self.radius, self.shape = checks.non_negative("radius", radius), shape
+        self.marginal = ARCSINE if shape == "ring" else SEMICIRCLE
+        super().__init__([0.0, 0.0], [self.radius * self.marginal.u] * 2, np.eye(2))
+        self.dof = checks.degrees_of_freedom(dof)
+
+    def arguments(self) -> tuple[object, ...]:
+        return self.radius, self.shape, self.dof
+
+    @property
+    def width(self) -> int:
+        return 1 if self.shape == "ring" else 2
+
+    def deviations(self, points: Points, row: int) -> Array:
+        angle = math.tau * points.uniform(row)
+        reach = 1.0 if self.shape == "ring" else np.sqrt(points.uniform(row + 1))
+        return self.radius * reach * np.array([np.cos(angle), np.sin(angle)])
+
+    def terms(self, coefficients: Array) -> list[Term]:
+        return [Term(self.marginal, self.radius * norm(coefficients))]
+
+    def support(self) -> tuple[Array, Array]:
+        return np.full(2, -self.radius), np.full(2, self.radius)
 
 
 def describe_rows(rows: Array, ddof: int = 0) -> tuple[Array, Array, Array]:

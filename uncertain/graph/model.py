@@ -10,7 +10,7 @@ from ..base import EPS, Value
 from ..laws import NORMAL
 from .nodes import Node, in_order
 from .operations import POSITIVE, Operation
-from .operations.arrays import Accumulation
+from .operations.arrays import Accumulation, Transform
 from .sources import Identity, Independent, Source
 
 Step = tuple[int, Any, tuple[int, ...]]
@@ -47,7 +47,8 @@ class Model:
                 key: Hashable = (None, source.uid, index)
             elif op.label is not None:
                 slot = slots[id(node)] = slots[id(node._args[0])]
-                self.labels[slot] = op.label
+                if op.label:
+                    self.labels[slot] = op.label
                 continue
             else:
                 arguments, varies = [], False
@@ -278,7 +279,7 @@ def _add(total: Any, piece: Any) -> Any:
 def _weighted_rows(matrix: Any, weights: Any) -> Any:
     """A row that is not used passes nothing on, not even its NaN."""
     total = matrix.T @ weights
-    if np.isnan(total).any() and not isinstance(matrix, Accumulation):
+    if np.isnan(total).any() and not isinstance(matrix, Accumulation | Transform):
         used = np.flatnonzero(weights)
         return matrix[used].T @ weights[used]
     return total

@@ -127,12 +127,16 @@ def flatten(outputs: Sequence[Node]) -> tuple[list[tuple[Any, ...]], list[int]]:
     return records, [position[id(output)] for output in outputs]
 
 
-@restores("graph")
-def unflatten(kind: str | type[Node], records: list[tuple[Any, ...]]) -> Node:
-    cls: Any = MAKERS[kind] if isinstance(kind, str) else kind
+def unflatten_all(records: list[tuple[Any, ...]]) -> list[Node]:
     nodes: list[Node] = []
     for op, args, value in records:
         if op is not None:
             args = tuple([nodes[a] if type(a) is int else a for a in args])
         nodes.append(make(Node, op, args, value))
-    return recast(cls, nodes[-1])
+    return nodes
+
+
+@restores("graph")
+def unflatten(kind: str | type[Node], records: list[tuple[Any, ...]]) -> Node:
+    cls: Any = MAKERS[kind] if isinstance(kind, str) else kind
+    return recast(cls, unflatten_all(records)[-1])

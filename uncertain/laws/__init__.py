@@ -3,7 +3,7 @@
 from .affine import Affine
 from .atoms import Atoms
 from .base import Law, Moments, Tail, Term
-from .bounded import ARCSINE, UNIFORM, CurvilinearTrapezoid, Trapezoid, TruncatedNormal
+from .bounded import ARCSINE, SEMICIRCLE, UNIFORM, CurvilinearTrapezoid, Trapezoid, TruncatedNormal
 from .positive import LogNormal, gamma
 from .scipy_laws import adopt, chi_squared
 from .tabulated import EXACT, Empirical, Tabulated, tabulate

@@ -94,6 +94,26 @@ class Arcsine(Bounded, stored_as="arcsine"):
         return np.cos(np.pi * (np.arange(order) + 0.5) / order), np.full(order, 1 / order)
 
 
+class Semicircle(Bounded, stored_as="semicircle"):
+    """One coordinate of a point in the unit disk: a beta law with both shapes 3/2."""
+
+    name = "semicircle"
+    moments = Moments(0.0, 0.5, 0.0, -1.0)
+
+    def cdf(self, x: Array) -> Array:
+        from scipy.special import betainc
+
+        return betainc(1.5, 1.5, (1 + np.clip(x, -1, 1)) / 2)
+
+    def pdf(self, x: Array) -> Array:
+        return 2 / np.pi * np.sqrt(np.maximum((1 - x) * (1 + x), 0))
+
+    def ppf(self, p: Array) -> Array:
+        from scipy.special import betaincinv
+
+        return 2 * betaincinv(1.5, 1.5, p) - 1
+
+
 class Trapezoid(Bounded, stored_as="trapezoid"):
     """A flat top from `left` to `right`; a triangle where they meet."""
 
@@ -213,4 +233,4 @@ class TruncatedNormal(Bounded, stored_as="truncated normal"):
         return np.clip(ndtri(self.cut + p * self.kept) / self.k, -1, 1)
 
 
-UNIFORM, ARCSINE = Uniform(), Arcsine()
+UNIFORM, ARCSINE, SEMICIRCLE = Uniform(), Arcsine(), Semicircle()

@@ -6,9 +6,9 @@ from __future__ import annotations
 import math
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from types import EllipsisType
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias, overload
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -20,7 +20,7 @@ from ..base.numerics import numbered
 from ..graph import Node, apply, element, make, value_of
 from ..graph.operations import Gather, Operation
 from .array_methods import ArrayMethods, Axes
-from .coercion import HoldsArray, is_comparison, operand
+from .coercion import HoldsArray, HoldsParts, holds_complex, is_comparison, operand
 from .event import Limits, note_one_branch
 from .numpy_hooks import NumPyHooks
 from .scalar import Scalar, UncertainQuantity, as_quantity, exact, quantity_of
@@ -32,7 +32,7 @@ _Key: TypeAlias = _Integer | _Selection | tuple[_Integer | _Selection, ...]
 _Order: TypeAlias = Literal["C", "F", "A", "K"]
 
 
-class _Storage:
+class Storage:
     """The elements that an array and its views share: a node, and scalars assigned since.
 
     The two change together, under the lock.
@@ -125,17 +125,23 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
 
     __slots__ = ("_storage", "_view", "_gathered")
     __array_priority__ = 16
-    _storage: _Storage
+    _storage: Storage
     _view: Array | None  # positions in the storage; None for all of them, in its shape
     _gathered: tuple[Node, Node] | None
 
-    def __init__(self, values: Elements) -> None:
+    _with_complex_elements: ClassVar[type[UncertainArray]]  # a subclass, which enters itself
+
+    def __new__(cls, *values: Any, **named: Any) -> Self:
+        is_complex = cls is UncertainArray and holds_complex([*values, *named.values()])
+        return object.__new__(cls._with_complex_elements if is_complex else cls)  # type: ignore[return-value]
+
+    def __init__(self, values: Elements | Sequence[object]) -> None:
         packed = operand(values)
         if not np.ndim(value_of(packed)):
             raise TypeError("values must be a list or an array; one number is an UncertainQuantity")
         if not isinstance(packed, Node):
             packed = apply(Node, Gather(numbered(packed.shape)), packed)
-        self._storage, self._view, self._gathered = _Storage(packed), None, None
+        self._storage, self._view, self._gathered = Storage(packed), None, None
 
     @property
     def _node(self) -> Node:
@@ -191,6 +197,11 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
     def _assign(self, positions: Any, values: Operand, everything: bool = False) -> None:
         if self._view is not None and not self._view.flags.writeable:
             raise ValueError("this view is read-only, as in NumPy: assign to its .copy()")
+        if holds_complex(values):
+            raise TypeError(
+                "a real array cannot hold complex numbers: write a = a + z, not a += z, or start "
+                "from a + 0j"
+            )
         new = operand(values)
         if not np.ndim(positions) and type(value_of(new)) is float:
             self._storage.assign(int(positions), new)
@@ -715,8 +726,25 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
         elif refcheck and sys.getrefcount(self._storage) > 2:  # this array's, and the argument
             raise ValueError("an array that shares its elements cannot be resized: use np.resize")
         else:
-            self._storage, self._view = _Storage(apply(Node, Gather(index), 0.0, self._node)), None
+            self._storage, self._view = Storage(apply(Node, Gather(index), 0.0, self._node)), None
         self._gathered = None
+
+    def conjugate(self) -> UncertainArray:
+        """The complex conjugate of each element. `conj` is the same.
+
+        Returns
+        -------
+        UncertainArray
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> (un.normal([1, 2], 0.1) + 3j).conjugate().n
+        array([1.-3.j, 2.-3.j])
+        """
+        return np.conjugate(self)  # type: ignore[call-overload]
+
+    conj = conjugate
 
     def dot(self, other: Operand) -> Uncertain:
         """The dot product, as `np.dot` gives it.
@@ -741,7 +769,7 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
 
     if TYPE_CHECKING:  # NumPy's mixin makes the operators, and leaves them untyped
 
-        def __add__(self, other: Operand) -> UncertainArray: ...
+        def __add__(self, other: Operand | complex | HoldsParts) -> UncertainArray: ...
         def __matmul__(self, other: Elements) -> Uncertain: ...
         def __neg__(self) -> UncertainArray: ...
         def __lt__(self, other: Operand) -> Bools: ...
@@ -782,7 +810,11 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
         return restore, ("array", self._node)
 
     def _text(self, format_spec: str = "", **options: Any) -> str:
-        """The elements that show are solved together."""
+        cells = self._cells(format_spec)
+        return np.array2string(self._positions, formatter={"int": cells}, **options)  # type: ignore[arg-type]
+
+    def _cells(self, format_spec: str) -> Callable[[int], str]:
+        """The text for a position. The elements that show are solved together."""
         positions, seen = self._positions[_shown(self.shape)], {}
         if positions.size and not prints_first_order():
             part = self if positions.size == self.size else self._at(positions)
@@ -794,7 +826,7 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
                 return represented(q, None)
             return formatted(q, format_spec, seen.get(position))
 
-        return np.array2string(self._positions, formatter={"int": cell}, **options)  # type: ignore[arg-type]
+        return cell
 
     def _first_order_cells(self) -> Array:
         """An object array that prints as the peer's does. Only the cells that show are filled."""
@@ -845,7 +877,7 @@ def from_node(node: Node) -> Any:
     if type(node._value) is float:
         return quantity_of(node)
     array = object.__new__(UncertainArray)
-    array._storage, array._view, array._gathered = _Storage(node), None, None
+    array._storage, array._view, array._gathered = Storage(node), None, None
     return array
 
 

@@ -18,6 +18,7 @@ class Kind(enum.Enum):
     NUMBER = "a real number"
     QUANTITY = "an UncertainQuantity"
     ARRAY = "an UncertainArray"
+    COMPLEX = "a complex number, or an UncertainComplex"
     COLUMN = "a pandas column of the uncertain dtype"
     WITH_UNITS = "a number or an array with units"
     NDARRAY = "a NumPy array or boolean"
@@ -26,6 +27,7 @@ class Kind(enum.Enum):
 
 
 UNCERTAIN = (Kind.QUANTITY, Kind.ARRAY)
+_REAL = {float, int, np.float64}
 # What xarray puts in place of missing objects, before it takes their least or greatest.
 _INFINITIES = {"AlwaysGreaterThan": math.inf, "AlwaysLessThan": -math.inf}
 
@@ -40,6 +42,38 @@ class HoldsArray:
         raise NotImplementedError
 
 
+class HoldsParts:
+    """The base of the complex quantities and arrays, which are defined above this module."""
+
+    __slots__ = ()
+    real: Any
+    imag: Any
+
+
+def only_real() -> TypeError:
+    return TypeError(
+        "this takes real numbers only: of a complex one, give .real, .imag, abs() or np.angle()"
+    )
+
+
+def holds_complex(value: Any) -> bool:
+    """Whether it is complex, or is a list or an array with a complex element."""
+    if isinstance(value, list | tuple):
+        return not _REAL.issuperset(map(type, value)) and any(map(holds_complex, value))
+    if isinstance(value, Node | float):
+        return False
+    if isinstance(value, HoldsParts | complex | HoldsArray):
+        return isinstance(value, HoldsParts | complex)
+    kind = (
+        getattr(getattr(value, "dtype", None), "kind", "") if hasattr(type(value), "dtype") else ""
+    )
+    if kind == "O" and isinstance(value, np.ndarray):
+        return holds_complex(value.ravel().tolist())
+    if not kind and hasattr(type(value), "columns"):  # a DataFrame
+        return any(dtype.kind == "c" for dtype in value.dtypes)
+    return kind == "c"
+
+
 def kind_of(value: object) -> Kind:
     """Raises for a number of the `uncertainties` package, whatever it was meant for."""
     if isinstance(value, Node):
@@ -48,6 +82,8 @@ def kind_of(value: object) -> Kind:
         return Kind.ARRAY
     if isinstance(value, float | int | numbers.Real):
         return Kind.NUMBER
+    if isinstance(value, HoldsParts | complex | np.complexfloating):
+        return Kind.COMPLEX
     cls = type(value)
     if is_foreign(value):
         raise TypeError(
@@ -109,6 +145,8 @@ def operand(value: Any) -> Any:
             raise TypeError(
                 "an operand has units; put the uncertain number inside the pint quantity"
             )
+        case Kind.COMPLEX:
+            raise only_real()
         case Kind.OTHER:
             kind = type(value).__name__
             raise TypeError(f"an operand must be a real number, a quantity or an array, not {kind}")
@@ -129,6 +167,8 @@ def _packed(objects: Array) -> Node | Value:
             items[position] = float(item)
         elif kind is Kind.OTHER and type(item).__name__ in _INFINITIES:
             items[position] = _INFINITIES[type(item).__name__]
+        elif kind is Kind.COMPLEX:
+            raise only_real()
         elif kind is not Kind.QUANTITY:
             raise TypeError(f"an array holds a {type(item).__name__}, which is not a number")
     if not objects.ndim:

@@ -18,7 +18,7 @@ from ..formats.parsing import parse
 from ..graph import Elliptical, Independent, cache_of
 from ..laws import NORMAL
 from .array import UncertainArray
-from .coercion import UNCERTAIN, is_foreign, kind_of
+from .coercion import UNCERTAIN, HoldsParts, is_foreign, kind_of, only_real
 from .dependence import scaled
 from .inputs import Names, asymmetric, correlated
 from .scalar import Scalar, UncertainQuantity, Variable, as_quantities, from_source, members_of
@@ -122,7 +122,7 @@ def nominal_value(x: Any) -> object:
     """
     if is_foreign(x):
         return getattr(x, "nominal_value", x)
-    return x.n if kind_of(x) in UNCERTAIN else x
+    return x.n if _is_uncertain(x) else x
 
 
 @overload
@@ -149,6 +149,8 @@ def std_dev(x: Any) -> float | Floats:
     >>> un.std_dev(un.ufloat(2, 0.1)), un.std_dev(3)
     (0.1, 0.0)
     """
+    if isinstance(x, HoldsParts):
+        raise only_real()
     if _is_uncertain(x) and hasattr(type(x), "s"):
         return x.s
     if hasattr(x, "magnitude"):  # pint
@@ -159,7 +161,7 @@ def std_dev(x: Any) -> float | Floats:
 
 
 def _is_uncertain(x: object) -> bool:
-    return is_foreign(x) or kind_of(x) in UNCERTAIN
+    return is_foreign(x) or kind_of(x) in UNCERTAIN or isinstance(x, HoldsParts)
 
 
 def _holds_uncertain(x: Any) -> bool:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import laws
 from ..base import Array, Real, Reals, Value, checks
@@ -16,6 +17,9 @@ from ..graph import Elliptical, Independent, Node, describe_rows, input_node
 from ..laws import NORMAL, UNIFORM, Law
 from ..mixture import Mixture
 from .array import Uncertain, UncertainArray, from_node
+from .coercion import holds_complex
+from .complex.inputs import from_draws, in_pairs, side_by_side
+from .complex.scalar import UncertainComplex
 from .scalar import UncertainQuantity, from_source, members_of, source_of_mixture
 
 __all__ = [
@@ -504,13 +508,23 @@ def from_distribution(
     return _input(law, loc, scale, name, getattr(law, "dof", None) if dof is None else dof)
 
 
-def from_samples(draws: Reals, name: Name = None, dof: Dof = None) -> UncertainQuantity:
+@overload
+def from_samples(
+    draws: Sequence[Real] | NDArray[np.floating[Any]], name: Name = ..., dof: Dof = ...
+) -> UncertainQuantity: ...
+@overload
+def from_samples(
+    draws: Sequence[complex] | NDArray[np.complex128], name: Name = ..., dof: Dof = ...
+) -> UncertainComplex: ...
+@overload
+def from_samples(draws: Reals, name: Name = ..., dof: Dof = ...) -> UncertainQuantity: ...
+def from_samples(draws: Any, name: Name = None, dof: Dof = None) -> object:
     """The distribution of the draws themselves. For the mean of readings, see `from_readings`.
 
     Parameters
     ----------
     draws : array_like
-        Two or more numbers, each equally likely.
+        Two or more numbers, real or complex, each equally likely.
     name : str, optional
         Labels the input in budgets and reports.
     dof : float, optional
@@ -518,7 +532,7 @@ def from_samples(draws: Reals, name: Name = None, dof: Dof = None) -> UncertainQ
 
     Returns
     -------
-    UncertainQuantity
+    UncertainQuantity or UncertainComplex
         A new, independent input.
 
     Examples
@@ -528,6 +542,8 @@ def from_samples(draws: Reals, name: Name = None, dof: Dof = None) -> UncertainQ
     >>> round(x.mean, 6), round(x.var, 6)
     (3.0, 3.5)
     """
+    if holds_complex(draws := _listed(draws)):
+        return from_draws(draws, name, dof)
     draws = checks.finite_floats("draws", draws, 1)
     if len(draws) < 2:
         raise ValueError(f"draws must hold at least two numbers, not {len(draws)}")
@@ -538,6 +554,8 @@ def from_samples(draws: Reals, name: Name = None, dof: Dof = None) -> UncertainQ
 
 @overload
 def from_readings(values: Sequence[Real], name: Name = ...) -> UncertainQuantity: ...
+@overload
+def from_readings(values: Sequence[complex], name: Name = ...) -> UncertainComplex: ...
 @overload
 def from_readings(
     values: Sequence[Sequence[Real] | Array], name: Names = ..., *, names: Names = ...
@@ -553,7 +571,8 @@ def from_readings(values: Iterable[object], name: Any = None, *, names: Names = 
     Parameters
     ----------
     values : array_like
-        Two or more readings, or a table with more rows than columns.
+        Two or more readings, or a table with more rows than columns. A complex column counts as
+        two.
     name : str, optional
         Labels the input in budgets and reports. For a table it stands for `names`.
     names : list of str, optional
@@ -561,7 +580,7 @@ def from_readings(values: Iterable[object], name: Any = None, *, names: Names = 
 
     Returns
     -------
-    UncertainQuantity or list of UncertainQuantity
+    UncertainQuantity or UncertainComplex, or a list of them
         A list for a table.
 
     Examples
@@ -571,6 +590,8 @@ def from_readings(values: Iterable[object], name: Any = None, *, names: Names = 
     >>> gum.value, round(gum.u**2, 6), round(gum.dof)  # u² is s²/n
     (3.0, 0.5, 4)
     """
+    if holds_complex(values := _listed(values)):
+        return _from_complex_readings(values, name if names is None else names)
     table = checks.finite_floats("values", values)
     if table.ndim not in (1, 2) or not table.size or len(table) < 2:
         raise ValueError(
@@ -591,6 +612,24 @@ def from_readings(values: Iterable[object], name: Any = None, *, names: Names = 
         names = map(str, values.columns)
     group = Elliptical(means, u, corr, count - 1, t_dof, math.sqrt((count - 1) / t_dof))
     return members_of(group.named(checks.labels(names, len(means))))
+
+
+def _listed(values: Any) -> Any:
+    return list(values) if hasattr(values, "__next__") else values
+
+
+def _from_complex_readings(values: Any, names: Any) -> object:
+    table = side_by_side("values", values)
+    if len(table) <= table.shape[1]:
+        raise ValueError(
+            f"values has too few readings: {table.shape[1]} real and imaginary parts need more "
+            f"than that many, and there are {len(table)}"
+        )
+    if np.ndim(values) == 1:
+        return in_pairs(from_readings(table), [names])[0]
+    if names is None and hasattr(values, "columns"):
+        names = map(str, values.columns)
+    return in_pairs(from_readings(table), checks.labels(names, table.shape[1] // 2))
 
 
 def correlated(

@@ -43,7 +43,7 @@ from ..graph import (
 from ..graph.operations import ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT, Elementwise
 from ..laws import NORMAL, MixtureLaw
 from ..mixture import Mixture
-from .coercion import Kind, kind_of, read_text
+from .coercion import Kind, kind_of, only_real, read_text
 from .event import Limits, note_comparison
 from .notebook import as_html
 from .numpy_hooks import NumPyHooks, UfuncMethods
@@ -53,6 +53,7 @@ from .text import formatted, represented
 _new = object.__new__
 # Arrays are built on this module, so it names their class without importing it.
 _Array: TypeAlias = "quantities.array.UncertainArray"
+_Complex: TypeAlias = "quantities.complex.scalar.UncertainComplex"
 
 
 class _Operator(Overloads, Protocol[One, Many]):
@@ -60,6 +61,15 @@ class _Operator(Overloads, Protocol[One, Many]):
     def __call__(self, other: Scalar, /) -> One: ...
     @overload
     def __call__(self, other: Array | _Array, /) -> Many: ...
+
+
+class _Arithmetic(Overloads, Protocol):
+    @overload
+    def __call__(self, other: Scalar, /) -> UncertainQuantity: ...
+    @overload
+    def __call__(self, other: complex, /) -> _Complex: ...
+    @overload
+    def __call__(self, other: Array | _Array, /) -> _Array: ...
 
 
 def _operators(name: str, op: Elementwise) -> tuple[_Arithmetic, _Arithmetic]:
@@ -73,7 +83,6 @@ def _operators(name: str, op: Elementwise) -> tuple[_Arithmetic, _Arithmetic]:
     return _Arithmetic.of(forward), _Arithmetic.of(reflected)
 
 
-_Arithmetic: TypeAlias = _Operator["UncertainQuantity", _Array]
 _Comparison: TypeAlias = _Operator[bool, Bools]
 
 
@@ -216,6 +225,8 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
     def __eq__(self, other: object) -> object:  # type: ignore[override]
         if isinstance(other, UncertainQuantity):
             return answers.same(self, other)
+        if isinstance(other, complex):
+            return other.imag == 0 and self == other.real
         if isinstance(other, numbers.Real):
             return self._value == other and answers.same(self, exact(float(other)))
         return NotImplemented
@@ -607,6 +618,38 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         """
         return self
 
+    @property
+    def real(self) -> UncertainQuantity:
+        """The quantity itself, as for a float.
+
+        Returns
+        -------
+        UncertainQuantity
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(2, 0.1).real
+        2.0+/-0.1
+        """
+        return self
+
+    @property
+    def imag(self) -> UncertainQuantity:
+        """An exact 0, as for a float.
+
+        Returns
+        -------
+        UncertainQuantity
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(2, 0.1).imag
+        0.0+/-0
+        """
+        return exact(0.0)
+
     # First order.
 
     @property
@@ -752,7 +795,7 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         >>> un.normal(10, 2, name="length").tag
         'length'
         """
-        return self._args[0].tag(self._args[1]) if self._op is None else self._op.label
+        return self._args[0].tag(self._args[1]) if self._op is None else self._op.label or None
 
     @tag.setter
     def tag(self, tag: object) -> None:
@@ -880,7 +923,7 @@ def _combine(op: Elementwise, left: Any, right: Any) -> object:
         if type(other) is not int and (kind := kind_of(other)) is not Kind.NUMBER:
             if op is DIVIDE and on_left and hasattr(other, "dimensionality"):
                 return left * other**-1  # a pint unit divides only the numbers that it knows
-            by_numpy = kind is Kind.NDARRAY or isinstance(other, np.ndarray)
+            by_numpy = kind is Kind.NDARRAY or isinstance(other, np.ndarray | complex | np.number)
             return op.evaluate(left, right) if by_numpy else NotImplemented
         left, right = (left, float(other)) if on_left else (float(other), right)
     x = left if type(left) is float else left._value
@@ -904,7 +947,9 @@ def quantity_of(node: Node) -> UncertainQuantity:
 
 def as_quantity(name: str, value: Any) -> UncertainQuantity:
     """A quantity as it is, and a plain number as an exact one."""
-    if (kind := kind_of(value)) not in (Kind.QUANTITY, Kind.NUMBER):
+    if (kind := kind_of(value)) is Kind.COMPLEX:
+        raise only_real()
+    if kind not in (Kind.QUANTITY, Kind.NUMBER):
         raise TypeError(f"{name} must be a quantity or a number, not {type(value).__name__}")
     return value if kind is Kind.QUANTITY else exact(float(value))
 

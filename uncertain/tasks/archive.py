@@ -14,7 +14,9 @@ from ..base.files import read_bytes, write_atomically
 from ..graph import Node, Source, apply, flatten, input_node, value_of
 from ..graph.operations import ELEMENTWISE, Elementwise, Gather, Operation
 from ..quantities.array import from_node
-from ..quantities.coercion import UNCERTAIN, Kind, kind_of, operand
+from ..quantities.coercion import UNCERTAIN, HoldsParts, Kind, kind_of, operand
+from ..quantities.complex.array import from_parts, pair_of
+from ..quantities.complex.formulas import Pair
 from ..quantities.scalar import as_quantity
 
 FORMAT, VERSION = "uncertain-archive", 1
@@ -128,18 +130,25 @@ class _Writer:
         self.elements = 0
 
     def content(self, quantities: Mapping[str, object]) -> dict[str, object]:
-        outputs: dict[str, Node] = {}
+        outputs: dict[str, list[Node]] = {}
         for name, value in quantities.items():
-            if (kind := kind_of(value)) in (*UNCERTAIN, Kind.NUMBER):
-                outputs[name] = operand(value if kind is Kind.ARRAY else as_quantity(name, value))
+            if isinstance(value, HoldsParts) or kind_of(value) is Kind.COMPLEX:
+                whole = from_parts(pair_of(value))
+                outputs[name] = [operand(whole.real), operand(whole.imag)]
+            elif (kind := kind_of(value)) in (*UNCERTAIN, Kind.NUMBER):
+                outputs[name] = [operand(value if kind is Kind.ARRAY else as_quantity(name, value))]
             elif not isinstance(value, Storable):
                 given = type(value).__name__
                 raise TypeError(
                     f"{name!r} must be a quantity, an UncertainArray or a Joint, not {given}"
                 )
-        records, positions = flatten(list(outputs.values()))
+        records, positions = flatten([node for parts in outputs.values() for node in parts])
         nodes = [self._node(*record) for record in records]
-        where = dict(zip(outputs, positions))
+        places = iter(positions)
+        where = {
+            name: [next(places), next(places)] if parts[1:] else next(places)
+            for name, parts in outputs.items()
+        }
         entries = [
             [name, where[name] if name in where else self.encode(value)]
             for name, value in quantities.items()
@@ -204,12 +213,12 @@ class _Reader:
             self.objects.append(self._object(*record))
         for record in content["nodes"]:
             self.nodes.append(self._node(*record))
-        return {
-            str(name): from_node(self.nodes[entry])
-            if type(entry) is int
-            else self.objects[entry["object"]]
-            for name, entry in content["entries"]
-        }
+        return {str(name): self._entry(entry) for name, entry in content["entries"]}
+
+    def _entry(self, entry: Any) -> object:
+        if type(entry) is list:
+            return from_parts(Pair(*[from_node(self.nodes[part]) for part in entry]))
+        return from_node(self.nodes[entry]) if type(entry) is int else self.objects[entry["object"]]
 
     def decode(self, value: Any) -> Any:
         if type(value) is list:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from types import UnionType
@@ -9,13 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..answers import distribution_of, unchecked_uncertainties
+from ..answers import distribution_of, even_deviations, unchecked_uncertainties
 from ..base import Array, checks
 from ..base.numerics import normal_density
 from ..formats.charts import largest
 from ..mixture import Mixture
 from ..quantities.array import Uncertain, UncertainArray
 from ..quantities.coercion import Kind, kind_of
+from ..quantities.complex.ellipse import Ellipse
+from ..quantities.complex.scalar import UncertainComplex
 from ..quantities.scalar import UncertainQuantity, as_quantities
 from .fitting.result import Fit
 from .joints.joint import Joint
@@ -36,6 +39,7 @@ _GAUSSIAN: dict[str, Any] = {"color": "C1", "linestyle": "--"}
 
 def plot(
     thing: Uncertain
+    | UncertainComplex
     | Sequence[QuantityLike]
     | Mixture
     | Stackup
@@ -53,12 +57,13 @@ def plot(
     densities together; a mixture, its components. A stack-up shows its rejects and shares, a budget
     its shares, and a joint of up to 12 columns its marginals and contours. An array shows each
     element's mean and 95 % interval: as error bars, or as a band for over 40 elements along an
-    ordered x. A fit shows its data, curve, band and residuals, and a consensus is a forest plot.
+    ordered x. A fit shows its data, curve, band and residuals, and a consensus is a forest plot. A
+    complex quantity shows its density in the plane, its 95 % region and the first-order ellipse.
     Needs matplotlib (the ``plot`` extra).
 
     Parameters
     ----------
-    thing : UncertainQuantity, list of them, UncertainArray, Mixture, Joint, or a report
+    thing : a real or complex quantity, a list or an array, a Mixture, a Joint, or a report
         What to draw.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default in a new figure. A picture with several panels divides the space
@@ -383,8 +388,38 @@ def _ellipses(ax: Axes, source: JointSource, pair: list[int]) -> None:
         ax.plot(*(source.estimate[pair, None] + radius * source.u[pair, None] * unit), **_GAUSSIAN)
 
 
+def _plane(z: UncertainComplex, ax: Axes) -> Axes:
+    """The axes have one scale, unless that would leave a thin line."""
+    parts, gum = [z.real, z.imag], z.gum
+    draws = even_deviations(parts, 2**18)[0] + [z.n.real, z.n.imag]
+    edges = np.quantile(draws, [0.001, 0.999], axis=0).T
+    halves = 0.55 * np.diff(edges)[:, 0]
+    halves = np.where(halves > 0, halves, halves.max() or 1.0)
+    box = edges.mean(axis=1)[:, None] + halves[:, None] * [-1, 1]
+    counts, x, y = np.histogram2d(draws[:, 0], draws[:, 1], 110, box)
+    density = np.ma.masked_equal(counts.T, 0) / (len(draws) * (x[1] - x[0])) / (y[1] - y[0])
+    top = np.quantile(density.compressed(), 0.99)
+    mesh = ax.pcolormesh(x, y, density, cmap="Blues", vmin=0, vmax=top, rasterized=True)
+    ax.figure.colorbar(mesh, ax=ax, label="probability density")
+    with contextlib.suppress(ValueError):  # it lies on a line
+        ax.plot(*z.region()._inside.outline(), color="C2", label="95 % region")  # type: ignore[attr-defined]
+    if (k := gum.coverage_factor()) < math.inf and 0 < max(gum.u) < math.inf:
+        ax.plot(
+            *Ellipse(gum.value, gum.u, gum.r, k).outline(), label="first order (GUM)", **_GAUSSIAN
+        )
+    ax.plot(gum.value.real, gum.value.imag, "+", color="C1", label="estimate")
+    if halves.max() < 5 * halves.min():
+        ax.set_aspect("equal", "datalim")
+    name = "" if z._name is None else f" of {_literal(z._name)}"
+    ax.set(xlabel="real part" + name, ylabel="imaginary part" + name)
+    ax.use_sticky_edges = False
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize="small")
+    return ax
+
+
 _KINDS: list[tuple[type | UnionType, Callable[..., Axes]]] = [
     (UncertainQuantity, _quantity),
+    (UncertainComplex, _plane),
     (list | tuple, _overlay),
     (_Curve, _curve),
     (Mixture, _mixture),

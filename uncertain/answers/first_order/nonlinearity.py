@@ -190,7 +190,9 @@ def _misleading_in(node: Node, model: Model, shared: bool) -> Array:
     if not model.steps or _nearly_linear(evaluator, probe(evaluator.rows, 16)):
         return np.zeros(node._value.shape, bool)
     lattices = [targets.LATTICE_FOR_A_VERDICT]
-    problem = Problem(node, ROUTES, targets.MOMENTS_FOR_A_VERDICT, lattices=lattices)
+    many = not shared and node._value.size > targets.MANY_ELEMENTS
+    tolerance = targets.VERDICT_ON_MANY if many else targets.MOMENTS_FOR_A_VERDICT
+    problem = Problem(node, ROUTES, tolerance, lattices=lattices)
     problem.model = model
     real, (bias, std) = problem.moments, linear_moments(model, real=True)
     off = _off(real.bias - bias, real.moments.std, std, real.std_error)

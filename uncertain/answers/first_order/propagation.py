@@ -84,3 +84,33 @@ def linear_correlation(gradients: Sequence[Combination], real: bool) -> tuple[Ar
         rows, table = [row for row, _ in own], np.array([parts for _, parts in own])
         corr[np.ix_(rows, rows)] += table @ table.T
     return spreads, np.clip(corr, -1, 1)
+
+
+def first_order_pair(real: Node, imag: Node) -> tuple[Array, float, float]:
+    """Both u, their correlation, and the degrees of freedom of Willink and Hall (2002).
+
+    Those are Welch and Satterthwaite's, with a total variance of the covariance matrix's entries.
+    """
+    model = Model([real, imag])
+    caveats.disclose(related(model))
+    slopes = [model.coefficients(model.adjoints(part)) for part in (0, 1)]
+    u = np.array([uncertainty_from(each) for each in slopes])
+    if not np.isfinite(u).all() or not u.any():
+        return u, *((math.nan, math.nan) if u.any() else (0.0, math.inf))
+    by_source = [{source.uid: each for source, each in own} for own in slopes]
+    total, noise = np.zeros(3), 0.0
+    for source, _ in model.blocks:
+        x, y = (own.get(source.uid, 0.0 * source.estimate) for own in by_source)
+        a, b = (whitened(source, each, source.u) / u.max() for each in (x, y))
+        entries = np.array([a * a, a * b, b * b])
+        if isinstance(source, Group):
+            entries, dof = entries.sum(axis=1, keepdims=True), source.dof_of(abs(x) + abs(y))
+        else:
+            dof = getattr(source, "dof", math.inf)
+        total, noise = total + entries.sum(axis=1), noise + _total_variance(*entries).sum() / dof
+    r = float(np.clip(linear_correlation(slopes, real=False)[1][0, 1], -1, 1))
+    return u, r, float(_total_variance(*total) / noise) if noise else math.inf
+
+
+def _total_variance(xx: Array, xy: Array, yy: Array) -> Array:
+    return 2 * xx * xx + xx * yy + xy * xy + 2 * yy * yy

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import Array, Value, config
+from ...base import EPS, Array, Value, config
 from ...base.numerics import plain
 from ...graph import Points, linear
 from ...graph.evaluation import Evaluator
@@ -169,6 +169,9 @@ def _sample(
             result = result._replace(bias=result.bias + (origin - estimate))
         std = result.moments.std
         unsettled = np.maximum(result.mean_error, result.std_error) > tolerance * std
+        if scalar and std < 4 * EPS * abs(result.bias) and not astray:  # only rounding varies
+            steady: Any = {"moments": Moments(result.moments.mean, 0.0), "unstable": False}
+            return Attempt(result._replace(mean_error=std, std_error=std, **steady), True)
         if scalar and (unsettled or result.unstable or std < 1e-12 * abs(estimate)):
             noise = 0.0 if evaluator.rationed else evaluator.rounding_noise()
             if std <= noise and not astray:  # sin² + cos²

@@ -18,6 +18,7 @@ from .arrays import (
     NORM,
     SUM,
     Eigenvectors,
+    Fourier,
     Gather,
     Interpolate,
     MatrixFunction,
@@ -29,5 +30,5 @@ from .branches import BOTH, CERTAIN, EXCEEDS, REACHES, REACHES_IN_DRAWS, SELECT
 from .calls import Call
 from .functions import ABSOLUTE
 from .implicit import Implicit
-from .names import Named
+from .names import ComplexPart, Named
 from .special import special_operations

@@ -1,4 +1,4 @@
-"""A name for a result."""
+"""Names for results, and for the parts of a complex number."""
 
 from ...base import checks
 from .arithmetic import POSITIVE
@@ -16,3 +16,18 @@ class Named(Elementwise, stored_as="named"):
 
     def arguments(self) -> tuple[object, ...]:
         return (self.label,)
+
+
+class ComplexPart(Named, stored_as="complex part"):
+    """Says that its argument is the real (0) or the imaginary (1) `part` of the number `whole`.
+
+    The two parts have the same `key`. Those of arrays go together element by element.
+    """
+
+    def __init__(self, label: str, part: int, key: str, whole: str | None, of_array: bool) -> None:
+        super().__init__(label)
+        self.part, self.key = checks.integer("part", part, 0, 1), str(key)
+        self.whole, self.of_array = checks.label(whole), bool(of_array)
+
+    def arguments(self) -> tuple[object, ...]:
+        return self.label, self.part, self.key, self.whole, self.of_array

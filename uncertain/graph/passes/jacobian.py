@@ -10,7 +10,8 @@ from ...base import Array
 from ...laws import NORMAL
 from ..model import Model, Step
 from ..nodes import Node
-from ..operations.arrays import MAX_DENSE, Accumulation
+from ..operations.arrays import MAX_DENSE, Accumulation, Fourier, Transform
+from .spectra import Slopes, Spectra
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -57,7 +58,8 @@ class _Jacobian:
     """Sparse derivatives of the output's elements by the sources' members, carried forward.
 
     A scalar or a sum that many elements share would fill the matrix. It gets a column of its own
-    instead, a hub, and its derivatives are a row of `hubs`.
+    instead, a hub, and its derivatives are a row of `hubs`. So would a Fourier transform: each of
+    its bins counts as one more member, which `Spectra` traces back to the real ones.
     """
 
     def __init__(self, model: Model) -> None:
@@ -67,7 +69,10 @@ class _Jacobian:
         sizes = [np.size(source.estimate) for source, _ in model.blocks]
         starts = np.cumsum([0, *sizes]).tolist()
         self.start = {block.source.uid: start for block, start in zip(model.blocks, starts)}
-        self.members = starts[-1]
+        bins = sum(model.values[slot].size for slot, op, _ in model.steps if type(op) is Fourier)
+        self.first_bin = self.next_bin = starts[-1]
+        self.members = self.first_bin + bins
+        self.transforms: list[tuple[Transform, csr_array]] = []
         self.leaves = {
             slot: start + (np.arange(size) if index is None else np.array([index]))
             for (_, slots), start, size in zip(model.blocks, starts, sizes)
@@ -197,6 +202,10 @@ class _Jacobian:
             rows = self._picking(np.concatenate([self.leaves[arg] for arg in args]))
         else:
             rows = self.sparse.vstack([self._of(arg) for arg in args], format="csr")
+        if isinstance(local, Transform):
+            self.transforms.append((local, rows))
+            self.next_bin += values[slot].size
+            return self._picking(np.arange(self.next_bin - values[slot].size, self.next_bin))
         if isinstance(local, Accumulation):
             return self._accumulate(slot, op.name, local, rows)
         stored, rows = rows.nnz, self.sparse.csr_array(local) @ rows
@@ -218,6 +227,7 @@ class _Jacobian:
             return self.sparse.diags_array(local.after, format="csr") @ totals + rest
         if (
             slot == self.model.outputs[0]
+            and not self.transforms
             and rows.shape[0] == length
             and not rest.nnz
             and self._size_spelled_out(terms) <= MAX_DENSE
@@ -253,15 +263,31 @@ class _Jacobian:
                 for s in sources
             ]
             factor = factor @ self.sparse.block_diag(roots, format="csr")
+        if bins := self.members - len(offsets):
+            factor.resize(self.members, factor.shape[1])
+            offsets = np.append(offsets, np.zeros(bins))
         return factor, offsets
 
-    def contributions(self) -> "csr_array":
-        return (
-            self._spelled_out(self._of(self.model.outputs[0])) @ self._factor_and_offsets(False)[0]
+    def _spectra(self) -> Spectra:
+        hubs = self._all_hubs() if self.hubs else self.sparse.csr_array((0, self.members))
+        transforms = [
+            (transform, Slopes(*self._apart(rows))) for transform, rows in self.transforms
+        ]
+        return Spectra(
+            transforms, Slopes(*self._apart(self._of(self.model.outputs[0]))), hubs, self.first_bin
         )
+
+    def contributions(self) -> "csr_array":
+        factor = self._factor_and_offsets(False)[0]
+        if self.transforms:
+            return self.sparse.csr_array(np.hstack(list(self._spectra().responses(factor))))
+        return self._spelled_out(self._of(self.model.outputs[0])) @ factor
 
     def moments(self, real: bool) -> tuple[Array, Array]:
         factor, offsets = self._factor_and_offsets(real)
+        if self.transforms:
+            spectra = self._spectra()
+            return spectra.response(offsets[:, None].copy())[:, 0], spectra.spreads(factor)
         if self.running is not None:
             terms, after = self.running
             return after * np.cumsum(terms @ offsets), abs(after) * _running_norms(terms @ factor)

@@ -10,9 +10,9 @@ from ...base.warnings import called_by
 from ...graph import Node, element, value_of
 from ...graph.operations import CERTAIN, SELECT
 from ..array import result_of
-from ..coercion import UNCERTAIN, Kind, kind_of, operand
+from ..coercion import UNCERTAIN, HoldsParts, Kind, holds_complex, kind_of, operand
 from ..event import Event, Margin, both, either, negated, note_one_branch
-from . import numpy_functions
+from . import complex_functions, numpy_functions
 from .comparisons import Compared, along
 
 
@@ -21,6 +21,10 @@ def where(condition: Any, *branches: Any) -> Any:
         if kind_of(condition) in UNCERTAIN:
             raise TypeError("the condition of where must be a comparison, an event or booleans")
         return np.where(np.asarray(condition), *branches)
+    if holds_complex(branches) and (
+        isinstance(condition, Event) or any(map(_holds_quantities, branches))
+    ):
+        return complex_functions.where(condition, *branches)
     if isinstance(condition, Event):
         return _on_every_draw(condition._margin, *branches)
     if not any(map(_holds_quantities, branches)):
@@ -38,8 +42,10 @@ def where(condition: Any, *branches: Any) -> Any:
 def _holds_quantities(value: Any) -> bool:
     if (kind := kind_of(value)) in (Kind.NDARRAY, Kind.ARRAY_LIKE):
         objects = np.asarray(value)
-        return objects.dtype == object and any(isinstance(each, Node) for each in objects.flat)
-    return kind in (*UNCERTAIN, Kind.COLUMN, Kind.WITH_UNITS)
+        return objects.dtype == object and any(
+            isinstance(each, Node | HoldsParts) for each in objects.flat
+        )
+    return kind in (*UNCERTAIN, Kind.COLUMN, Kind.WITH_UNITS) or isinstance(value, HoldsParts)
 
 
 def _of_plain_branches(condition: Any, x: Any, y: Any) -> Any:

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...graph.operations import UFUNCS, special_operations
 from ..array import UncertainArray, result_of
-from ..coercion import UNCERTAIN, kind_of, operand
+from ..coercion import UNCERTAIN, HoldsParts, holds_complex, kind_of, operand
 from ..numpy_hooks import NumPyHooks
 from ..scalar import UncertainQuantity, Variable
-from . import comparisons, numpy_functions
+from . import comparisons, complex_functions, numpy_functions
 from .numpy_functions import FUNCTIONS, is_uncertain, require_own_dtype, unsupported
 
 _SCALARS = {float, UncertainQuantity, Variable}
@@ -68,6 +68,8 @@ def _results(function: np.ufunc, inputs: tuple[Any, ...]) -> list[Any]:
             "* is a matrix product for np.matrix, and elementwise for an UncertainArray: write @ "
             "for the first, or convert the matrix with np.asarray for the second"
         )
+    if any(map(holds_complex, inputs)):
+        return [complex_functions.of_ufunc(function, inputs)]
     if function in UFUNCS:
         return [result_of(UFUNCS[function], *map(operand, inputs))]
     if function is np.matmul:
@@ -91,7 +93,7 @@ def _kind_of_argument(value: Any) -> str:
 
 
 def function(called: Any, types: Iterable[type], args: Any, options: dict[str, object]) -> object:
-    ours = (UncertainArray, UncertainQuantity, np.ndarray)
+    ours = (UncertainArray, UncertainQuantity, HoldsParts, np.ndarray)
     if not all(issubclass(kind, ours) for kind in types):
         return NotImplemented
     name = f"{called.__module__}.{called.__name__}".removeprefix("numpy.")
@@ -103,7 +105,10 @@ def function(called: Any, types: Iterable[type], args: Any, options: dict[str, o
 
 def _call(called: Any, name: str, args: Any, options: dict[str, Any]) -> object:
     """Honour each argument, or refuse it by its name."""
-    implementation = FUNCTIONS[called]
+    is_complex = holds_complex((*args, *options.values()))
+    implementation = (
+        complex_functions.implementation(called, name) if is_complex else FUNCTIONS[called]
+    )
     if not options and len(args) == len(_parameters(called).required) > 0:
         return implementation(*args)
     args, options = _sorted_arguments(_parameters(called), args, options)
@@ -168,10 +173,10 @@ def _written(result: Any, out: Any, spread: bool = False) -> Any:
     shape = np.shape(result)
     if (np.broadcast_shapes(shape, out.shape) if spread else shape) != out.shape:
         raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
-    if kind_of(result) in UNCERTAIN and out.dtype != object:
+    if _is_ours(result) and out.dtype != object:
         raise TypeError(
-            "out is a float array, which cannot hold uncertain numbers: leave it out, and write "
-            "a = a + x, not a += x"
+            f"out is a {out.dtype.name.rstrip('0123456789')} array, which cannot hold uncertain "
+            "numbers: leave it out, and write a = a + x, not a += x"
         )
     np.copyto(out, result)  # type: ignore[arg-type]
     return out
@@ -200,8 +205,12 @@ def _refuse_root_finders(value: object, caller: FrameType | None) -> None:
 
 def _is_anothers(value: object) -> bool:
     """Whether pint, pandas or the like should take over, and call back with their insides."""
-    ours = isinstance(value, np.ndarray) or kind_of(value) in UNCERTAIN
+    ours = isinstance(value, np.ndarray) or _is_ours(value)
     return not ours and hasattr(value, "__array_ufunc__")
+
+
+def _is_ours(value: object) -> bool:
+    return kind_of(value) in UNCERTAIN or isinstance(value, HoldsParts)
 
 
 def install() -> None:

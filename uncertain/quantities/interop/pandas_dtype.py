@@ -22,6 +22,7 @@ from ...base import Array, Bools, Floats, pickled_as
 from ...base.warnings import package_of
 from ...formats.parsing import parse
 from ..array import UncertainArray
+from ..coercion import HoldsParts
 from ..dropin import ufloat_fromstr
 from ..scalar import UncertainQuantity
 from . import pandas_branching, pandas_frames, pandas_masks
@@ -122,6 +123,11 @@ class UncertainColumn(ExtensionArray):
     _readonly = False
 
     def __init__(self, values: Any) -> None:
+        if isinstance(values, HoldsParts):
+            raise TypeError(
+                "a column of the uncertain dtype is real: work with UncertainArray(column), and "
+                "store .real and .imag"
+            )
         self._uncertain = values
 
     @classmethod

@@ -12,7 +12,7 @@ import numpy as np
 from ...base import Array, Value, checks, pickled_as
 from ...base.numerics import plain
 from ...graph import Node
-from ..coercion import UNCERTAIN, Kind, kind_of, operand
+from ..coercion import UNCERTAIN, HoldsParts, Kind, kind_of, operand
 from .containers import Opened, mapped, opened_around
 from .copies import ATOMS, copied, is_data, is_pandas
 from .surroundings import Changed, Stored, Surroundings
@@ -36,16 +36,35 @@ def _is_uncertain(value: Any) -> bool:
     return kind in UNCERTAIN or (kind is Kind.COLUMN and not is_pandas(value))
 
 
-def real_leaves(result: object) -> list[Array]:
-    """The numbers in what a function returned; a complex one is undefined."""
+def _has_complex(value: Any) -> bool:
+    """Whether an uncertain complex number was opened in it."""
+    if type(value) is Opened:
+        return value.kind == "complex" or _has_complex(value.parts)
+    items = value.values() if type(value) is dict else value
+    return isinstance(value, dict | list | tuple) and any(map(_has_complex, items))
+
+
+def leaves_of(result: object) -> list[Any]:
     leaves: list[Any] = []
     mapped(leaves.append, result)
+    return leaves
+
+
+def real_leaves(result: object, are_complex: Sequence[bool] = ()) -> list[Array]:
+    """The numbers in what a function returned. Those that `are_complex` give their two parts.
+
+    Any other is undefined where it has an imaginary part, as x**0.5 has for some draws.
+    """
+    leaves = leaves_of(result)
     if any(kind_of(leaf) is Kind.WITH_UNITS for leaf in leaves):
         raise TypeError("the function returned a number with units: return its magnitude")
-    if any(kind_of(leaf) in UNCERTAIN for leaf in leaves):
+    if any(kind_of(leaf) in UNCERTAIN or isinstance(leaf, HoldsParts) for leaf in leaves):
         raise TypeError(
             "the function returned an uncertain number: pass each quantity it uses as an argument"
         )
+    if any(are_complex):
+        pairs = zip(leaves, are_complex, strict=True)
+        leaves = [x for z, both in pairs for x in ((np.real(z), np.imag(z)) if both else [z])]
     return [
         np.where(np.imag(leaf) == 0, np.real(leaf), np.nan)
         if np.iscomplexobj(leaf)
@@ -62,6 +81,7 @@ class BoundFunction:
     _surroundings: Surroundings | None = None
     _stored: Stored | None = None
     _opens = False  # whether containers in the result are opened, as those among the arguments
+    are_complex: Sequence[bool] = ()  # for each number or array in the result
     _lends = True  # big arrays go to the function read-only, until it proves to write to them
 
     def __init__(self, f: Function, args: Any, keywords: dict[str, Any], nodes: list[Node]) -> None:
@@ -143,7 +163,7 @@ class BoundFunction:
         return result if type(result) is float and not self.shape else self.laid_out(result)
 
     def laid_out(self, result: object) -> Array:
-        leaves = real_leaves(result)
+        leaves = real_leaves(result, self.are_complex)
         if not self.shape:
             (only,) = leaves
             return only
@@ -153,6 +173,24 @@ class BoundFunction:
         return np.concatenate(
             [leaf.reshape(-1, count) if leaf.ndim else np.full((1, count), leaf) for leaf in leaves]
         )
+
+    @np.errstate(all="ignore")
+    def find_complex(self, values: Sequence[Value], result: object) -> None:
+        """A number of a complex type is real if no argument is complex, and it stays so nearby."""
+        leaves = leaves_of(result)
+        if not any(typed := [np.iscomplexobj(leaf) for leaf in leaves]):
+            return
+        given = _has_complex((self.args, self.keywords))
+        found = [is_typed and (given or np.any(np.imag(z))) for z, is_typed in zip(leaves, typed)]
+        rng = np.random.default_rng(0)
+        steps = [1e-6 * np.where(x == 0, 1.0, x) * rng.normal(size=np.shape(x)) for x in values]
+        for way in (1, -1) if found != typed else ():
+            with contextlib.suppress(ArithmeticError, ValueError):
+                near = leaves_of(
+                    self.raw([plain(x + way * step) for x, step in zip(values, steps)])
+                )
+                found = [a or (b and np.any(np.imag(z))) for a, b, z in zip(found, typed, near)]
+        self.are_complex = [bool(each) for each in found]
 
     def describe(self, values: Sequence[Value]) -> str:
         args, keywords = mapped(

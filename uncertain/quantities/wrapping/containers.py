@@ -8,8 +8,11 @@ from collections.abc import Callable, Mapping, ValuesView
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from ...base import pickled_as
-from ..coercion import Kind, kind_of
+from ..coercion import HoldsParts, Kind, holds_complex, kind_of
+from ..complex.array import as_complex, from_parts, pair_of
 from .copies import ATOMS, is_pandas
 
 _DEEPEST = 8  # which also ends a circle
@@ -25,6 +28,8 @@ class Opened:
     def closed(self, parts: Any) -> Any:
         if self.kind == "collection":
             return self.shell(parts)
+        if self.kind == "complex":
+            return as_complex(*parts)
         if self.kind == "units":
             return self.shell[0](parts[0], self.shell[1])
         if self.kind == "series":
@@ -44,6 +49,10 @@ def opened(value: Any) -> Opened | None:
     """None for what is no container, and for those that `mapped` walks by itself."""
     if type(value) in ATOMS or type(value) in (list, tuple, dict) or hasattr(type(value), "_make"):
         return None
+    of_objects = isinstance(value, np.ndarray) and value.dtype == object and holds_complex(value)
+    if isinstance(value, HoldsParts) or of_objects:
+        whole = from_parts(pair_of(value))
+        return Opened("complex", None, [whole.real, whole.imag])
     if is_pandas(value) and value.ndim == 1:
         shell = sys.modules["pandas"].Series(0.0, value.index, name=value.name)
         return Opened("series", shell, _cells(value))

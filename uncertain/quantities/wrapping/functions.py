@@ -16,6 +16,9 @@ from ...base.numerics import plain
 from ...graph import Node, make, value_of
 from ...graph.operations import Call, Gather, Implicit
 from ..array import Uncertain, from_node, result_of
+from ..complex.array import from_parts
+from ..complex.formulas import Pair
+from ..complex.scalar import UncertainComplex
 from ..event import watching_comparisons
 from ..scalar import Scalar, UncertainQuantity, exact
 from .binding import BoundFunction, Function, Placeholder, real_leaves
@@ -28,7 +31,8 @@ P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", covariant=True)
 Out = TypeVar("Out", covariant=True)
-Varying: TypeAlias = Uncertain | Sequence[Uncertain] | Mapping[Any, Uncertain]
+_Ours: TypeAlias = Uncertain | UncertainComplex
+Varying: TypeAlias = _Ours | Sequence[_Ours] | Mapping[Any, _Ours]
 One: TypeAlias = "Wrapped[Callable[Concatenate[Any, P], object], R]"
 Two: TypeAlias = "Wrapped[Callable[Concatenate[Any, Any, P], object], R]"
 Three: TypeAlias = "Wrapped[Callable[Concatenate[Any, Any, Any, P], object], R]"
@@ -140,8 +144,11 @@ def _results(bound: BoundFunction, nodes: list[Node]) -> object:
     values = [node._value for node in nodes]
     with np.errstate(all="ignore"), watching_comparisons():
         result = bound.raw(values)
-    size = sum(leaf.size for leaf in real_leaves(result))
-    single = not isinstance(result, dict | list | tuple | Opened) and np.ndim(result) == 0
+        bound.find_complex(values, result)
+    size = sum(leaf.size for leaf in real_leaves(result, bound.are_complex))
+    single = (
+        size == 1 and not isinstance(result, dict | list | tuple | Opened) and not np.ndim(result)
+    )
     bound.shape = () if single else (size,)
     estimate = bound.laid_out(result)
     if not np.isfinite(estimate).all() and all(np.isfinite(value).all() for value in values):
@@ -150,7 +157,17 @@ def _results(bound: BoundFunction, nodes: list[Node]) -> object:
     node, positions = make(Node, Call(bound), tuple(nodes), plain(estimate)), iter(range(size))
     if single:
         return from_node(node)
-    return mapped(lambda leaf: _output(node, positions, leaf), result, close=True)
+    are_complex = iter(bound.are_complex)
+
+    def output(leaf: Value) -> object:
+        real = _output(node, positions, leaf)
+        return (
+            from_parts(Pair(real, _output(node, positions, leaf)))
+            if next(are_complex, False)
+            else real
+        )
+
+    return mapped(output, result, close=True)
 
 
 def _output(node: Node, positions: Iterator[int], leaf: Value) -> object:

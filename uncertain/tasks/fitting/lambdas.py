@@ -8,11 +8,12 @@ import numpy as np
 
 from ...base import Array, Floats, Real, checks, pickled_as, warn
 from ...base.numerics import ndtr, plain
+from ...base.types import Data
 from ...formats import Grid, Report, Section
 from ...graph import Independent
 from ...laws import Tabulated
 from ...quantities.scalar import UncertainQuantity, as_quantity, from_source
-from ..types import Data, QuantityLike
+from ..types import QuantityLike
 
 _POOR_FIT = 0.015
 

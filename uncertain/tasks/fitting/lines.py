@@ -9,12 +9,12 @@ import numpy as np
 
 from ...base import checks
 from ...base.numerics import norm
+from ...base.types import Data
 from ...graph import Elliptical
 from ...quantities.array import Operand
 from ...quantities.coercion import Kind, kind_of
 from ...quantities.inputs import normal
 from ...quantities.scalar import UncertainQuantity, members_of
-from ..types import Data
 from .fits import polyfit
 
 _FURTHEST = 1e4  # of x = 0 from the points, in their spread: beyond, the correlation rounds to 1

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...answers import even_deviations, even_points, real_correlation
 from ...base import Array, Floats, Real, Seed, Storable, checks, config, pickled_as, warn
+from ...base.types import Data, Point, Rows
 from ...formats import Grid, Report, Section, distinct
 from ...graph import Independent, lineage
 from ...laws import Law, MixtureLaw
@@ -17,8 +18,9 @@ from ...mixture import Mixture
 from ...mixture.joint import JointMixture
 from ...mixture.joint_fitting import fit, kernels
 from ...quantities.dependence import scaled
+from ...quantities.regions import Region
 from ...quantities.scalar import UncertainQuantity, as_quantities, from_source, members_of
-from ..types import Data, Point, Quantities, QuantityLike, Rows
+from ..types import Quantities, QuantityLike
 from . import regions
 from .samples import Samples
 from .source import JointSource
@@ -497,7 +499,7 @@ class Joint(Report, Storable, stored_as="joint"):
         source = Independent(law, float(centre[column]), float(scale[column]))
         return from_source(source, self._names[column])
 
-    def region(self, p: float = 0.95, shape: str = "ellipse") -> regions.Region:
+    def region(self, p: float = 0.95, shape: str = "ellipse") -> Region:
         """A coverage region that holds probability `p` (JCGM 102, 7.7).
 
         Parameters
@@ -535,7 +537,7 @@ class Joint(Report, Storable, stored_as="joint"):
             log_volume = regions.log_volume(self._law, shape, level, sizes)
             volume = np.exp(log_volume + np.log(self._source.u).sum())
         k = None if shape == "smallest" else level
-        return regions.Region(shape, p, k, float(volume), _Inside(self, shape, level))
+        return Region(shape, p, k, float(volume), _Inside(self, shape, level))
 
 
 @pickled_as("inside region")

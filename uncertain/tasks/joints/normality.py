@@ -7,8 +7,8 @@ import numpy as np
 
 from ...base import pickled_as
 from ...base.numerics import ndtr
+from ...base.types import Data
 from ...formats import Grid, Report, Section
-from ..types import Data
 from .samples import Samples
 from .standardising import standardise
 

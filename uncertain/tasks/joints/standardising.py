@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base import Array, checks
+from ...base.types import Data
 from ...formats import default_names
 from ...graph import describe_rows
-from ..types import Data
 from .samples import Samples
 
 MAX_COLUMNS = 100

@@ -2,62 +2,26 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from ...answers import Variables, distribution_of, mean_and_std, variables_by
+from ...answers import distribution_of, mean_and_std
 from ...base import FilePath, checks, pickled_as
 from ...formats import Grid, Heading, Report, Section, Verdict, beside
 from ...formats.reports import as_csv, as_latex, as_markdown, written
+from ...quantities.complex.first_order import ComplexGum
+from ...quantities.complex.scalar import UncertainComplex
 from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity
 from ..pages import shares_picture
 from ..types import Quantities, QuantityLike
+from .budget_rows import BudgetRow, split
 
 if TYPE_CHECKING:
     import pandas
 
 _CORRELATION = "correlation between inputs"
-
-
-@pickled_as("budget row")
-@dataclass(frozen=True, repr=False)
-class BudgetRow(Report):
-    """One input's line in an uncertainty budget.
-
-    Attributes
-    ----------
-    name : str
-        The input's name.
-    estimate, u : float
-        Its estimate and standard uncertainty.
-    law : str
-        The name of its distribution; "combined" for an intermediate result.
-    dof : float
-        Its degrees of freedom.
-    sensitivity : float
-        The sensitivity coefficient: the partial derivative at the estimates.
-    contribution : float
-        |sensitivity|·u.
-    share : float
-        The total-effect share of the real variance. Where inputs interact, the shares can sum to
-        over 1.
-
-    Examples
-    --------
-    >>> import uncertain as un
-    >>> (row,) = un.budget(-2 * un.normal(5, 0.1, name="x")).rows
-    >>> row.name, row.sensitivity, row.contribution
-    ('x', -2.0, 0.2)
-    """
-
-    name: str
-    estimate: float
-    u: float
-    law: str
-    dof: float
-    sensitivity: float
-    contribution: float
-    share: float
 
 
 _COLUMNS = [field.name for field in dataclasses.fields(BudgetRow)]
@@ -75,7 +39,8 @@ class Budget(Report):
     correlation : float or None
         The share of the variance that correlated inputs add, or take away. None if there are none.
     value, u : float
-        The estimate and the combined standard uncertainty, to first order.
+        The estimate and the combined standard uncertainty, to first order. For a complex result, u
+        is the root mean square of its parts', and k is that of the coverage ellipse.
     dof : float
         The effective degrees of freedom (Welch–Satterthwaite), not truncated.
     k, U, p : float
@@ -97,7 +62,7 @@ class Budget(Report):
 
     rows: tuple[BudgetRow, ...]
     correlation: float | None
-    value: float
+    value: float | Any  # or complex
     u: float
     dof: float
     k: float
@@ -105,6 +70,7 @@ class Budget(Report):
     p: float
     notes: tuple[str, ...]
     name: str = "y"
+    _complex: ComplexGum | None = None
 
     @property
     def statement(self) -> str:
@@ -122,12 +88,20 @@ class Budget(Report):
         >>> print(budget.statement)
         y = 3.0 ± 9.8: u = 5.0, k = 1.96, U = 9.8, p = 95 %, effective degrees of freedom infinite
         """
+        dof = "infinite" if self.dof == math.inf else f"{self.dof:.1f}"
+        dof = f"{self.dof:.1e}" if 1e6 <= self.dof < math.inf else dof
+        end = f"p = {100 * self.p:g} %, effective degrees of freedom {dof}"
+        if (gum := self._complex) is not None:
+            value = _shown(self.value, lambda x: beside(x, min(filter(None, gum.u), default=0)))
+            real, imag = (beside(each, each) for each in gum.u)
+            return (
+                f"{self.name} = {value}: u(re) = {real}, u(im) = {imag}, r = {gum.r:z.2f}, "
+                f"k = {self.k:.2f} for the ellipse, {end}"
+            )
         value, expanded = beside(self.value, self.U), beside(self.U, self.U)
         u = beside(self.u, self.u)
-        dof = "infinite" if self.dof == math.inf else f"{self.dof:.1f}"
         return (
-            f"{self.name} = {value} ± {expanded}: u = {u}, k = {self.k:.2f}, U = {expanded}, "
-            f"p = {100 * self.p:g} %, effective degrees of freedom {dof}"
+            f"{self.name} = {value} ± {expanded}: u = {u}, k = {self.k:.2f}, U = {expanded}, {end}"
         )
 
     def _table(self) -> Grid:
@@ -140,11 +114,11 @@ class Budget(Report):
         rows = [
             (
                 r.name,
-                beside(r.estimate, r.u),
+                _shown(r.estimate, partial(beside, uncertainty=r.u)),
                 beside(r.u, r.u),
                 r.law,
                 f"{r.dof:.4g}",
-                f"{r.sensitivity + 0.0:.4g}",
+                _shown(r.sensitivity, "{:z.4g}".format),
                 beside(r.contribution, r.contribution),
                 f"{100 * r.share:.1f} %",
             )
@@ -163,6 +137,13 @@ class Budget(Report):
             "Student's t. The interval was compared with that of the real distribution, and a note "
             "above says if they differ."
         )
+        if self._complex is not None:
+            method = (
+                "The covariance follows from the law of propagation of uncertainty (JCGM 102, "
+                "clause 6), and the degrees of freedom from the formula of Willink and Hall. Each "
+                "part was compared with its real distribution, and a note above says if they "
+                "differ."
+            )
         parts = [Verdict(self.statement), *notes, Heading("Inputs"), table, *shares]
         return "Uncertainty budget", [*parts, Heading("Method"), method]
 
@@ -253,12 +234,12 @@ class Budget(Report):
         return checks.optional("pandas", "pandas").DataFrame(self._table().rows, columns=_COLUMNS)
 
 
-def budget(y: QuantityLike, p: float = 0.95, *, by: Quantities = ()) -> Budget:
+def budget(y: QuantityLike | UncertainComplex, p: float = 0.95, *, by: Quantities = ()) -> Budget:
     """The uncertainty budget of `y`, and its first-order statement (JCGM 100).
 
     Parameters
     ----------
-    y : UncertainQuantity
+    y : UncertainQuantity or UncertainComplex
         The measurand, as an expression of its inputs.
     p : float, default 0.95
         The coverage probability of the statement.
@@ -284,24 +265,38 @@ def budget(y: QuantityLike, p: float = 0.95, *, by: Quantities = ()) -> Budget:
     >>> [(row.name, round(row.u, 6), row.sensitivity) for row in budget.rows]
     [('power', 0.1, 60.0), ('time', 0.1, 20.0)]
     """
-    y, parts = as_quantity("y", y), as_quantities("by", by)
-    gum = y.gum
-    variables, tied = variables_by(y, parts) if parts else (Variables(y), [])
-    k, shares = gum.coverage_factor(p), variables.shares(gum.u)
-    rows = []
-    for i, (name, m) in enumerate(zip(variables.names, variables.members)):
-        u, dof, slope, share = map(float, (m.u, m.dof, variables.slopes[i], shares.each[i]))
-        rows.append(BudgetRow(name, m.estimate, u, m.law.name, dof, slope, abs(slope * u), share))
-    rows.sort(key=lambda row: -round(row.share, 9))
-    correlation = shares.correlation if variables.correlated else None
-    name, expanded = "y" if y.tag is None else str(y.tag), k * gum.u
+    if isinstance(y, UncertainComplex):
+        return _of_complex(y, p, by)
+    y = as_quantity("y", y)
+    gum, found = y.gum, split([y], as_quantities("by", by))
+    name, k = "y" if y.tag is None else str(y.tag), gum.coverage_factor(p)
     overlaps = [
         f"The inputs of {part} also reach {name} another way, or are correlated with some that do. "
         "Its row holds the other rows fixed; the line for correlation has the joint effect."
-        for part in tied
+        for part in found.tied
     ]
-    notes = (*overlaps, *shares.notes, *_notes(y, shares.first_order, p, expanded))
-    return Budget(tuple(rows), correlation, gum.value, gum.u, gum.dof, k, expanded, p, notes, name)
+    notes = (*overlaps, *found.notes, *_notes(y, found.first_order, p, k * gum.u))
+    return Budget(
+        found.rows, found.correlation, gum.value, gum.u, gum.dof, k, k * gum.u, p, notes, name
+    )
+
+
+def _of_complex(z: UncertainComplex, p: float, by: Quantities) -> Budget:
+    if list(by):
+        raise TypeError("by is for real results: take the budget of .real, .imag or abs()")
+    gum, found = z.gum, split([z.real, z.imag], ())
+    u, k, notes = math.hypot(*gum.u) / math.sqrt(2), gum.coverage_factor(p), found.notes
+    for word, part in ("Real", z.real), ("Imaginary", z.imag):
+        own = _notes(part, found.first_order, p, part.gum.coverage_factor(p) * part.gum.u)
+        notes += [f"{word} part: {note[0].lower()}{note[1:]}" for note in own]
+    totals = gum.value, u, gum.dof, k, k * u, p
+    return Budget(found.rows, found.correlation, *totals, tuple(notes), z._name or "y", gum)
+
+
+def _shown(value: Any, text: Callable[[float], str]) -> str:
+    if not isinstance(value, complex):
+        return text(value)
+    return f"{text(value.real)} {'-' if value.imag < 0 else '+'} {text(abs(value.imag))}j"
 
 
 def _notes(y: UncertainQuantity, first_order: bool, p: float, expanded: float) -> tuple[str, ...]:

@@ -45,7 +45,22 @@ def _cofactors(a: Array, b: Array) -> Array:
     """By the SVD, which a singular matrix has too."""
     u, s, vt = np.linalg.svd(a)
     others = np.where(np.eye(len(s)), 1.0, s).prod(axis=1)
-    return np.linalg.det(u @ vt) * (u * others) @ vt
+    return np.linalg.det(u @ vt) * (u.conj() * others) @ vt.conj()
+
+
+def _from_halves(a: Array) -> Array:
+    """The complex matrix whose real part lies above its imaginary part."""
+    return a[..., : a.shape[-1], :] + 1j * a[..., a.shape[-1] :, :]
+
+
+def _complex_det(a: Array) -> Array:
+    found = np.linalg.det(_from_halves(a))
+    return np.stack([found.real, found.imag], axis=-1)
+
+
+def _complex_det_slopes(a: Array, b: Array) -> Array:
+    slopes = _cofactors(_from_halves(a), b)
+    return np.array([[slopes.real, -slopes.imag], [slopes.imag, slopes.real]])
 
 
 def _cholesky_slopes(a: Array, b: Array) -> Array:
@@ -97,6 +112,7 @@ _FUNCTIONS = {
                      _inverse_where_regular, pole=True),
     "pinv": _Function(np.linalg.pinv, lambda m, n: (n, m), _pseudo_inverse_slopes, pole=True),
     "det": _Function(np.linalg.det, lambda m, n: (), _cofactors),
+    "complex det": _Function(_complex_det, lambda m, n: (2,), _complex_det_slopes),
     "svdvals": _Function(np.linalg.svdvals, lambda m, n: (min(m, n),), _singular_value_slopes,
                          kinked=True),
     # These take symmetric matrices.

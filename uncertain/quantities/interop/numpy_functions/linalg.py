@@ -39,7 +39,7 @@ def svd(a: Operand, full_matrices: bool = True, compute_uv: bool = True) -> Unce
     return _matrix_function("svdvals", a)
 
 
-def _side(a: Any) -> int:
+def side_of(a: Any) -> int:
     shape = np.shape(a)
     if len(shape) < 2 or shape[-1] != shape[-2]:
         raise np.linalg.LinAlgError(f"the matrix must be square, but has shape {shape}")
@@ -49,7 +49,7 @@ def _side(a: Any) -> int:
 def _symmetric(a: Any, triangle: str) -> Any:
     """NumPy reads one triangle only."""
     checks.one_of("UPLO", triangle, ("L", "U", "l", "u"))
-    rows, columns = np.divmod(numbered((_side(a),) * 2), _side(a) or 1)
+    rows, columns = np.divmod(numbered((side_of(a),) * 2), side_of(a) or 1)
     lower = np.maximum(rows, columns), np.minimum(rows, columns)
     return a[(..., *(lower if triangle in "Ll" else lower[::-1]))]
 
@@ -68,7 +68,7 @@ def eigvalsh(a: Operand, UPLO: str = "L") -> Any:
 @implements(np.linalg.eigh)
 def eigh(a: Any, UPLO: Any = "L") -> tuple[Any, Any]:
     values = eigvalsh(a, UPLO)
-    rounding = 8 * _side(a) * EPS * np.abs(values.n).max(axis=-1, keepdims=True, initial=0)
+    rounding = 8 * side_of(a) * EPS * np.abs(values.n).max(axis=-1, keepdims=True, initial=0)
     if (np.diff(values.n) <= rounding).any():
         raise ValueError(
             "two eigenvalues are equal at the estimates, so their eigenvectors are arbitrary: "
@@ -81,7 +81,7 @@ def eigh(a: Any, UPLO: Any = "L") -> tuple[Any, Any]:
 
 @implements(np.linalg.matrix_power)
 def matrix_power(a: Any, n: int) -> Any:
-    side, n = _side(a), checks.integer("n", n)
+    side, n = side_of(a), checks.integer("n", n)
     if n == 0:
         return lifted(np.broadcast_to(np.eye(side), a.shape))
     result = a = np.linalg.inv(a) if n < 0 else a

@@ -88,7 +88,8 @@ _MECHANISMS = {
 }
 for _mechanism, _names in _MECHANISMS.items():
     FUNCTIONS.update({getattr(np, name): _mechanism(getattr(np, name)) for name in _names.split()})
-FUNCTIONS[sliding_window_view] = _moving(sliding_window_view)
+for _function in (sliding_window_view, np.fft.fftshift, np.fft.ifftshift):
+    FUNCTIONS[_function] = _moving(_function)
 FUNCTIONS[np.ravel] = lambda a, order="C": np.atleast_1d(lifted(a)).ravel(order)
 
 
@@ -174,3 +175,8 @@ def apply_along_axis(func1d: Function, axis: int, arr: Any, /, *args: Any, **opt
     own = range(len(stack), len(stack) + found.ndim - 1)
     found = np.reshape(found, stack + found.shape[1:])
     return np.moveaxis(found, own, range(axis, axis + len(own))) if own else found
+
+
+# These serve complex arrays as they are.
+BY_POSITIONS = [getattr(np, name) for name in _MECHANISMS[_moving].split()]
+BY_POSITIONS += [np.reshape, np.resize, sliding_window_view, np.fft.fftshift, np.fft.ifftshift]

@@ -1,0 +1,1 @@
+"""Complex quantities and arrays. Each is a pair of real ones, which the engine serves as such."""
