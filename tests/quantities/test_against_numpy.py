@@ -7,6 +7,7 @@ import warnings
 
 import numpy as np
 import pytest
+from cases import ROOT
 
 import uncertain as un
 from uncertain.quantities.interop.numpy_functions import FUNCTIONS
@@ -133,6 +134,8 @@ def test_the_estimates_are_numpys(call):
 
 def test_every_function_is_compared():
     called = {eval(name) for call in CALLS for name in re.findall(r"np\.[\w.]+(?=\()", call)}
+    with_complex = (ROOT / "tests" / "quantities" / "test_complex_arrays.py").read_text("utf-8")
+    called |= {eval(name) for name in re.findall(r"np\.(?:fft\.\w+|angle)(?=\()", with_complex)}
     assert set(FUNCTIONS) - called <= {np.savetxt, np.select, np.polyfit}
 
 

@@ -133,7 +133,7 @@ def test_assignment_changes_no_earlier_result():
 
 @pytest.mark.parametrize(
     "strip",
-    [np.fft.fft, np.unique, np.cov, np.linalg.eig, np.maximum.accumulate, float]
+    [np.fft.fft2, np.unique, np.cov, np.linalg.eig, np.maximum.accumulate, float]
     + [lambda a: np.asarray(a, float), lambda a: np.add(a, 1, out=np.zeros(2))],
 )
 def test_what_is_unsupported_raises(strip):

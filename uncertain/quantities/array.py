@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from types import EllipsisType
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -123,7 +123,7 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
     6.0+/-0.5
     """
 
-    __slots__ = ("_storage", "_view", "_gathered")
+    __slots__ = ("_storage", "_imaginary", "_view", "_gathered")
     __array_priority__ = 16
     _storage: Storage
     _view: Array | None  # positions in the storage; None for all of them, in its shape
@@ -131,11 +131,10 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
 
     _with_complex_elements: ClassVar[type[UncertainArray]]  # a subclass, which enters itself
 
-    def __new__(cls, *values: Any, **named: Any) -> Self:
-        is_complex = cls is UncertainArray and holds_complex([*values, *named.values()])
-        return object.__new__(cls._with_complex_elements if is_complex else cls)  # type: ignore[return-value]
-
     def __init__(self, values: Elements | Sequence[object]) -> None:
+        if type(self) is UncertainArray and holds_complex(values):
+            self.__class__ = self._with_complex_elements
+            return self.__init__(values)  # type: ignore[misc]
         packed = operand(values)
         if not np.ndim(value_of(packed)):
             raise TypeError("values must be a list or an array; one number is an UncertainQuantity")

@@ -22,7 +22,7 @@ from .scalar import UncertainComplex, as_one_input, bracketed, from_pair, joined
 class ComplexArray(HoldsParts, UncertainArray):
     """It has no `_node`, so whatever is not written for complex numbers refuses it."""
 
-    __slots__ = ("_imaginary",)
+    __slots__ = ()
     _imaginary: Storage  # `_storage` has the real parts
 
     def __init__(self, values: Any) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from ...base import Array, Value, checks, pickled_as
 from ...base.numerics import plain
 from ...graph import Node
-from ..coercion import UNCERTAIN, HoldsParts, Kind, kind_of, operand
+from ..coercion import UNCERTAIN, HoldsParts, Kind, holds_complex, kind_of, operand
 from .containers import Opened, mapped, opened_around
 from .copies import ATOMS, copied, is_data, is_pandas
 from .surroundings import Changed, Stored, Surroundings
@@ -178,7 +178,7 @@ class BoundFunction:
     def find_complex(self, values: Sequence[Value], result: object) -> None:
         """A number of a complex type is real if no argument is complex, and it stays so nearby."""
         leaves = leaves_of(result)
-        if not any(typed := [np.iscomplexobj(leaf) for leaf in leaves]):
+        if not any(typed := [holds_complex(leaf) for leaf in leaves]):
             return
         given = _has_complex((self.args, self.keywords))
         found = [is_typed and (given or np.any(np.imag(z))) for z, is_typed in zip(leaves, typed)]
