@@ -10,6 +10,7 @@ import random
 import GTC
 import matplotlib.pyplot as plt
 import numpy as np
+import pint
 import pytest
 from cases import H2_READINGS, ROOT
 from pytest import approx
@@ -333,6 +334,7 @@ def test_wrap():
     phasor = un.wrap(lambda phase: cmath.exp(1j * phase))(un.normal(0, 0.1))
     assert phasor.gum.u == approx((0, 0.1), abs=1e-8)
     assert isinstance(un.wrap(cmath.sqrt)(un.normal(4, 0.1)), un.UncertainQuantity)
+    assert isinstance(un.wrap(cmath.sqrt)(un.normal(1, 1)), un.UncertainComplex)
 
 
 @pytest.mark.parametrize(
@@ -357,3 +359,22 @@ def test_the_plot():
     assert ax.get_xlabel() == r"real part of \$z\$"
     assert "95 % region" not in [line.get_label() for line in un.plot(1j * un.normal(0, 1)).lines]
     plt.close("all")
+
+
+def test_the_rows_of_joint_readings_have_the_uncertainty_of_their_means():
+    table = np.array([[1, 1], [2, 3], [4, 2.0]])
+    u, budget = stats.sem(table), un.budget(sum(un.from_readings(table)))
+    assert [row.u for row in budget.rows] == approx(u)
+    assert budget.correlation == approx(1 - u @ u / stats.sem(table.sum(axis=1)) ** 2)
+    (row,) = un.budget(un.from_readings(table @ [1, 1j])).rows
+    assert (row.u, row.contribution, row.share) == approx([math.sqrt(u @ u / 2)] * 2 + [1])
+
+
+def test_a_name_is_not_handed_on():
+    z = normal(1 + 1j, 0.1, "z")
+    assert (un.budget(z).name, un.budget(z.conjugate()).name) == ("z", "y")
+
+
+def test_units_are_not_stripped():
+    with pytest.raises(TypeError, match="units"):
+        un.from_readings(pint.Quantity(np.array([1, 2j, 3, 4j]), "kohm"))

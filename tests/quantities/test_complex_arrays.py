@@ -52,7 +52,7 @@ np.fft.fft(x) / np.fft.fft(x)[0, 0] | np.diff(np.fft.fft(z.ravel())) | np.fft.ff
 np.fft.fft(np.fft.fft(z), axis=0) | np.fft.fft(x * c) * z.imag | np.fft.fft(np.cumsum(x))
 np.fft.fft(x, 1) | np.fft.fft(x[0] + 1j * x[1]) * np.fft.fft(x[2])
 np.cumsum(abs(np.fft.fft(x.ravel(), 40)) ** 2)
-np.fft.ifftshift(x)
+np.fft.ifftshift(x) | np.dot(2, x) | np.dot(z[0, 0], c[:2])
 """
 
 

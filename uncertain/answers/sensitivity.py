@@ -89,6 +89,12 @@ class Variables:
             self.units.setdefault(together.get(each, each), []).append(row)
         self.correlated = any(len({together.get(i, i) for i in group}) > 1 for group in groups)
 
+    def u_of(self, variable: int) -> float:
+        """Its source's. By itself, a member of a multivariate t has the wider scale of that law."""
+        number, index = self.places[variable]
+        source = self.model.blocks[number].source
+        return float(self.members[variable].u if source.corr_sqrt is None else source.u[index])
+
     def _joint_source(self, unit: list[int]) -> Source | None:
         """Of a unit whose variables depend on each other."""
         source = self.model.blocks[number := self.places[unit[0]][0]].source
@@ -98,7 +104,7 @@ class Variables:
     def contribution(self, unit: list[int], real: bool = False) -> float:
         """The unit's part of the first-order u; or of the linear model's `real` std."""
         if (source := self._joint_source(unit)) is None:
-            spreads = [self.members[i].std if real else self.members[i].u for i in unit]
+            spreads = [self.members[i].std if real else self.u_of(i) for i in unit]
             return math.hypot(*[float(self.slopes[i]) * float(s) for i, s in zip(unit, spreads)])
         slopes = np.zeros(len(source.u))
         slopes[np.array([self.places[i][1] for i in unit])] = self.slopes[unit]

@@ -12,7 +12,7 @@ import numpy as np
 from .types import Array
 
 EPS = float(np.finfo(float).eps)
-_TWO_PARTS = "; treat the real and the imaginary part each by itself"
+_TWO_PARTS = "; treat each part by itself, and join them with UncertainComplex"
 _Pair = tuple[str, str]
 
 
@@ -22,7 +22,7 @@ def number(name: str, value: object) -> float:
         return value
     if type(value) is int:
         return float(value)
-    value = _without_units(name, value)
+    value = without_units(name, value)
     if not isinstance(value, str | bytes | complex | np.complexfloating | np.timedelta64):
         try:
             return float(value)  # type: ignore[arg-type]
@@ -32,7 +32,7 @@ def number(name: str, value: object) -> float:
     raise TypeError(f"{name} must be a plain real number, not {type(value).__name__}{cure}")
 
 
-def _without_units(name: str, value: Any) -> Any:
+def without_units(name: str, value: Any) -> Any:
     """NumPy would strip them, and take 1 cm for 1 m."""
     cls = type(value)
     if not (
@@ -111,10 +111,10 @@ def labels(names: Any, count: int) -> list[Any]:
 
 def floats(name: str, values: Any) -> Array:
     """`values` as a new array of floats, which may be NaN or infinite. Masked ones become NaN."""
-    values = _without_units(name, list(values) if hasattr(values, "__next__") else values)
+    values = without_units(name, list(values) if hasattr(values, "__next__") else values)
     if isinstance(values, list | tuple) and not {float, int}.issuperset(map(type, values)):
         values = [
-            floats(name, each) if isinstance(each, list | tuple) else _without_units(name, each)
+            floats(name, each) if isinstance(each, list | tuple) else without_units(name, each)
             for each in values
         ]
     if hasattr(values, "filled") and hasattr(values, "mask"):

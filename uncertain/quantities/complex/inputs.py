@@ -78,10 +78,14 @@ def _input(parts: Iterable[UncertainQuantity], name: Any) -> UncertainComplex:
 
 def side_by_side(name: str, values: Any) -> Array:
     """Complex numbers, or columns of them, as two real columns each."""
-    numbers: Array = np.ma.filled(np.ma.asarray(values, complex), np.nan)
-    table = checks.finite_floats(name, np.stack([numbers.real, numbers.imag], axis=-1))
-    if numbers.ndim not in (1, 2) or not numbers.size:
-        raise ValueError(f"{name} must be a list or a table of numbers, not shape {numbers.shape}")
+    values = checks.without_units(name, values)
+    if getattr(values, "dtype", None) == np.dtype(object):
+        values = values.astype(complex)
+    table = np.stack([checks.finite_floats(name, part(values)) for part in (np.real, np.imag)], -1)
+    if table.ndim not in (2, 3) or not table.size:
+        raise ValueError(
+            f"{name} must be a list or a table of numbers, not shape {table.shape[:-1]}"
+        )
     return table.reshape(len(table), -1)
 
 

@@ -238,7 +238,8 @@ class UncertainComplex(HoldsParts):
 
     @property
     def _name(self) -> str | None:
-        return getattr(self._real._op, "whole", None)
+        real, imag = (getattr(part._op, "whole", None) for part in (self._real, self._imag))
+        return real if real == imag and real and self._real._op.part == 0 else None
 
     @property
     def mean(self) -> complex:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...answers import mean_and_std, unchecked_uncertainties
 from ...base import Array, Value, checks, pickled_as
 from ...base.numerics import plain
 from ...graph import Node
@@ -175,21 +176,26 @@ class BoundFunction:
         )
 
     @np.errstate(all="ignore")
-    def find_complex(self, values: Sequence[Value], result: object) -> None:
+    def find_complex(self, nodes: Sequence[Node], result: object) -> None:
         """A number of a complex type is real if no argument is complex, and it stays so nearby."""
         leaves = leaves_of(result)
         if not any(typed := [holds_complex(leaf) for leaf in leaves]):
             return
-        given = _has_complex((self.args, self.keywords))
+        given, rng = _has_complex((self.args, self.keywords)), np.random.default_rng(0)
         found = [is_typed and (given or np.any(np.imag(z))) for z, is_typed in zip(leaves, typed)]
-        rng = np.random.default_rng(0)
-        steps = [1e-6 * np.where(x == 0, 1.0, x) * rng.normal(size=np.shape(x)) for x in values]
-        for way in (1, -1) if found != typed else ():
-            with contextlib.suppress(ArithmeticError, ValueError):
-                near = leaves_of(
-                    self.raw([plain(x + way * step) for x, step in zip(values, steps)])
-                )
-                found = [a or (b and np.any(np.imag(z))) for a, b, z in zip(found, typed, near)]
+        if found != typed:
+            spreads = [
+                unchecked_uncertainties(x) if np.ndim(x._value) else mean_and_std(x)[1]
+                for x in nodes
+            ]
+            for reach in (1, -1, 4, -4) * 3:
+                steps = [
+                    reach * np.where(u < np.inf, u, 1) * (0.5 + rng.normal(size=np.shape(u)))
+                    for u in spreads
+                ]
+                with contextlib.suppress(Exception):  # it may refuse values that far out
+                    near = leaves_of(self.raw([plain(x._value + s) for x, s in zip(nodes, steps)]))
+                    found = [a or (b and np.any(np.imag(z))) for a, b, z in zip(found, typed, near)]
         self.are_complex = [bool(each) for each in found]
 
     def describe(self, values: Sequence[Value]) -> str:

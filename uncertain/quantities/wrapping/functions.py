@@ -16,6 +16,7 @@ from ...base.numerics import plain
 from ...graph import Node, make, value_of
 from ...graph.operations import Call, Gather, Implicit
 from ..array import Uncertain, from_node, result_of
+from ..coercion import holds_complex
 from ..complex.array import from_parts
 from ..complex.formulas import Pair
 from ..complex.scalar import UncertainComplex
@@ -144,7 +145,7 @@ def _results(bound: BoundFunction, nodes: list[Node]) -> object:
     values = [node._value for node in nodes]
     with np.errstate(all="ignore"), watching_comparisons():
         result = bound.raw(values)
-        bound.find_complex(values, result)
+        bound.find_complex(nodes, result)
     size = sum(leaf.size for leaf in real_leaves(result, bound.are_complex))
     single = (
         size == 1 and not isinstance(result, dict | list | tuple | Opened) and not np.ndim(result)
@@ -210,7 +211,9 @@ def solve(f: Function, guess: Scalar, args: object = ()) -> UncertainQuantity:
     bound = BoundFunction(f, [exact(start), *others], {}, nodes)
     values = [node._value for node in nodes[1:]]
     with np.errstate(all="ignore"), watching_comparisons():
-        residuals = real_leaves(bound.raw([start, *values]))
+        residuals = real_leaves(first := bound.raw([start, *values]))
+    if holds_complex(first) and np.any(np.imag(first)):
+        raise ValueError("f is complex at the guess, and solve finds real roots of real functions")
     if [leaf.shape for leaf in residuals] != [()]:
         raise TypeError("f must return one number")
     bound.remember([start, *values], residuals[0])

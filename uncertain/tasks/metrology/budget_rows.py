@@ -72,6 +72,7 @@ class Split(NamedTuple):
 
 class _Member(NamedTuple):
     source: Independent
+    u: float
     tag: object
     slopes: list[float]  # of each part of the result
 
@@ -98,7 +99,7 @@ def split(parts: Sequence[UncertainQuantity], by: Sequence[UncertainQuantity]) -
             for i in unit:
                 if isinstance(source := v.model.blocks[v.places[i][0]].source, Circular):
                     shapes[key] = source.shape
-                new = _Member(v.members[i], v.tags[i], [0.0] * len(parts))
+                new = _Member(v.members[i], v.u_of(i), v.tags[i], [0.0] * len(parts))
                 units.setdefault(key, {}).setdefault(v.identities[i], new).slopes[part] = float(
                     v.slopes[i]
                 )
@@ -140,7 +141,7 @@ def _described(members: list[_Member], shape: str | None) -> tuple[Any, float, s
     first, sources = members[0], [member.source for member in members]
     estimate = complex(*[s.estimate for s in sources]) if members[1:] else first.source.estimate
     slopes = first.slopes if first.slopes[1:] else [member.slopes[0] for member in members]
-    u = math.hypot(*[s.u for s in sources]) / math.sqrt(len(sources))
+    u = math.hypot(*[member.u for member in members]) / math.sqrt(len(sources))
     laws = (members[1:] and shape) or ", ".join(dict.fromkeys(s.law.name for s in sources))
     return (
         estimate,

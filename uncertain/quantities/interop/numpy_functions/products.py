@@ -54,7 +54,12 @@ def inner(a: Any, b: Any) -> Uncertain:
     return contract(a.reshape(*a.shape[:-1], *[1] * (b.ndim - 1), a.shape[-1]), b)
 
 
-FUNCTIONS[np.dot] = lambda a, b: inner(a, np.swapaxes(lifted(b), -1, -2) if np.ndim(b) > 1 else b)
+@implements(np.dot)
+def dot(a: Any, b: Any) -> Uncertain:
+    a, b = lifted(a), lifted(b)
+    return inner(a, np.swapaxes(b, -1, -2) if np.ndim(a) and np.ndim(b) > 1 else b)
+
+
 FUNCTIONS[np.vdot] = lambda a, b: contract(np.ravel(lifted(a)), np.ravel(lifted(b)))
 FUNCTIONS[np.outer] = lambda a, b: np.multiply.outer(np.ravel(lifted(a)), np.ravel(lifted(b)))
 
