@@ -41,7 +41,7 @@ __all__ = [
     "decision_risk", "disk", "exponential", "fit", "fit_lambda", "fit_line", "from_counts",
     "from_distribution", "from_mixture", "from_readings", "from_samples", "from_uncertainties",
     "fuse", "given", "guard_band", "kl_divergence", "load", "lognormal", "nan_if_exception",
-    "nominal_value", "normal", "normality_test", "plot", "posterior", "read_samples",
+    "nominal_value", "normal", "normality_test", "plot", "posterior", "read_budget", "read_samples",
     "read_stackup", "ring", "sample", "save", "settings", "solve", "stackup", "std_dev",
     "student_t", "tolerance", "trapezoidal", "triangular", "ufloat", "ufloat_fromstr", "umath",
     "uniform", "unumpy", "validate_gum", "wrap",

@@ -11,7 +11,9 @@ import numpy as np
 
 MAX_LENGTH, MAX_DEPTH, MAX_POWER = 2000, 40, 1000
 
-_Term = Callable[[Mapping[str, Any]], Any]  # of the symbols' values
+COMMA = "a comma lies between digits; write a decimal point, or add a space"
+
+Term = Callable[[Mapping[str, Any]], Any]  # of the symbols' values
 _TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[^\W\d]\w*|\*\*|\S)")
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "²": "^2", "³": "^3"})
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
@@ -45,6 +47,10 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
 }
 
 
+def tokens_in(text: str) -> list[str]:
+    return _TOKEN.findall(text.translate(_SPELLINGS))
+
+
 class Formula:
     """Numbers, symbols, + − * / ^, brackets and named functions, after an optional `y =`."""
 
@@ -53,21 +59,26 @@ class Formula:
             raise ValueError(f"a formula is limited to {MAX_LENGTH} characters")
         self.text, self._depth = text.strip(), 0
         self.symbols: list[str] = []
-        right = re.sub(r"^[\w ]*=", "", self.text.translate(_SPELLINGS))
-        if re.search(r"[0-9],[0-9]", right):  # as in max(1,5)
-            raise self._fault("a comma lies between digits; write a decimal point, or add a space")
-        self._tokens = ["", *reversed(_TOKEN.findall(right))]
+        self._tokens = ["", *reversed(self._split(re.sub(r"^[\w ]*=", "", self.text)))]
         self._term = self._sum()
         self._expect("")
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
+        return self._value_of(self._term, values)
+
+    def _value_of(self, term: Term, values: Mapping[str, Any]) -> Any:
         if missing := [name for name in self.symbols if name not in values]:
             raise self._fault(f"nothing is named {', '.join(missing)}")
         try:
             with np.errstate(all="raise", under="ignore"):
-                return self._term(values)
+                return term(values)
         except (ArithmeticError, ValueError) as error:
             raise self._fault(f"it is undefined at the estimates ({error})") from None
+
+    def _split(self, text: str) -> list[str]:
+        if re.search(r"[0-9],[0-9]", text):  # as in max(1,5)
+            raise self._fault(COMMA)
+        return tokens_in(text)
 
     def _fault(self, cause: str) -> ValueError:
         return ValueError(f"in the formula {self.text[:80]!r}, {cause}")
@@ -81,17 +92,17 @@ class Formula:
             wanted = repr(token) if token else "an operator, such as *,"
             raise self._fault(f"{wanted} is needed before {found}")
 
-    def _chain(self, part: Callable[[], _Term], *operators: str) -> _Term:
+    def _chain(self, part: Callable[[], Term], *operators: str) -> Term:
         """From left to right, in a loop: a long sum is not deep."""
         first, rest = part(), []
         while sign := self._take(*operators):
             rest.append((_OPERATORS[sign], part()))
         return lambda at: reduce(lambda y, step: step[0](y, step[1](at)), rest, first(at))
 
-    def _sum(self) -> _Term:
+    def _sum(self) -> Term:
         return self._chain(lambda: self._chain(self._signed, "*", "/"), "+", "-")
 
-    def _signed(self) -> _Term:
+    def _signed(self) -> Term:
         """−x^2 is −(x^2), and x^y^z is x^(y^z), as in mathematics."""
         self._depth += 1
         if self._depth > MAX_DEPTH:
@@ -105,7 +116,7 @@ class Formula:
         self._depth -= 1
         return term
 
-    def _operand(self) -> _Term:
+    def _operand(self) -> Term:
         if self._take("("):
             inner = self._sum()
             self._expect(")")
@@ -125,7 +136,7 @@ class Formula:
         self.symbols += [token] * (token not in self.symbols)
         return lambda at: at[token]
 
-    def _call(self, name: str) -> _Term:
+    def _call(self, name: str) -> Term:
         if name == "pi" and self._take(")"):
             return lambda at: math.pi
         if name in _AMBIGUOUS:
@@ -141,5 +152,5 @@ class Formula:
         return _applied(function, *arguments)
 
 
-def _applied(function: Callable[..., Any], *terms: _Term) -> _Term:
+def _applied(function: Callable[..., Any], *terms: Term) -> Term:
     return lambda at: function(*[term(at) for term in terms])

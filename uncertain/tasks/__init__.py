@@ -13,6 +13,7 @@ from .metrology.consensus import consensus
 from .metrology.copulas import correlate
 from .metrology.fusion import fuse
 from .metrology.inference import given, posterior
+from .metrology.sheet import read_budget
 from .metrology.validation import validate_gum
 from .plots import plot
 from .tolerancing.allocation import allocate
@@ -24,5 +25,6 @@ from .tolerancing.stackups import stackup
 __all__ = [
     "Joint", "allocate", "budget", "consensus", "correlate", "decision_risk", "fit", "fit_lambda",
     "fit_line", "fuse", "given", "guard_band", "kl_divergence", "load", "normality_test", "plot",
-    "posterior", "read_samples", "read_stackup", "save", "stackup", "tolerance", "validate_gum",
+    "posterior", "read_budget", "read_samples", "read_stackup", "save", "stackup", "tolerance",
+    "validate_gum",
 ]  # fmt: skip

@@ -10,20 +10,22 @@ import re
 import subprocess
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, cast
 
 from ..base import checks
 from ..base.files import write_atomically
-from ..formats import Report
 from ..formats.reports import cell
 from .audit.report import AuditReport
 from .audit.running import audit
+from .calculator import calculate
 from .joints.joint import Joint
 from .joints.samples import read_samples
 from .joints.summary import summarize
+from .metrology.certificate import certificate
+from .metrology.sheet import read_budget_sheet
 from .plots import plot
 from .tolerancing.allocation import allocate
 from .tolerancing.report import PPM, Stackup, Stackups
@@ -47,6 +49,12 @@ def limit(text: str) -> float:
 
 def rate(text: str) -> float:
     return checks.non_negative("rate", float(text))
+
+
+def probability(text: str) -> float:
+    """0.95, 95% or 95"""
+    number = float(text.removesuffix("%"))
+    return checks.probability("p", number / 100 if text.endswith("%") or number >= 50 else number)
 
 
 def role(text: str) -> tuple[str, str]:
@@ -76,7 +84,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     meaning = "a column to read, by its heading or number; may be repeated"
     draws.add_argument("--column", action="append", metavar="HEADING", help=meaning)
-    for command, run in ((stack, _stackup), (draws, _summarize)):
+    sheet = commands.add_parser(
+        "budget",
+        help="check the uncertainty budget in a text file or a workbook, and state its result",
+    )
+    sheet.add_argument("--model", metavar="F", help="a formula of the rows' symbols, such as V^2/R")
+    meaning = "the coverage probability; 0.95 by default"
+    sheet.add_argument("--p", type=probability, default=0.95, metavar="P", help=meaning)
+    for command, run in ((stack, _stackup), (draws, _summarize), (sheet, _budget)):
         command.add_argument("file", metavar="FILE")
         command.add_argument("--sheet", metavar="S", help="the sheet of a workbook, by name")
         command.add_argument("--encoding", metavar="E", help="of a text file, such as gbk")
@@ -84,6 +99,12 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--report", metavar="OUT.html", help="also save the report as a page")
         command.add_argument("--plot", metavar="OUT.png", help="also save a picture")
         command.set_defaults(run=run)
+    calc = commands.add_parser(
+        "calc", help="work out a formula, such as '(12.0 ± 0.3) * sin(0.50(1))'"
+    )
+    calc.add_argument("expression", nargs="+", metavar="EXPRESSION")
+    calc.add_argument("--format", default="", metavar="SPEC", help="of the result, such as .2uS")
+    calc.set_defaults(run=_calc, json=False, plot=None, report=None)
     script = commands.add_parser(
         "audit", help="run a script written for uncertainties, and list the results that mislead"
     )
@@ -124,9 +145,9 @@ def _audit(options: argparse.Namespace) -> int:
 
 
 class _Outcome(NamedTuple):
-    report: Report
-    data: object  # for --json
-    picture: Callable[[], "Figure"]
+    report: Any  # or plain text
+    data: object = None  # for --json
+    picture: Any = None  # a function that gives the figure
     exit_code: int = 0
 
 
@@ -192,7 +213,20 @@ def _summarize(options: argparse.Namespace) -> _Outcome:
     return _Outcome(report, report, lambda: _figure([Joint.from_samples(samples)]))
 
 
-def _figure(things: Sequence[Stackup | Joint]) -> "Figure":
+def _budget(options: argparse.Namespace) -> _Outcome:
+    sheet = read_budget_sheet(options.file, options.sheet, options.model, options.encoding)
+    report = certificate(sheet, options.p)
+    data = _plain(report.budget) | _plain(report.check)
+    data |= {"statement": report.budget.statement, "warnings": sheet.notes}
+    data |= {"title": sheet.title, "model": sheet.model, "unit": sheet.unit or None}
+    return _Outcome(report, data, lambda: _figure([sheet.y, report.budget]))
+
+
+def _calc(options: argparse.Namespace) -> _Outcome:
+    return _Outcome(calculate(" ".join(options.expression).strip(), options.format))
+
+
+def _figure(things: Sequence[Any]) -> "Figure":
     checks.optional("matplotlib", "plot").use("agg")
     if len(things) == 1:
         return cast("Figure", plot(things[0]).figure)
@@ -227,19 +261,24 @@ def _plain(value: object) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _joined_limits(arguments: Sequence[str]) -> list[str]:
-    """argparse takes -1e-3 for an option unless it is written --lower=-1e-3."""
+def _with_minus_signs_kept(arguments: Sequence[str]) -> list[str]:
+    """argparse takes -1e-3 for an option unless it is written --lower=-1e-3, or after a space."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and joined[-1] in ("--lower", "--upper") and re.match(r"-[\d.]", argument):
-            argument = f"{joined.pop()}={argument}"
+        if re.match(r"-(?!-|h$)", argument) and joined:
+            if joined[-1] in ("--lower", "--upper", "--model", "--format"):
+                argument = f"{joined.pop()}={argument}"
+            elif joined[0] == "calc":
+                argument = " " + argument
         joined.append(argument)
     return joined
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = list(sys.argv[1:] if arguments is None else arguments)
-    options = _parser().parse_args(given if given[:1] == ["audit"] else _joined_limits(given))
+    options = _parser().parse_args(
+        given if given[:1] == ["audit"] else _with_minus_signs_kept(given)
+    )
     if options.run is _audit:
         if arguments is None:
             return _audit(options)

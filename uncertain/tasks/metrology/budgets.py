@@ -71,6 +71,7 @@ class Budget(Report):
     notes: tuple[str, ...]
     name: str = "y"
     _complex: ComplexGum | None = None
+    _unit: str = ""
 
     @property
     def statement(self) -> str:
@@ -100,9 +101,8 @@ class Budget(Report):
             )
         value, expanded = beside(self.value, self.U), beside(self.U, self.U)
         u = beside(self.u, self.u)
-        return (
-            f"{self.name} = {value} ± {expanded}: u = {u}, k = {self.k:.2f}, U = {expanded}, {end}"
-        )
+        result = f"({value} ± {expanded}) {self._unit}" if self._unit else f"{value} ± {expanded}"
+        return f"{self.name} = {result}: u = {u}, k = {self.k:.2f}, U = {expanded}, {end}"
 
     def _table(self) -> Grid:
         rows = [dataclasses.astuple(row) for row in self.rows]
@@ -192,7 +192,9 @@ class Budget(Report):
         return written(as_latex(self._sections()), path)
 
     def to_csv(self, path: FilePath | None = None) -> str:
-        """The table alone as CSV, with all digits.
+        """The table alone as CSV, with all digits, which `read_budget` reads back.
+
+        Unless the estimate is the sum of sensitivity × input, a last column `result` holds it.
 
         A name that a spreadsheet would run as a formula gets a leading apostrophe.
 
@@ -213,7 +215,12 @@ class Budget(Report):
         name,estimate,u,law,dof,sensitivity,contribution,share
         x,5.0,0.25,normal,inf,2.0,0.5,1.0
         """
-        return written(as_csv(self._table()), path)
+        rows, header = self._table()
+        terms = [row.sensitivity * row.estimate for row in self.rows]
+        if rows and abs(sum(terms) - self.value) > 1e-14 * sum(map(abs, terms)):
+            rows = [(*row, None if i else self.value) for i, row in enumerate(rows)]
+            header = [*header, "result"]
+        return written(as_csv(Grid(rows, header)), path)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """The table alone as a DataFrame, with all digits. Needs the ``pandas`` extra.

@@ -1,0 +1,147 @@
+"""`uncertain calc`: a formula whose numbers have uncertainties."""
+
+import contextlib
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+from .. import answers
+from ..formats import beside
+from ..formats.formatting import format_pair, read_spec
+from ..formats.formulas import COMMA, Formula, Term, tokens_in
+from ..formats.parsing import parse
+from ..quantities import inputs
+from ..quantities.complex.inputs import disk, ring
+from ..quantities.complex.scalar import UncertainComplex
+from ..quantities.dropin import ufloat, ufloat_fromstr
+from ..quantities.scalar import UncertainQuantity, as_quantity
+from .tolerancing.dimensions import tolerance
+
+_NAMES = sorted({*inputs.__all__} - {"correlated", "from_distribution"})
+_INPUTS: dict[str, Callable[..., Any]] = {name: getattr(inputs, name) for name in _NAMES}
+_INPUTS |= {"tolerance": tolerance, "ufloat": ufloat, "ring": ring, "disk": disk}
+_CONSTANTS = {"e": math.e}
+_LONGEST = 100  # characters of one number with its uncertainty
+_PIECE = re.compile(r"""\s*("[^"]*"|'[^']*'|[^\W\d]\w*(?: ?\()?|[\d.]+(?:[eE][-+]?\d+)?|\*\*|\S)""")
+# 5+2-1 is a sum. Two sides are written 5 +2/-1, 5(+2/-1), 5^{+2}_{-1}, or by themselves 5 +2 -1.
+_TWO_SIDES = re.compile(r"\+[\d.]\S*/[-−]|[-−][\d.]\S*/\+|\(\+|[\^_]\{")
+_SPACED_SIDES = re.compile(r"\(?\S+ [-−+][\d.]\S* [-−+][\d.]\S*")
+
+
+class _Expression(Formula):
+    """Each number with an uncertainty, and each call of an input function, is a new input."""
+
+    def _split(self, text: str) -> list[str]:
+        self._written: dict[str, UncertainQuantity] = {}
+        tokens: list[str] = []
+        lists: list[bool] = []  # for each open bracket, whether commas part its items
+        while match := _PIECE.match(text := text.lstrip()):
+            piece, is_operand = match[1], not tokens or not re.match(r"""[\w.)\]"'«]""", tokens[-1])
+            if is_operand and (number := _uncertain_number(text, any(lists[-1:]))):
+                piece = number
+                self._written[token := f"«{number}» {len(tokens)}"] = ufloat_fromstr(number)
+                tokens.append(token)
+            else:
+                tokens += [piece] if piece[0] in "\"'" else tokens_in(piece)
+                lists += [piece != "("] * (piece[-1] in "([")
+                del lists[len(lists) - (piece in ")]") :]
+            text = text[len(piece) :]
+        mixed = re.search(r"\([^()]*(\d,\d[^()]*(, |;)|(, |;)[^()]*\d,\d)", self.text)
+        if mixed and not re.search(r"\.\d|=", self.text):  # as in max(1,5; 2)
+            raise self._fault(COMMA)
+        return tokens
+
+    def _operand(self) -> Term:
+        if (found := self._written.get(self._tokens[-1])) is None:
+            return super()._operand()
+        self._tokens.pop()
+        return lambda at: found
+
+    def _call(self, name: str) -> Term:
+        if name not in _INPUTS:
+            return super()._call(name)
+        args: list[object] = []
+        options: dict[str, object] = {}
+        while not self._take(")"):
+            if args or options:
+                self._expect(",")
+            if self._tokens[-2:-1] == ["="]:
+                key, _ = self._tokens.pop(), self._tokens.pop()
+                options[key] = self._argument()
+            else:
+                args.append(self._argument())
+        is_spread = name in ("from_readings", "from_samples") and all(
+            isinstance(a, float) for a in args
+        )
+        try:
+            found = _INPUTS[name](*([args] if is_spread else args), **options)
+        except (TypeError, ValueError) as error:
+            raise self._fault(f"{name}: {error}") from None
+        if not isinstance(found, UncertainQuantity | UncertainComplex):
+            raise self._fault(f"{name} must give one quantity here, and no list")
+        return lambda at: found
+
+    def _argument(self) -> object:
+        if len(self._tokens[-1]) > 1 and self._tokens[-1][0] in "\"'":
+            return self._tokens.pop()[1:-1]
+        if not self._take("["):
+            return self._value_of(self._sum(), _CONSTANTS)
+        items = [self._value_of(self._sum(), _CONSTANTS)]
+        while self._take(","):
+            items.append(self._value_of(self._sum(), _CONSTANTS))
+        self._expect("]")
+        return items
+
+
+def _uncertain_number(text: str, in_a_list: bool) -> str | None:
+    """The longest start of the text that is one. A sign stays an operator, unless sides differ."""
+    text = text[:_LONGEST]
+    if not re.match(r"[-−+]? ?[\d.]|[({<]|\\left", text):
+        return None
+    for end in range(len(text), 2, -1):
+        number, rest = text[:end], text[end:]
+        if number[-1] == " " or (number[-1].isdigit() and re.match(r"[\d.]", rest)):
+            continue
+        with contextlib.suppress(ValueError):
+            found = parse(number)
+            if (
+                found.bare
+                or (in_a_list and "," in number)
+                or (number[0] in "-−+" and found.minus is None)
+            ):
+                continue
+            is_alone = _SPACED_SIDES.fullmatch(number) and (
+                number[0] == "(" or rest.strip()[:1] in ("", ")")
+            )
+            if found.minus is None or _TWO_SIDES.search(number) or is_alone:
+                return number
+    return None
+
+
+def calculate(text: str, format_spec: str = "") -> str:
+    """The result, its 95 % interval, and first order where that differs."""
+    read_spec(format_spec)
+    try:
+        found = _Expression(text)(_CONSTANTS)
+    except TypeError as error:  # as for the floor of a ring
+        raise ValueError(str(error)) from None
+    if isinstance(found, UncertainComplex):
+        parts = ("Real part, ", found.real), ("Imaginary part, ", found.imag)
+        lines = [name + line for name, part in parts for line in _details(part, format_spec)]
+    else:
+        lines = _details(found := as_quantity("the result", found), format_spec)
+    return "\n".join([format(found, format_spec), *lines])
+
+
+def _details(y: UncertainQuantity, format_spec: str) -> list[str]:
+    (mean, std), u = answers.mean_and_std(y), y.gum.u
+    if std == 0 == u:
+        return []
+    low, high = y.interval()
+    lines = [f"95 % interval: {beside(low, (high - low) / 4)} to {beside(high, (high - low) / 4)}"]
+    first_order = format_pair(y.n, u, read_spec(format_spec))
+    is_close = max(abs(mean - y.n), abs(std - u)) <= 0.02 * std < math.inf
+    if not is_close and first_order != format(y, format_spec):
+        lines.append(f"first order: {first_order}")
+    return lines

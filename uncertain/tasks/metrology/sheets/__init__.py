@@ -1,0 +1,1 @@
+"""The steps of reading an uncertainty budget. docs/budget_sheets.md says what is read."""

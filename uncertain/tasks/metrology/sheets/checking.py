@@ -1,0 +1,174 @@
+"""The figures that a sheet has worked out, against ours."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from ....formats.tables.table import Row
+from . import units
+from .columns import Columns, Figure
+from .inputs import Input, coverage_in
+from .result import Result
+from .rows import Total
+from .words import SIZES
+
+
+class Checker:
+    """A sheet may carry on from its own rounded figures, so each has several right values."""
+
+    def __init__(self, columns: Columns, result: Result, is_model: bool) -> None:
+        self.columns, self.result, self.gum = columns, result, result.y.gum
+        self._parts: list[list[float]] = []  # of each input: ours, and as the sheet has it
+        rows = list(zip(result.inputs, result.slopes))
+        # UKAS puts sensitivity × u under "Standard uncertainty", and EA-4/02 u itself.
+        stated = [(columns.figure(e.row, "standard"), e, c) for e, c in rows if e.source in SIZES]
+        votes = sum(f.shows(c * e.u) - f.shows(e.u) for f, e, c in stated if f)
+        self._weighted = {True: [True], False: [False]}[votes > 0] if votes else [False, True]
+        for each, slope in rows:
+            self._check_row(each, slope, is_model)
+
+    def _agrees(
+        self, figure: Figure, candidates: Iterable[float], unit: str, upwards: bool = True
+    ) -> bool:
+        """Where a model's units are mixed or not known, only the digits can be compared."""
+        factor = units.ratio(unit, figure.unit) or 1.0
+        factors = [factor] if unit or not figure.unit else [10.0**n for n in range(-12, 13, 3)]
+        return any(figure.shows(x * each, upwards) for x in candidates for each in factors)
+
+    def _differs(self, row: Row, role: str | None, what: str, figure: Figure, ours: float) -> None:
+        self.columns.note(row, role, f"the sheet's {what} is {figure.text}, but ours is {ours:.4g}")
+
+    def _stated(self, row: Row, role: str) -> Figure | None:
+        figure = self.columns.figure(row, role)
+        return figure and figure._replace(
+            unit=figure.unit or self.columns.unit_in_a_column(row, role)
+        )
+
+    def _check_row(self, each: Input, slope: float, is_model: bool) -> None:
+        row, part = each.row, abs(slope * each.u)
+        if each.source is None:
+            return
+        own = self.columns.figure(row, "sensitivity") if is_model else None
+        if own and not self._is_slope(own, slope, each):
+            self._differs(row, "sensitivity", "sensitivity", own, slope)
+        us, slopes, shown = [each.u], [slope, own.value] if own else [slope], part
+        if each.source in SIZES and (figure := self._stated(row, "standard")):
+            forms = {False: [each.u], True: [c * each.u for c in slopes]}
+            if units.relative(figure.unit) and each.estimate:
+                forms[False].append(each.u / each.estimate / (units.relative(figure.unit) or 1))
+            plain = self.columns.figure(row, "standard") or figure
+            fitting = [
+                w
+                for w in self._weighted
+                if any(
+                    self._agrees(f, forms[w], self.result.unit if w else each.unit)
+                    for f in (figure, plain)
+                )
+            ]
+            if not fitting:
+                self._differs(
+                    row,
+                    "standard",
+                    "standard uncertainty",
+                    figure,
+                    abs(forms[self._weighted[0]][0]),
+                )
+            elif units.ratio(figure.unit, each.unit) == 1 or fitting[0]:
+                us += [figure.value] * (not fitting[0])
+                shown = abs(figure.value * (1 if fitting[0] else slope))
+        if each.source != "contribution" and (figure := self._stated(row, "contribution")):
+            if not self._agrees(figure, [c * u for c in slopes for u in us], self.result.unit):
+                self._differs(row, "contribution", "contribution", figure, part)
+            elif figure.shows(part):
+                shown = abs(figure.value)
+        self._parts.append([part, shown, float(f"{part:.3g}"), float(f"{part:.2g}")])
+
+    def _is_slope(self, figure: Figure, slope: float, each: Input) -> bool:
+        """A 0 or a 1 is seldom a rounded number."""
+        if not figure.value:
+            return abs(slope * each.u) <= 0.01 * self.gum.u
+        figure = figure._replace(step=min(figure.step, 0.1)) if abs(figure.value) == 1 else figure
+        size = self._stated(each.row, each.source or "")
+        per_size = [slope * (units.ratio(size.unit, each.unit) or 1.0)] if size else []
+        return figure.value * slope > 0 and self._agrees(
+            figure, [slope, *per_size], "", upwards=False
+        )
+
+    def check_totals(self, totals: list[Total]) -> None:
+        us = [self.gum.u, *[math.hypot(*column) for column in zip(*self._parts)]]
+        ks = [figure.value for total in totals if total.kind == "k" for _, figure in total.figures]
+        for total in sorted(totals, key=lambda total: total.kind != "combined"):
+            by_role = {role: figure for role, figure in total.figures if role != "output"}
+            if total.kind in ("combined", "expanded", "result") and len(by_role) > 1:
+                self._check_beside(total, by_role)
+            if total.kind == "dof" and by_role:
+                self._check_dof(total.row, [*by_role.values()][-1])
+            elif total.kind == "result" and by_role:
+                self._check_value(total.row, [*by_role.values()][0])
+            elif total.kind in ("combined", "expanded") and by_role:
+                role = next(
+                    (r for r in ("contribution", "standard") if r in by_role), [*by_role][-1]
+                )
+                figure = by_role[role]
+                if total.kind == "combined":
+                    us += [figure.value] * self._check_total(total, role, figure, us)
+                else:
+                    factors = self._factors(total, ks)
+                    self._check_total(total, role, figure, [k * u for k in factors for u in us])
+
+    def _check_beside(self, total: Total, by_role: dict[str | None, Figure]) -> None:
+        """Takes out of `by_role` what stands beside the uncertainty in its row."""
+        if "estimate" in by_role and total.kind != "result":
+            self._check_value(total.row, by_role.pop("estimate"))
+        if "dof" in by_role and len(by_role) > 1:
+            self._check_dof(total.row, by_role.pop("dof"))
+        if len(by_role) > 1:
+            by_role.pop("divisor", None)
+
+    def _factors(self, total: Total, ks: list[float]) -> list[float]:
+        named = coverage_in(re.sub(r"[\d.,]+ ?%", "", total.words))
+        beside = [f.value for role, f in total.figures[:-1] if role == "divisor"]
+        if named or beside or ks:
+            return [named] if named else beside or ks
+        dofs = (
+            math.inf,
+            self.gum.dof,
+            max(self.gum.dof // 1, 1) if self.gum.dof < math.inf else math.inf,
+        )
+        levels = (
+            ("95 %", "95.45 %")
+            if coverage_in(total.words) is None or "95" in total.words
+            else (total.words,)
+        )
+        return [2.0] * (len(levels) > 1) + [coverage_in(p, n) or 2.0 for p in levels for n in dofs]
+
+    def _check_total(
+        self, total: Total, role: str | None, figure: Figure, right: list[float]
+    ) -> bool:
+        unit = (
+            figure.unit
+            or units.in_heading(total.words)
+            or units.in_heading(self.columns.title(role or ""))
+        )
+        figure, ours = figure._replace(unit=unit), right[0]
+        is_relative = units.relative(unit) or re.search(r"(?i)\brel|相对", total.words)
+        if is_relative and self.gum.value:
+            right = right + [x / self.gum.value / (units.relative(unit) or 1) for x in right]
+        if not (agrees := self._agrees(figure, right, self.result.unit)):
+            self._differs(total.row, None, f"{total.kind} uncertainty", figure, ours)
+        return agrees
+
+    def _check_value(self, row: Row, figure: Figure) -> None:
+        unit = figure.unit or units.in_heading(self.columns.title("estimate"))
+        ours = self.gum.value * (units.ratio(self.result.unit, unit) or 1.0)
+        if abs(figure.value - ours) > 0.51 * figure.step + 1e-12 * abs(ours):
+            cause = f"the sheet's result is {figure.text}, but ours is {ours:.10g}"
+            self.columns.note(row, None, f"{cause}; this row was not taken for an input")
+
+    def _check_dof(self, row: Row, figure: Figure) -> None:
+        """They go with the fourth power of rounded figures, and above 100 hardly matter."""
+        ours = self.gum.dof
+        if min(ours, figure.value) < 100 and abs(figure.value - ours) > 1 + 0.1 * min(
+            ours, figure.value
+        ):
+            self._differs(row, None, "number of degrees of freedom", figure, ours)

@@ -1,0 +1,234 @@
+"""The header of a budget sheet, and its cells by the role of their column."""
+
+import math
+import re
+from typing import NamedTuple
+
+from ....formats.formatting import SUPERSCRIPTS
+from ....formats.formulas import Formula
+from ....formats.tables.cells import Numbers, Uncalculated, readings
+from ....formats.tables.evidence import content_of
+from ....formats.tables.header_rows import Header, filled_down, header_at, letter_of, padded
+from ....formats.tables.table import Row, Table
+from . import units
+from .words import HEADINGS, SIZES, is_nothing
+
+AMOUNTS = (*SIZES, "value", "standard", "contribution")  # any of which can give a row's u
+_NUMERIC = (*AMOUNTS, "estimate", "divisor", "sensitivity", "dof")
+_NUMBER = re.compile(r"([-+]? ?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eE][-+]?\d+)?) ?(.*)")
+_POWER = re.compile(r" ?[×x·*] ?10 ?(?:\^ ?\(?([-+]?\d+)\)?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(-\d+))")
+_ROOT = re.compile(r"(?i)(?:sqrt|sqr|root|wurzel|racine|ra[ií]z|根号) ?")
+_DIGITS = {after: before for before, after in SUPERSCRIPTS.items()}
+
+
+class Figure(NamedTuple):
+    """`step` is what the last written digit is worth."""
+
+    value: float
+    unit: str
+    step: float
+    text: str
+
+    def shows(self, exact: float, upwards: bool = True) -> bool:
+        """Whether it has that size, rounded to the nearest; or `upwards`, as uncertainties are."""
+        over = abs(self.value) - abs(exact)
+        return abs(over) <= self.step / 2 + 5e-4 * abs(exact) or (
+            upwards and 0 < over < 0.99 * self.step
+        )
+
+
+def _roles_in(texts: list[str]) -> list[str]:
+    """A figure or an equation shows that a row is no header."""
+    if any(readings(text) or re.match(r"[\w :]{1,40}=.*[-+*/^]", text) for text in texts):
+        return []
+    roles = (HEADINGS.meaning(text).role for text in texts if len(text) < 120)
+    return [role for role in roles if role and role != "remark"]
+
+
+def is_header(texts: list[str]) -> bool:
+    return len(roles := _roles_in(texts)) > 1 and not set(roles).isdisjoint(AMOUNTS)
+
+
+def header_of(table: Table) -> Header | None:
+    """Of the rows above the first that has figures under it, the one with the most roles."""
+    rows, best = table.head(), None
+    for index, row in enumerate(rows):
+        if best and sum(bool(_NUMBER.match(text.lstrip("± "))) for text in row.texts()[1:]):
+            break
+        if len(_roles_in(row.texts())) < 2:
+            continue
+        header = header_at(table, rows[index:], 0, HEADINGS)
+        if is_header(header.titles) and (not best or len(header.roles) > len(best.roles)):
+            best = header
+    return best
+
+
+class Columns:
+    def __init__(self, table: Table) -> None:
+        if (header := header_of(table)) is None:
+            raise ValueError(
+                f"{table.where} has no header of a budget: it needs a column such as Value ±, "
+                "Half-width or Standard uncertainty, and one such as Source or Symbol"
+            )
+        self.table, self.header, self.notes = table, header, list(table.notes)
+        rows = list(table.rows())
+        self.above = [row for row in rows if row.number < header.first.number]
+        self.body = [row for row in rows if row.number > header.last.number]
+        self.titles = list(header.titles)
+        if self.body and _gives_units(under := padded(self.body[0], len(self.titles))):
+            self.titles = [f"{a} {b}".strip() for a, b in zip(self.titles, under)]
+            del self.body[0]
+        self.roles = [self._role(p) for p in range(len(self.titles))]
+        self._settle_roles()
+        settings = ("distribution", "divisor", "sensitivity", "dof", "unit")
+        merged = {p for p, role in enumerate(self.roles) if role in settings}
+        self.body = filled_down(table, self.body, merged)
+        cells = (c for row in self.body for c, r in zip(row.cells, self.roles) if r in _NUMERIC)
+        numerals = (re.findall(r"[.,]?\d+(?:[.,]\d+)*", c) for c in cells if type(c) is str)
+        self.numbers = Numbers((n for each in numerals for n in each), table.delimiter)
+
+    def _texts(self, position: int, rows: list[Row]) -> list[str]:
+        return [padded(row, position + 1)[position] for row in rows]
+
+    def _role(self, position: int) -> str | None:
+        """A column of words under "Contribution" holds names."""
+        role = self.header.meanings[position].role
+        filled = [text for text in self._texts(position, self.body) if not is_nothing(text)]
+        wordy = sum(not re.match(r"[-+±<=(.,\s]*[\d√]", text) for text in filled) > len(filled) / 2
+        if role in (*AMOUNTS, "estimate") and wordy and not {"name", "label"} & self.header.roles:
+            return "name"
+        if (
+            role in ("label", "name")
+            and position
+            and len(filled) > 1
+            and all(map(readings, filled))
+        ):
+            return None
+        is_repeat = [m.role for m in self.header.meanings].count(role) > 1
+        return None if is_repeat and not filled else role
+
+    def _settle_roles(self) -> None:
+        roles = self.roles
+        if roles.count("standard") == 2 and "contribution" not in roles:
+            roles[len(roles) - 1 - roles[::-1].index("standard")] = "contribution"
+        if "value" in roles and not {"estimate", *SIZES}.isdisjoint(roles):
+            roles[roles.index("value")] = "size" if "estimate" in roles else "estimate"
+        for p, role in enumerate(roles):
+            if role in (*_NUMERIC, "distribution") and roles.index(role) < p:
+                cause = f"it and {self.title(role)!r} both give the {role}; rename or delete one"
+                raise self.table.fault(self.header.first, self.titles[p], cause)
+        if not {"name", "label", "symbol"} & set(roles) and roles[0] in (None, "remark"):
+            roles[0] = "label"
+
+    def has(self, role: str) -> bool:
+        return role in self.roles
+
+    def title(self, role: str) -> str:
+        return self.titles[self.roles.index(role)] if self.has(role) else ""
+
+    def text(self, row: Row, role: str) -> str:
+        cell = (
+            row.cells[p]
+            if self.has(role) and (p := self.roles.index(role)) < len(row.cells)
+            else ""
+        )
+        if isinstance(cell, float):
+            return f"{cell:.15g}"
+        return cell if isinstance(cell, Uncalculated) else cell.removeprefix("'")
+
+    def filled(self, row: Row, *roles: str) -> list[str]:
+        return [role for role in roles if not is_nothing(self.text(row, role))]
+
+    def labels(self, row: Row) -> list[str]:
+        """The best name first."""
+        kinds = ("name", "label", "symbol")
+        found = (t for kind in kinds for t, role in zip(row.texts(), self.roles) if role == kind)
+        return [text.removeprefix("'") for text in found if text]
+
+    def fault(self, row: Row, role: str | None, cause: str) -> ValueError:
+        return self.table.fault(row, self.title(role or "") or None, cause)
+
+    def note(self, row: Row, role: str | None, cause: str) -> None:
+        self.notes.append(str(self.fault(row, role, cause)))
+
+    def unit_in_a_column(self, row: Row, role: str) -> str:
+        """Of several such columns, each serves that to its left. A single one is the input's."""
+        places = [p for p, each in enumerate(self.roles) if each == "unit"]
+        outputs = ("sensitivity", "contribution")
+        shared = [p for p in places if self.roles[p - 1] not in outputs and role not in outputs]
+        own = [p for p in places if p and self.roles[p - 1] == role]
+        if len(shared) > 1 and role == "standard":
+            shared = [p for p in shared if p < self.roles.index(role)][-1:]
+        found = own or (shared if len(shared) == 1 else [])
+        text = self._texts(found[0], [row])[0] if found else ""
+        return "" if is_nothing(text) or text == "1" else text
+
+    def figure(self, row: Row, role: str) -> Figure | None:
+        """The unit is that in the cell, or else in the heading."""
+        if is_nothing(text := self.text(row, role)):
+            return None
+        try:
+            found = self.read(text, isinstance(row.cells[self.roles.index(role)], float))
+        except ValueError as error:
+            raise self.fault(row, role, str(error)) from None
+        return found._replace(unit=found.unit or units.in_heading(self.title(role)))
+
+    def read(self, text: str, is_float: bool = False) -> Figure:
+        """A number with its unit, or plain arithmetic such as 2√3."""
+        if isinstance(text, Uncalculated):
+            self.numbers.read(text)  # raises
+        bare = re.sub(r"^(±|\+ ?/? ?-|[≈~]) ?", "", text[:200])
+        bare = _POWER.sub(lambda m: "e" + (m[1] or m[3] or m[2].translate(_DIGITS)), bare)
+        match = _NUMBER.fullmatch(bare)
+        if match and (not match[2] or (units.UNIT.fullmatch(match[2]) and not _is_sum(match[2]))):
+            value = float(match[1]) if is_float else self.numbers.read(match[1])
+            step = _step(match[1], value)
+        else:
+            match, value, step = None, self._arithmetic(bare), 0.0
+        if not abs(value) < 1e300:
+            raise ValueError(f"{text[:40]!r} is too large; write a smaller number")
+        return Figure(value, match[2] if match else "", step, text)
+
+    def _arithmetic(self, text: str) -> float:
+        formula = re.sub(r"(?<=[\d)]) ?(?=√)", "*", _ROOT.sub("√", text))
+        try:
+            if re.search(r"\d ?-|\+.*-", formula.replace("e-", "")):  # a range, or two limits
+                raise ValueError
+            return float(
+                Formula(formula.replace(",", ".") if "," in self.numbers.marks else formula)({})
+            )
+        except ValueError:
+            raise ValueError(f"{text[:40]!r} is not a number; write a plain number") from None
+
+    def report_unused(self, rows: list[Row]) -> None:
+        for p, role in enumerate(self.roles):
+            content = content_of(self._texts(p, rows)) if role is None else None
+            if content is not None:
+                cause = f"it holds {content.value}, and was not used; rename it if it should be"
+                title = self.titles[p] or letter_of(p)
+                self.notes.append(str(self.table.fault(self.header.first, title, cause)))
+
+
+def _is_sum(unit: str) -> bool:
+    return bool(re.match(r"/ ?[\d√(]", unit) or _ROOT.match(unit.lstrip("/ ")))
+
+
+def _gives_units(texts: list[str]) -> bool:
+    filled = [text for text in texts if not is_nothing(text)]
+    return not texts[0][:1].isalpha() and all(
+        re.fullmatch(r"[(\[].*[)\]]", t) or units.in_heading(f" {t}") == t for t in filled
+    )
+
+
+def _step(numeral: str, value: float) -> float:
+    """The zeros that end a whole number, after two digits, may only hold places."""
+    digits = re.sub(r"\D", "", re.split("[eE]", numeral)[0])
+    if not value:
+        return 10.0 ** -max(len(digits) - 1, 0)
+    digits = digits.lstrip("0")
+    count = (
+        len(digits)
+        if re.search("[.,]", numeral)
+        else min(len(digits), max(len(digits.rstrip("0")), 2))
+    )
+    return 10.0 ** (math.floor(math.log10(abs(value)) + 1e-12) - count + 1)

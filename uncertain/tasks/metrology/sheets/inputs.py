@@ -1,0 +1,239 @@
+"""One row of a budget as an input: its law, its divisor and its standard uncertainty."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ....formats.tables.cells import readings
+from ....formats.tables.table import Row
+from ....graph import Independent
+from ....laws import ARCSINE, NORMAL, UNIFORM, Law, student
+from ....quantities.inputs import lognormal, trapezoid_law
+from ....quantities.scalar import UncertainQuantity, from_source
+from . import units
+from .columns import Columns, Figure
+from .words import INFINITE, SIZES, is_nothing, law_in
+
+_SQUARED_DIVISORS = {"uniform": 3, "triangular": 6, "arcsine": 2}  # of a half-width
+_K = re.compile(r"(?i)\bk ?[=:]? ?(\d+(?:[.,]\d+)?)|(\d+(?:[.,]\d+)?) ?(?:σ|sigma|s\b)")
+_LEVEL = re.compile(r"([6-9]\d(?:[.,]\d+)?) ?%")
+
+
+class Input(NamedTuple):
+    """`estimate` and `u` are in `unit`. `source` is the role of the column that gave u."""
+
+    row: Row
+    name: str
+    law: str
+    estimate: float | None
+    u: float
+    unit: str
+    dof: float
+    source: str | None = None
+    divisor: float = 1.0
+
+    def quantity(self) -> UncertainQuantity:
+        estimate = self.estimate or 0.0
+        if self.law == "lognormal":
+            return lognormal(estimate, self.u, self.name, self.dof)
+        laws: dict[str, Law] = {"uniform": UNIFORM, "arcsine": ARCSINE}
+        laws |= {"triangular": trapezoid_law(0.0, 0.0), "t": student(self.dof)}
+        law = laws.get(self.law, NORMAL)
+        return from_source(Independent(law, estimate, self.u / law.u, self.dof), self.name)
+
+    def converted(self, factor: float, unit: str) -> "Input":
+        estimate = self.estimate and self.estimate * factor
+        return self._replace(estimate=estimate, u=self.u * factor, unit=unit)
+
+
+def coverage_in(text: str, dof: float = math.inf) -> float | None:
+    """The factor in "k = 2", "2σ" or "95 %"."""
+    if match := _K.search(text):
+        return float((match[1] or match[2]).replace(",", "."))
+    if match := _LEVEL.search(text):
+        return float(
+            student(dof).isf(np.array([1 - float(match[1].replace(",", ".")) / 100]) / 2)[0]
+        )
+    return None
+
+
+def input_in(columns: Columns, row: Row, name: str, keep_estimate_unit: bool) -> Input:
+    """In the unit of its uncertainty, which a sheet's sensitivity goes with; or of its estimate."""
+    estimate, dof = columns.figure(row, "estimate"), _dof(columns, row)
+    if estimate and not estimate.unit:
+        estimate = estimate._replace(unit=columns.unit_in_a_column(row, "estimate"))
+    sources = columns.filled(row, *SIZES, "standard", "contribution")
+    exact = Input(
+        row,
+        name,
+        "normal",
+        estimate and estimate.value,
+        0.0,
+        estimate.unit if estimate else "",
+        dof,
+    )
+    if not sources:
+        sized = next(filter(columns.has, (*SIZES, "standard", "contribution")))
+        is_due = (
+            columns.filled(row, "distribution", "divisor")
+            and law_in(columns.text(row, "distribution")) != "exact"
+        )
+        if is_due and not columns.text(row, sized):
+            raise columns.fault(
+                row, sized, "the cell is blank; fill it in (0 for none), or delete the row"
+            )
+        return exact
+    source, size = sources[0], columns.figure(row, sources[0])
+    assert size is not None
+    if size.value < 0 and source != "contribution":
+        raise columns.fault(row, source, "an uncertainty cannot be negative; write its size")
+    if sources[1:] and sources[1] in SIZES:
+        columns.note(row, sources[1], f"it was not used, as {columns.title(source)!r} is given too")
+    if not size.value:
+        return exact
+    law, divisor = _law_and_divisor(columns, row, source, size, dof)
+    if law == "lognormal" and not (estimate and estimate.value > 0):
+        raise columns.fault(row, "estimate", "a lognormal input needs a positive estimate")
+    found = exact._replace(law=law, u=abs(size.value) / divisor, source=source, divisor=divisor)
+    return _with_units(columns, found, size, estimate, keep_estimate_unit)
+
+
+def _with_units(
+    columns: Columns, found: Input, size: Figure, estimate: Figure | None, keep: bool
+) -> Input:
+    row, source = found.row, found.source or ""
+    unit = size.unit or columns.unit_in_a_column(row, source)
+    if (part := units.relative(unit)) and estimate and estimate.value:
+        is_shared = not size.unit and unit == estimate.unit  # one Unit column for both
+        stated = columns.figure(row, "standard") if source != "standard" else None
+        relative = found.u * part * abs(estimate.value)
+        if stated and not stated.unit and stated.shows(relative) != stated.shows(found.u):
+            is_relative = stated.shows(relative) or not units.relative(estimate.unit)
+        elif is_relative := is_shared or not units.relative(estimate.unit):
+            if is_shared and unit == "%":
+                cause = "was taken as a percentage of the estimate; if not, write % after both"
+                columns.note(row, source, f"{size.text!r} {cause}")
+        else:
+            cause = "was taken as it stands, as the estimate has the same unit"
+            columns.note(row, source, f"{size.text!r} {cause}")
+        if is_relative:
+            return found._replace(u=relative, unit="" if is_shared else estimate.unit)
+    if not (estimate and estimate.value and estimate.unit and unit):
+        if keep and estimate and (factor := units.ratio(unit, estimate.unit)):
+            return found._replace(u=found.u * factor, unit=estimate.unit or unit)
+        if estimate and estimate.value and units.has_prefix(unit):
+            cause = f"it has no unit, and was taken in {unit} like the uncertainty; state its unit"
+            columns.note(row, "estimate", cause)
+        return found._replace(unit=unit or found.unit)
+    if source == "contribution":
+        return found
+    if (factor := units.ratio(unit, estimate.unit)) is None:
+        cause = f"it is in {unit}, and the estimate in {estimate.unit}; convert one of them"
+        raise columns.fault(row, source, cause)
+    found = found._replace(u=found.u * factor)
+    return found if keep else found.converted(1 / factor, unit)
+
+
+def _dof(columns: Columns, row: Row) -> float:
+    text = columns.text(row, "dof")
+    if is_nothing(text) or INFINITE.fullmatch(text):
+        return math.inf
+    try:
+        dof = columns.read(re.sub(r"^[>≥]+=? ?", "", text), _is_float(columns, row, "dof")).value
+    except ValueError as error:
+        raise columns.fault(row, "dof", str(error)) from None
+    if dof <= 0:
+        raise columns.fault(row, "dof", "degrees of freedom are positive; leave it blank for ∞")
+    return dof
+
+
+def _is_float(columns: Columns, row: Row, role: str) -> bool:
+    return isinstance(row.cells[columns.roles.index(role)], float)
+
+
+def _stated_divisor(columns: Columns, row: Row, dof: float) -> Figure | None:
+    if is_nothing(text := columns.text(row, "divisor")):
+        return None
+    value = min(readings(text).values(), default=None) or coverage_in(text, dof)  # never 1,732.0
+    found = Figure(value, "", 0.0, text) if value else columns.figure(row, "divisor")
+    if found is None or found.unit or found.value <= 0:
+        raise columns.fault(row, "divisor", f"{text[:40]!r} is no divisor; write 2, √3 or 1.732")
+    return found
+
+
+def _fits(divisor: Figure, exact: float) -> bool:
+    """1.7, 1.73 and 1.732 are √3, but 2 is not."""
+    decimals = re.fullmatch(r"\d[.,](\d+)", divisor.text)
+    return abs(divisor.value - exact) < (10.0 ** -min(len(decimals[1]), 3) if decimals else 1e-9)
+
+
+def _law_and_divisor(
+    columns: Columns, row: Row, source: str, size: Figure, dof: float
+) -> tuple[str, float]:
+    text, stated = columns.text(row, "distribution"), _stated_divisor(columns, row, dof)
+    law = law_in(text) or _implied_law(columns, row, source, stated)
+    if law == "exact":
+        raise columns.fault(
+            row, "distribution", "a constant has no uncertainty; delete one of them"
+        )
+    if law == "t" and dof == math.inf and not columns.filled(row, "dof"):
+        raise columns.fault(row, "distribution", "a t distribution needs its degrees of freedom")
+    if law in _SQUARED_DIVISORS:
+        own = math.sqrt(square := _SQUARED_DIVISORS[law])
+        divisor = (
+            own if stated is None else next((d for d in (own, 2 * own) if _fits(stated, d)), 0)
+        )
+        if stated and not divisor and (source in SIZES or stated.value != 1):
+            cause = f"the divisor {stated.text} does not fit {text!r}, which has √{square}"
+            columns.note(row, "divisor", cause + "; the sheet's was used" * (source in SIZES))
+        return law, (divisor or stated.value) if source in SIZES else 1.0  # type: ignore[union-attr]
+    named = coverage_in(text, dof) or coverage_in(columns.title(source), dof)
+    if source not in SIZES:
+        return law, 1.0
+    implied = list(filter(None, (coverage_in(text), coverage_in(text, dof))))
+    if stated and implied and all(abs(stated.value / k - 1) > 0.025 for k in implied):
+        columns.note(
+            row, "divisor", f"the divisor {stated.text} does not fit {text!r}; it was used"
+        )
+    if stated and stated.value < 0.99:
+        columns.note(
+            row, "divisor", f"the value was divided by {stated.text}, which makes it larger"
+        )
+    return law, stated.value if stated else named or _unstated_divisor(columns, row, source, size)
+
+
+def _implied_law(columns: Columns, row: Row, source: str, stated: Figure | None) -> str:
+    text = columns.text(row, "distribution")
+    fitting = (
+        law for law, n in _SQUARED_DIVISORS.items() if stated and _fits(stated, math.sqrt(n))
+    )
+    law = next(fitting, "normal")
+    if source == "half-width" and not stated:
+        cause = "a half-width needs a distribution or a divisor, such as rectangular or √3"
+        raise columns.fault(row, "distribution", cause)
+    if not is_nothing(text):
+        columns.note(
+            row,
+            "distribution",
+            f"{text[:40]!r} is not a law that a row can have; it was taken as {law}",
+        )
+    elif law != "normal":
+        columns.note(
+            row, "divisor", f"no distribution is given; the divisor was taken to mean {law}"
+        )
+    return law
+
+
+def _unstated_divisor(columns: Columns, row: Row, source: str, size: Figure) -> float:
+    """The row's standard uncertainty may show it."""
+    if stated := columns.figure(row, "standard"):
+        slope = columns.figure(row, "sensitivity")
+        for scale in (1.0, slope.value) if slope else (1.0,):
+            if found := [k for k in (1.0, 2.0, 1.96, 3.0) if stated.shows(scale * size.value / k)]:
+                return found[0]
+    if source != "size":
+        raise columns.fault(row, source, "it needs a coverage factor; give k in a Divisor column")
+    columns.note(row, source, "no divisor is given, so it was taken as a standard uncertainty")
+    return 1.0

@@ -1,0 +1,154 @@
+"""The result of a budget's rows: their weighted sum, or the model."""
+
+import re
+from typing import NamedTuple
+
+from ....formats.formulas import Formula
+from ....quantities.scalar import UncertainQuantity, as_quantity, exact
+from . import units
+from .columns import Columns
+from .inputs import Input
+from .rows import Rows, result_name
+
+_DEGREES = re.compile(r"(?i)°|deg(rees?)?|grad|degr[eé]s?|grados|度")
+
+
+class Result(NamedTuple):
+    """`slopes` are its derivatives by the inputs."""
+
+    y: UncertainQuantity
+    inputs: list[Input]
+    slopes: list[float]
+    unit: str
+
+
+def weighted_sum(columns: Columns, inputs: list[Input]) -> Result:
+    """In the unit of the rows whose sensitivity is 1."""
+    stated = [columns.figure(each.row, "sensitivity") for each in inputs]
+    slopes = [figure.value if figure else 1.0 for figure in stated]
+    plain = [each for each, slope in zip(inputs, slopes) if abs(slope) == 1 and each.u]
+    unit = next((each.unit for each in plain if each.unit), "")
+    heading = units.in_heading(columns.title("contribution"))
+    unit = heading if heading and units.ratio(unit, heading) else unit
+    _check_relative(columns, inputs, slopes)
+    for i, (each, figure) in enumerate(zip(inputs, stated)):
+        own = (figure.unit or columns.unit_in_a_column(each.row, "sensitivity")) if figure else ""
+        if each.source == "contribution" and slopes[i]:
+            inputs[i] = each._replace(u=each.u / abs(slopes[i]))
+        slopes[i] *= _conversion(columns, each, slopes[i], own, unit)
+    if converted := [
+        e
+        for e in inputs
+        if e.estimate and (x := columns.figure(e.row, "estimate")) and x.value != e.estimate
+    ]:
+        columns.note(
+            converted[0].row,
+            "estimate",
+            f"it was converted: the result is in {unit or converted[0].unit}",
+        )
+    terms = [
+        each.quantity() if slope == 1 else slope * each.quantity()
+        for slope, each in zip(slopes, inputs)
+    ]
+    y = sum(terms, exact(0.0))
+    results = [x for each in inputs if (x := columns.figure(each.row, "result"))]
+    if results[1:]:
+        columns.note(columns.header.first, "result", "it holds several numbers, and was not used")
+    return Result(y - y.n + results[0].value if len(results) == 1 else y, inputs, slopes, unit)
+
+
+def _conversion(columns: Columns, each: Input, slope: float, own: str, unit: str) -> float:
+    """What takes sensitivity × input to the result's unit. `own` is the sensitivity's unit."""
+    if "/" in own:
+        top, _, bottom = own.partition("/")
+        return (units.ratio(top.strip(), unit) or 1.0) * (
+            units.ratio(each.unit, bottom.strip()) or 1.0
+        )
+    if own:
+        return units.relative(own) or units.ratio(own, unit) or 1.0
+    if (factor := units.ratio(each.unit, unit)) == 1 or not (each.u or each.estimate):
+        return 1.0
+    if abs(slope) == 1:
+        cause = f"it is in {each.unit} and the result in {unit}, but its sensitivity is 1"
+        columns.note(each.row, None, f"{cause}; " + ("it was converted" if factor else "check it"))
+        return factor or 1.0
+    if factor and abs(abs(slope) / factor - 1) > 1e-9:
+        columns.note(each.row, "sensitivity", f"it was taken to convert {each.unit} to {unit} too")
+    return 1.0
+
+
+def _check_relative(columns: Columns, inputs: list[Input], slopes: list[float]) -> None:
+    """With no estimates, percentages make a relative budget if all the rows have them."""
+    varying = [(each, slope) for each, slope in zip(inputs, slopes) if each.u]
+    if all(units.relative(each.unit) for each, slope in varying if abs(slope) == 1):
+        return
+    for each, slope in varying:
+        if units.relative(each.unit) and abs(slope) == 1:
+            raise _part_of_nothing(columns, each)
+        if units.relative(each.unit) and columns.text(each.row, each.source or "").endswith(
+            each.unit
+        ):
+            columns.note(
+                each.row,
+                each.source,
+                f"it has no estimate, so its sensitivity was taken per {each.unit}",
+            )
+
+
+def _part_of_nothing(columns: Columns, each: Input) -> ValueError:
+    cause = f"it is in {each.unit} of an estimate that is 0 or missing; give one, or its size"
+    return columns.fault(each.row, each.source, cause)
+
+
+def modelled(rows: Rows, inputs: list[Input], formula: Formula) -> Result:
+    """Rows with one symbol are added, if only the first has an estimate."""
+    columns, values, quantities, used = rows.columns, dict[str, UncertainQuantity](), [], []
+    unused = [e for e in inputs if set(rows.symbols(e.row)).isdisjoint(formula.symbols)]
+    for each in inputs:
+        if each in unused:
+            columns.note(each.row, None, f"{each.name!r} is not in the model, and has no effect")
+            continue
+        symbol = next(name for name in rows.symbols(each.row) if name in formula.symbols)
+        _check_for_a_model(columns, each, symbol, symbol in values, formula)
+        quantities.append(quantity := each.quantity())
+        values[symbol] = values[symbol] + quantity if symbol in values else quantity
+        used.append(each)
+    if missing := [name for name in formula.symbols if name not in values]:
+        others = f"; it does not use the rows {', '.join(e.name for e in unused)}" * bool(unused)
+        raise ValueError(
+            f"{columns.table.where}: the model has no row for {', '.join(missing)}{others}"
+        )
+    for each in used:
+        if other := next(
+            (e for e in used if units.ratio(e.unit, each.unit) not in (1, None)), None
+        ):
+            cause = (
+                f"it is in {other.unit} and {each.name} in {each.unit}; the model must convert them"
+            )
+            columns.note(other.row, None, cause)
+            break
+    try:
+        y = as_quantity("the model", formula(values))
+    except ValueError as error:
+        raise ValueError(f"{columns.table.where}: {error}") from None
+    slopes, name = y.derivatives, result_name(formula)
+    return Result(y.named(name) if name else y, used, [slopes[q] for q in quantities], "")
+
+
+def _check_for_a_model(
+    columns: Columns, each: Input, symbol: str, is_repeat: bool, formula: Formula
+) -> None:
+    if is_repeat and each.estimate:
+        raise columns.fault(
+            each.row, None, f"{symbol!r} has two estimates; rename one, or leave one blank"
+        )
+    if each.u and units.relative(each.unit) and not each.estimate:
+        raise _part_of_nothing(columns, each)
+    if each.source == "contribution":
+        raise columns.fault(each.row, None, "a model needs the input's own uncertainty; fill it in")
+    if each.estimate is None and not is_repeat:
+        columns.note(each.row, "estimate", f"{symbol} has no estimate, and was taken as 0")
+    as_it_is = re.search(rf"\b(?i:sin|cos|tan) ?\( ?-?{re.escape(symbol)} ?[-+)]", formula.text)
+    if as_it_is and _DEGREES.fullmatch(each.unit):
+        cause = f"it is in degrees, and sin, cos and tan take radians; write sin(radians({symbol}))"
+        raise columns.fault(each.row, None, cause)
