@@ -6,6 +6,8 @@ import shlex
 import shutil
 
 import matplotlib.pyplot as plt
+import nbclient
+import nbformat
 import pytest
 from cases import ROOT
 
@@ -64,6 +66,26 @@ SHOWN = {
 
 @pytest.mark.filterwarnings("ignore::uncertain.NonlinearityWarning")
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.stem)
-def test_an_example(path, capsys):
-    runpy.run_path(str(path))
+def test_an_example(path, capsys, tmp_path):
+    names = runpy.run_path(str(path))
     assert SHOWN[path.stem] in capsys.readouterr().out
+    assert f"examples/{path.name})" in (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
+    if path.stem != "lab_script_before":
+        runpy.run_path(str(ROOT / "docs" / "site" / "pictures.py"))["draw"](
+            path.stem, names, tmp_path
+        )
+        drawn, shown = (
+            plt.imread(folder / f"{path.stem}.png")
+            for folder in (tmp_path, ROOT / "docs" / "images")
+        )
+        assert drawn.shape == shown.shape
+
+
+def test_the_notebook():
+    def printed(book):
+        return [out.text for cell in book.cells for out in cell.get("outputs", ()) if "text" in out]
+
+    book = nbformat.read(ROOT / "examples" / "mass_calibration.ipynb", 4)
+    stored = printed(book)
+    assert printed(nbclient.execute(book, timeout=120)) == stored
+    assert "u = 0.0755 mg" in "".join(stored)  # JCGM 101, 9.3

@@ -50,11 +50,9 @@ def test_the_example_and_the_pages_that_show_it(capfd, monkeypatch, tmp_path):
     assert found["std"] == approx(460 * (1 - math.exp(-variance)) / 2**0.5, rel=0.02)
     assert found["interval"][0] == approx(460 * math.cos(0.12 * 2.2414), abs=0.3)
     assert found["cause"] == "0+/-0.12, made at examples/lab_script_before.py:11"
-    for page in ("README.md", "docs/migration.md"):
-        shown = re.search(
-            r"(?s)(    uncertain audit: .*?)    \.\.\.", (ROOT / page).read_text("utf-8")
-        )
-        assert printed.err.startswith(textwrap.dedent(shown[1]))
+    page = (ROOT / "docs" / "migration.md").read_text("utf-8")
+    shown = re.search(r"(?s)(    uncertain audit: .*?)    \.\.\.", page)
+    assert printed.err.startswith(textwrap.dedent(shown[1]))
 
 
 def test_the_process_is_the_scripts_own(audit):

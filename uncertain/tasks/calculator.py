@@ -140,7 +140,7 @@ def _details(y: UncertainQuantity, format_spec: str) -> list[str]:
         return []
     low, high = y.interval()
     lines = [f"95 % interval: {beside(low, (high - low) / 4)} to {beside(high, (high - low) / 4)}"]
-    first_order = format_pair(y.n, u, read_spec(format_spec))
+    first_order = format_pair(y.n, u, read_spec(format_spec if u else ""))
     is_close = max(abs(mean - y.n), abs(std - u)) <= 0.02 * std < math.inf
     if not is_close and first_order != format(y, format_spec):
         lines.append(f"first order: {first_order}")
