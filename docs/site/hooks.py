@@ -36,6 +36,15 @@ def path_of(title):
     return "reference/" + re.sub(r"\W+", "_", title.lower()) + ".md"
 
 
+def directive(path):
+    """What the aliases of a quantity and all the results inherit is shown once."""
+    is_repeat = path.endswith(("UFloat", "Variable")) or (
+        path.count(".") > 2 and not path.endswith("Budget")
+    )
+    members = "\n    options:\n      inherited_members: false" * is_repeat
+    return f"::: {path}" + members + "\n      members: false" * path.endswith("UFloat")
+
+
 def on_config(config):
     config.docs_dir = str(DOCS)
     look_up = next(entry["Look-up"] for entry in config.nav if "Look-up" in entry)
@@ -46,7 +55,7 @@ def on_files(files, config):
     readme = (ROOT / "README.md").read_text("utf-8").replace("](docs/", "](")
     files.append(File.generated(config, "index.md", content=readme))
     for title, paths in pages().items():
-        text = "\n\n".join([f"# {title}", *[f"::: {path}" for path in paths]])
+        text = "\n\n".join([f"# {title}", *map(directive, paths)])
         files.append(File.generated(config, path_of(title), content=text))
     for path in (ROOT / "examples").glob("*.*"):
         if path.suffix == ".py":

@@ -46,6 +46,7 @@ def draw(name, names, folder):
     ax = un.plot(choose(names))
     if label:
         ax.set_xlabel(label)
+        ax.ticklabel_format(axis="x", useOffset=False)
     if name == "mass_calibration":  # which shares the README's first screen
         ax.figure.set_size_inches(6.4, 2.6)
     ax.figure.savefig(Path(folder, f"{name}.png"), dpi=90)

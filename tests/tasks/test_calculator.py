@@ -62,7 +62,8 @@ def test_formulas(calc, text, expected):
     "text, cause",
     [
         ("1 ± 0.1 ± 0.2", "an operator"),
-        ("1,5 ± 0,1", "an operator"),
+        ("1,5 ± 0,1", "write a decimal point"),
+        ("10 ± 0.2/2", "put it in brackets"),
         ("max(1,5; 2)", "a comma lies between digits"),
         ("x + 1", "nothing is named x"),
         ("normal(1, -1)", "std must not be negative"),

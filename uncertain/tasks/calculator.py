@@ -20,12 +20,13 @@ from .tolerancing.dimensions import tolerance
 
 _NAMES = sorted({*inputs.__all__} - {"correlated", "from_distribution"})
 _INPUTS: dict[str, Callable[..., Any]] = {name: getattr(inputs, name) for name in _NAMES}
+_INPUTS |= {"rectangular": inputs.uniform}
 _INPUTS |= {"tolerance": tolerance, "ufloat": ufloat, "ring": ring, "disk": disk}
 _CONSTANTS = {"e": math.e}
 _LONGEST = 100  # characters of one number with its uncertainty
 _PIECE = re.compile(r"""\s*("[^"]*"|'[^']*'|[^\W\d]\w*(?: ?\()?|[\d.]+(?:[eE][-+]?\d+)?|\*\*|\S)""")
 # 5+2-1 is a sum. Two sides are written 5 +2/-1, 5(+2/-1), 5^{+2}_{-1}, or by themselves 5 +2 -1.
-_TWO_SIDES = re.compile(r"\+[\d.]\S*/[-−]|[-−][\d.]\S*/\+|\(\+|[\^_]\{")
+_TWO_SIDES = re.compile(r"\+ ?[\d.]\S*/[-−]|[-−] ?[\d.]\S*/\+|\(\+|[\^_]\{")
 _SPACED_SIDES = re.compile(r"\(?\S+ [-−+][\d.]\S* [-−+][\d.]\S*")
 
 
@@ -40,14 +41,20 @@ class _Expression(Formula):
             piece, is_operand = match[1], not tokens or not re.match(r"""[\w.)\]"'«]""", tokens[-1])
             if is_operand and (number := _uncertain_number(text, any(lists[-1:]))):
                 piece = number
+                if re.search(r"(±|-) [\d.]\S*\d$|(±|-) \d$", number) and re.match(
+                    r"[/*^×]", text[len(number) :]
+                ):
+                    raise self._fault(f"it is unclear where {number!r} ends; put it in brackets")
                 self._written[token := f"«{number}» {len(tokens)}"] = ufloat_fromstr(number)
                 tokens.append(token)
+            elif re.match(r",\d", text) and not any(lists[-1:]):
+                raise self._fault(COMMA)
             else:
                 tokens += [piece] if piece[0] in "\"'" else tokens_in(piece)
                 lists += [piece != "("] * (piece[-1] in "([")
                 del lists[len(lists) - (piece in ")]") :]
             text = text[len(piece) :]
-        mixed = re.search(r"\([^()]*(\d,\d[^()]*(, |;)|(, |;)[^()]*\d,\d)", self.text)
+        mixed = re.search(r"\([^()]*(\d,\d[^()]*(, |;)|(, |;)[^()]*\d,\d|± ?0,\d)", self.text)
         if mixed and not re.search(r"\.\d|=", self.text):  # as in max(1,5; 2)
             raise self._fault(COMMA)
         return tokens

@@ -16,6 +16,7 @@ from uncertain.tasks.command import main
 SHEETS = ROOT / "tests" / "fixtures" / "budgets"
 HEADER = "Source,Estimate,Value ±,Distribution,Divisor,Sensitivity,Standard uncertainty,dof\n"
 TWO_ROWS = "Reference,10,0.6,normal,2,1,0.3,\nDrift,0,0.6928203,rectangular,√3,1,0.4,\n"  # u = 0.5
+THREE = "Source,u,Sensitivity\na,3,1\nb,4,1\nc,12,1\n"  # u = 13
 
 
 @pytest.fixture
@@ -84,8 +85,7 @@ L,5e7,,,,
 
 def test_the_examples_of_ea_4_02(read):
     assert figures(read(WEIGHT)) == approx((10000025, 29.26175), abs=1e-5)
-    with pytest.warns(un.UncertaintyWarning, match="the result is in nm"):
-        assert figures(read(GAUGE)) == approx((49999926, 34.27107), abs=1e-3)
+    assert figures(read(GAUGE)) == approx((49.999926, 34.27107e-6), abs=1e-9)
     y = read(GAUGE_MODEL)
     assert (y.n, y.gum.u, y.std) == approx((49999926, 32.18101, 34.27107), abs=1e-5)
     meter = HEADER + "Runs,0.001,0.60e-3,normal (type A),1,1,,2\nError,0,0.68e-3,normal,1,1,,∞\n"
@@ -143,6 +143,14 @@ No.,Source,Type,Value,Distribution,Divisor,u,u²,Index,Notes
 Approved by the head of the laboratory""",
     "inline totals": "Source,u\na,0.3\nb,0.4\nCombined uncertainty: 0.50\nU (k=2) = 1.0",
     "units in a row": "Source,Value,Divisor,u\n,mg,,mg\na,0.6,2,0.3\nb,0.8,2,0.4",
+    "subtotals": "Source,u,ci\na,0.18,1\nb,0.24,1\nSubtotal type A,0.3\nc,0.4,1\nCMC,1.0",
+    "an unnamed expanded total": "Source,u,ci\na,0.3,1\nb,0.4,1\nOn the certificate,1.0",
+    "totals at the side": "Source,u,Combined uncertainty,k,U\na,0.3,0.5,2,1.0\nb,0.4",
+    "named like totals": "Source,Value,k\nGesamtdrift,0.6,2\nExpanded unc. of the cell,0.8,2",
+    "U with a divisor": "Source,Value,k\na,0.6,2\nb,0.4,1\nU,1.0,2",
+    "a scale in the heading": "Source,u (×10⁻³)\na,300\nb,400",
+    "only relative": "Source,Relative standard uncertainty\na,0.3\nb,0.4",
+    "a column of full widths": "Source,Full width,Distribution\na,1.469694,T\nb,1.385641,R",
     "contributions": "Uncertainty contribution,Contribution to u\nScale,0.3\nDrift,-0.4",
     "a value that is the estimate": "Quantity,Value,u,Sensitivity\na,7,0.3,1\nb,3.5,0.2,-2",
 }  # fmt: skip
@@ -214,12 +222,29 @@ def test_what_differs_or_is_assumed_is_reported(read, old, new, message, u):
         (WEIGHT.replace("8.66", "8.46"), "row 3, column 'Contribution'"),
         (WEIGHT.replace("29.2", "56.9"), "row 7: .*combined uncertainty is 56.9"),
         (HEADER + TWO_ROWS + "c,,tbd\n", "row 4, .*not a number, so the row was left out"),
+        (THREE + "Overall uncertainty,15", "row 5: .*combined uncertainty is 15, but ours is 13"),
+        (THREE + "合成标准不确定度 uc=15", "row 5: .*combined uncertainty is 15"),
+        (THREE + "U = 31 (k=2)", "row 5: .*expanded uncertainty is 31, but ours is 26"),
+        (THREE + "Result: 0 ± 31 (k = 2)", "row 5: .*expanded uncertainty is 31"),
+        (THREE + "uc,13,U,31", "row 5: .*expanded uncertainty is 31"),
+        (THREE + "Ambient temperature,23", "row 5: it was counted as an input"),
+        (THREE.replace("c,", "uA,5\nc,"), "row 4: it is the total of other rows"),
+        ("No,u,ci\nu1,5,1\nu11,3,1\nu12,4,1\nu2,12,1", "row 2: it is the total of other rows"),
+        ("Name,Estimate,u\nt,7,5\na,6,3\nb,1,4", "row 2: it is the total of other rows"),
+        ("Name,Estimate,u,ci\na,6,3,1\nb,1,4,1\nt,7,6", "row 4: .*combined uncertainty is 6"),
+        ("Name,Estimate,u,ci\na,6,3,1\nb,1,2,2\nt,6,5", "row 4: .*result is 6, but ours is 8"),
+        ("Name,Estimate,u,u(x)/x\nm,4,1,0.25\nV,2,1,0.5", "added, as there is no model"),
+        ("Name,Value,u,ci\na,6,3,1\nb,1,2,2\nt,6,5", "row 4: .*result is 6, but ours is 8"),
+        (THREE + "Expanded uncertainty,U=31,k=2", "row 5: .*expanded uncertainty is 31"),
+        ("Name,Estimate,u\nx,20,0.1 %FS", "'%FS' was not converted"),
+        ("Name,u,Note\nx,1,not included", "in spite of its remark"),
+        ("Name,Half-width,Law,Divisor\nx,1,rectangular,√12", "does not fit"),
         ("Source,u,n\na,1,5\nb,2,10\n", "column 'n': it holds numbers, and was not used"),
         ("Source,u,Include\na,1,yes\nb,2,no\n", "column 'Include': it holds yes and no"),
         ("Source,u,Unit\na,1,mm\nb,2,K\n", "row 3: it is in K and the result in mm"),
         ("Source,u,Unit\na,1,mm\nb,2,µm\n", "row 3: .*it was converted"),
         ("Source,Estimate,u (µm)\na,50,1\n", "row 2, .*taken in µm"),
-        ("Source,Estimate,u,Unit\nRH,50,2,%\n", "row 2, .*taken as a percentage of the estimate"),
+        ("Source,Estimate,u,Unit\nRH,50,2,%\n", "row 2, .*taken as a part of the estimate"),
         ("y = a*b\nSymbol,Estimate,u\na,1,1\nb,,1\n", "b has no estimate"),
         ("y = a+b\nSymbol,Estimate,u,Unit\na,1,1,g\nb,1,1,kg\n", "the model must convert"),
     ],

@@ -53,7 +53,7 @@ class Certificate(Report):
         return lines
 
     def _heading(self) -> list[Section]:
-        return [f"Model: {self.sheet.model}"] if self.sheet.model else []
+        return [f"Model: {self.sheet.model or 'the sum of sensitivity × input'}"]
 
     def _sections(self) -> list[Section]:
         table, statement, *notes = self.budget._sections()
@@ -74,7 +74,7 @@ class Certificate(Report):
             *self._verdict(),
             *warnings,
             Heading("Budget"),
-            *(self._heading() or ["The result is the sum of sensitivity × input."]),
+            *self._heading(),
             table,
             *notes,
             *density_picture(sheet.y, ranges, caption),

@@ -12,7 +12,7 @@ from ...quantities.scalar import UncertainQuantity
 from .sheets.checking import Checker
 from .sheets.columns import Columns, header_of, is_header
 from .sheets.inputs import Input, input_in
-from .sheets.result import modelled, weighted_sum
+from .sheets.result import in_the_estimates_unit, modelled, weighted_sum
 from .sheets.rows import Rows
 
 MAX_MEGABYTES, MAX_ROWS = 5, 2000
@@ -82,15 +82,15 @@ def read_budget_sheet(
     columns = Columns(table)
     rows = Rows(columns, formula)
     formula = rows.formula
-    rows.settle_value_column()
     names = distinct([rows.name(row) for row in rows.inputs])
     inputs = [input_in(columns, row, name, bool(formula)) for row, name in zip(rows.inputs, names)]
     if all(each.source is None for each in inputs):
         raise columns.fault(
             columns.header.last, None, "no row under this header has an uncertainty"
         )
-    result = modelled(rows, inputs, formula) if formula else weighted_sum(columns, inputs)
+    result = modelled(columns, inputs, formula) if formula else weighted_sum(columns, inputs)
     Checker(columns, result, bool(formula)).check_totals(rows.totals)
+    result = result if formula else in_the_estimates_unit(columns, result)
     columns.report_unused(rows.inputs)
     notes = list(dict.fromkeys([*columns.notes, *columns.numbers.notes]))
     for note in notes:

@@ -23,7 +23,7 @@ class Checker:
         # UKAS puts sensitivity × u under "Standard uncertainty", and EA-4/02 u itself.
         stated = [(columns.figure(e.row, "standard"), e, c) for e, c in rows if e.source in SIZES]
         votes = sum(f.shows(c * e.u) - f.shows(e.u) for f, e, c in stated if f)
-        self._weighted = {True: [True], False: [False]}[votes > 0] if votes else [False, True]
+        self._weighted = votes > 0
         for each, slope in rows:
             self._check_row(each, slope, is_model)
 
@@ -53,29 +53,16 @@ class Checker:
             self._differs(row, "sensitivity", "sensitivity", own, slope)
         us, slopes, shown = [each.u], [slope, own.value] if own else [slope], part
         if each.source in SIZES and (figure := self._stated(row, "standard")):
-            forms = {False: [each.u], True: [c * each.u for c in slopes]}
+            right = [c * each.u for c in slopes] if self._weighted else [each.u]
             if units.relative(figure.unit) and each.estimate:
-                forms[False].append(each.u / each.estimate / (units.relative(figure.unit) or 1))
-            plain = self.columns.figure(row, "standard") or figure
-            fitting = [
-                w
-                for w in self._weighted
-                if any(
-                    self._agrees(f, forms[w], self.result.unit if w else each.unit)
-                    for f in (figure, plain)
-                )
-            ]
-            if not fitting:
-                self._differs(
-                    row,
-                    "standard",
-                    "standard uncertainty",
-                    figure,
-                    abs(forms[self._weighted[0]][0]),
-                )
-            elif units.ratio(figure.unit, each.unit) == 1 or fitting[0]:
-                us += [figure.value] * (not fitting[0])
-                shown = abs(figure.value * (1 if fitting[0] else slope))
+                right.append(each.u / each.estimate / (units.relative(figure.unit) or 1))
+            unit = self.result.unit if self._weighted else each.unit
+            forms = figure, self.columns.figure(row, "standard") or figure  # a Unit may not be its
+            if not any(self._agrees(form, right, unit) for form in forms):
+                self._differs(row, "standard", "standard uncertainty", figure, abs(right[0]))
+            elif figure.shows(right[0]):
+                us += [figure.value] * (not self._weighted)
+                shown = abs(figure.value * (1 if self._weighted else slope))
         if each.source != "contribution" and (figure := self._stated(row, "contribution")):
             if not self._agrees(figure, [c * u for c in slopes for u in us], self.result.unit):
                 self._differs(row, "contribution", "contribution", figure, part)

@@ -4,7 +4,6 @@ import math
 import re
 from typing import NamedTuple
 
-from ....formats.formatting import SUPERSCRIPTS
 from ....formats.formulas import Formula
 from ....formats.tables.cells import Numbers, Uncalculated, readings
 from ....formats.tables.evidence import content_of
@@ -18,7 +17,6 @@ _NUMERIC = (*AMOUNTS, "estimate", "divisor", "sensitivity", "dof")
 _NUMBER = re.compile(r"([-+]? ?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eE][-+]?\d+)?) ?(.*)")
 _POWER = re.compile(r" ?[×x·*] ?10 ?(?:\^ ?\(?([-+]?\d+)\)?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(-\d+))")
 _ROOT = re.compile(r"(?i)(?:sqrt|sqr|root|wurzel|racine|ra[ií]z|根号) ?")
-_DIGITS = {after: before for before, after in SUPERSCRIPTS.items()}
 
 
 class Figure(NamedTuple):
@@ -46,7 +44,7 @@ def _roles_in(texts: list[str]) -> list[str]:
 
 
 def is_header(texts: list[str]) -> bool:
-    return len(roles := _roles_in(texts)) > 1 and not set(roles).isdisjoint(AMOUNTS)
+    return len(roles := _roles_in(texts)) > 1 and not set(roles).isdisjoint((*AMOUNTS, "relative"))
 
 
 def header_of(table: Table) -> Header | None:
@@ -79,13 +77,13 @@ class Columns:
             self.titles = [f"{a} {b}".strip() for a, b in zip(self.titles, under)]
             del self.body[0]
         self.roles = [self._role(p) for p in range(len(self.titles))]
-        self._settle_roles()
         settings = ("distribution", "divisor", "sensitivity", "dof", "unit")
         merged = {p for p, role in enumerate(self.roles) if role in settings}
         self.body = filled_down(table, self.body, merged)
         cells = (c for row in self.body for c, r in zip(row.cells, self.roles) if r in _NUMERIC)
         numerals = (re.findall(r"[.,]?\d+(?:[.,]\d+)*", c) for c in cells if type(c) is str)
         self.numbers = Numbers((n for each in numerals for n in each), table.delimiter)
+        self._settle_roles()
 
     def _texts(self, position: int, rows: list[Row]) -> list[str]:
         return [padded(row, position + 1)[position] for row in rows]
@@ -104,12 +102,26 @@ class Columns:
             and all(map(readings, filled))
         ):
             return None
+        if role == "total combined" and len(filled) > 1:  # of each row's own parts
+            return "standard"
         is_repeat = [m.role for m in self.header.meanings].count(role) > 1
         return None if is_repeat and not filled else role
 
     def _settle_roles(self) -> None:
         roles = self.roles
-        if roles.count("standard") == 2 and "contribution" not in roles:
+        if "relative" in roles and {*SIZES, "standard"}.isdisjoint(roles):
+            plain = HEADINGS.meaning(units.RELATIVE.sub("", self.title("relative")).strip()).role
+            roles[roles.index("relative")] = plain if plain in SIZES else "standard"
+        if (
+            self._holds_one("expanded")
+            and len(set(roles) & set(AMOUNTS)) > 1
+            and self._is_beside("expanded")
+        ):
+            roles[roles.index("expanded")] = "total expanded"
+            if self._holds_one("divisor") and set(roles).isdisjoint(SIZES):
+                roles[roles.index("divisor")] = "total k"
+        order = [role for role in roles if role in ("standard", "sensitivity", "contribution")]
+        if order == ["standard", "sensitivity", "standard"]:
             roles[len(roles) - 1 - roles[::-1].index("standard")] = "contribution"
         if "value" in roles and not {"estimate", *SIZES}.isdisjoint(roles):
             roles[roles.index("value")] = "size" if "estimate" in roles else "estimate"
@@ -119,6 +131,48 @@ class Columns:
                 raise self.table.fault(self.header.first, self.titles[p], cause)
         if not {"name", "label", "symbol"} & set(roles) and roles[0] in (None, "remark"):
             roles[0] = "label"
+        elif roles[0] is None and not self.titles[0] and "symbol" not in roles:
+            roles[0] = "symbol"
+
+    def _holds_one(self, role: str) -> bool:
+        return sum(bool(self.filled(row, role)) for row in self.body) == 1 < len(self.body)
+
+    def _is_beside(self, role: str) -> bool:
+        """Whether its one figure is not that of the row that it stands in."""
+        (row,) = (row for row in self.body if self.filled(row, role))
+        others = [r for r in ("standard", "contribution") if self.filled(row, r)]
+        own = dict(self.figures(row))
+        if not others or role not in own or others[0] not in own:
+            return False
+        k = own["divisor"].value if "divisor" in own else 2.0
+        return not own[others[0]].shows(own[role].value / (k or 1))
+
+    def settle_value(self, has_model: bool) -> None:
+        """A bare "Value" is the estimate if the standard uncertainties do not follow from it."""
+        if not self.has("value"):
+            return
+        rows = [row for row in self.body if "value" in dict(self.figures(row))]
+        inputs = [row for row in rows if self.filled(row, "standard", "contribution", "divisor")]
+        used = {
+            role
+            for row in inputs
+            for role in self.filled(row, "standard", "contribution", "divisor")
+        }
+        if has_model and not used - {"divisor"}:
+            cause = "a model needs two columns, Estimate and Uncertainty"
+            raise self.fault(self.header.first, "value", cause)
+        fitting = sum(map(self._divides, inputs))
+        enough = len(inputs) // 2 + 1 if self.has("distribution") else len(inputs)
+        is_size = "divisor" in used or fitting >= enough or not used
+        self.roles[self.roles.index("value")] = "size" if is_size and not has_model else "estimate"
+
+    def _divides(self, row: Row) -> bool:
+        """Whether the row's u is its value over a common divisor."""
+        own = dict(self.figures(row))
+        value, slope = own["value"], own.get("sensitivity")
+        u = own.get("standard") or own.get("contribution")
+        scales = [c / n**0.5 for c in (1, slope.value if slope else 1) for n in (1, 2, 3, 4, 6, 12)]
+        return bool(u and u.value and any(u.shows(value.value * s) for s in scales))
 
     def has(self, role: str) -> bool:
         return role in self.roles
@@ -145,6 +199,11 @@ class Columns:
         found = (t for kind in kinds for t, role in zip(row.texts(), self.roles) if role == kind)
         return [text.removeprefix("'") for text in found if text]
 
+    def symbols(self, row: Row) -> list[str]:
+        """What a model may call the row."""
+        own = self.text(row, "symbol")
+        return [own] if own else [text.replace(" ", "_") for text in self.labels(row)]
+
     def fault(self, row: Row, role: str | None, cause: str) -> ValueError:
         return self.table.fault(row, self.title(role or "") or None, cause)
 
@@ -169,16 +228,30 @@ class Columns:
             return None
         try:
             found = self.read(text, isinstance(row.cells[self.roles.index(role)], float))
+            scale = units.scale_in(self.title(role))
         except ValueError as error:
             raise self.fault(row, role, str(error)) from None
-        return found._replace(unit=found.unit or units.in_heading(self.title(role)))
+        unit = found.unit or units.in_heading(self.title(role))
+        return Figure(found.value * scale, unit, found.step * scale, text)
+
+    def if_figure(self, text: str, is_float: bool = False) -> Figure | None:
+        try:
+            return self.read(text, is_float) if text else None
+        except ValueError:
+            return None
+
+    def figures(self, row: Row) -> list[tuple[str | None, Figure]]:
+        """Every cell that is one, with its column's role."""
+        cells = zip(self.roles, row.texts(), row.cells)
+        found = ((role, self.if_figure(text, isinstance(c, float))) for role, text, c in cells)
+        return [(role, figure) for role, figure in found if figure]
 
     def read(self, text: str, is_float: bool = False) -> Figure:
         """A number with its unit, or plain arithmetic such as 2√3."""
         if isinstance(text, Uncalculated):
             self.numbers.read(text)  # raises
         bare = re.sub(r"^(±|\+ ?/? ?-|[≈~]) ?", "", text[:200])
-        bare = _POWER.sub(lambda m: "e" + (m[1] or m[3] or m[2].translate(_DIGITS)), bare)
+        bare = _POWER.sub(lambda m: "e" + (m[1] or m[3] or m[2].translate(units.DIGITS)), bare)
         match = _NUMBER.fullmatch(bare)
         if match and (not match[2] or (units.UNIT.fullmatch(match[2]) and not _is_sum(match[2]))):
             value = float(match[1]) if is_float else self.numbers.read(match[1])
@@ -192,7 +265,7 @@ class Columns:
     def _arithmetic(self, text: str) -> float:
         formula = re.sub(r"(?<=[\d)]) ?(?=√)", "*", _ROOT.sub("√", text))
         try:
-            if re.search(r"\d ?-|\+.*-", formula.replace("e-", "")):  # a range, or two limits
+            if re.search(r"\d ?-|\+.*-|.=", formula.replace("e-", "")):  # a range, limits, k=2
                 raise ValueError
             return float(
                 Formula(formula.replace(",", ".") if "," in self.numbers.marks else formula)({})

@@ -33,6 +33,7 @@ class Input(NamedTuple):
     dof: float
     source: str | None = None
     divisor: float = 1.0
+    estimate_unit: str = ""
 
     def quantity(self) -> UncertainQuantity:
         estimate = self.estimate or 0.0
@@ -96,7 +97,13 @@ def input_in(columns: Columns, row: Row, name: str, keep_estimate_unit: bool) ->
     law, divisor = _law_and_divisor(columns, row, source, size, dof)
     if law == "lognormal" and not (estimate and estimate.value > 0):
         raise columns.fault(row, "estimate", "a lognormal input needs a positive estimate")
-    found = exact._replace(law=law, u=abs(size.value) / divisor, source=source, divisor=divisor)
+    found = exact._replace(
+        law=law,
+        u=abs(size.value) / divisor,
+        source=source,
+        divisor=divisor,
+        estimate_unit=exact.unit,
+    )
     return _with_units(columns, found, size, estimate, keep_estimate_unit)
 
 
@@ -112,14 +119,17 @@ def _with_units(
         if stated and not stated.unit and stated.shows(relative) != stated.shows(found.u):
             is_relative = stated.shows(relative) or not units.relative(estimate.unit)
         elif is_relative := is_shared or not units.relative(estimate.unit):
-            if is_shared and unit == "%":
-                cause = "was taken as a percentage of the estimate; if not, write % after both"
+            if is_shared:
+                cause = f"was taken as a part of the estimate; if not, write {unit} after both"
                 columns.note(row, source, f"{size.text!r} {cause}")
         else:
             cause = "was taken as it stands, as the estimate has the same unit"
             columns.note(row, source, f"{size.text!r} {cause}")
         if is_relative:
             return found._replace(u=relative, unit="" if is_shared else estimate.unit)
+    slope = columns.figure(row, "sensitivity")
+    if units.INDIRECT.match(unit) and not part and (keep or not slope or abs(slope.value) == 1):
+        columns.note(row, source, f"{unit!r} was not converted: the number was taken as it stands")
     if not (estimate and estimate.value and estimate.unit and unit):
         if keep and estimate and (factor := units.ratio(unit, estimate.unit)):
             return found._replace(u=found.u * factor, unit=estimate.unit or unit)
@@ -181,12 +191,13 @@ def _law_and_divisor(
     if law == "t" and dof == math.inf and not columns.filled(row, "dof"):
         raise columns.fault(row, "distribution", "a t distribution needs its degrees of freedom")
     if law in _SQUARED_DIVISORS:
-        own = math.sqrt(square := _SQUARED_DIVISORS[law])
-        divisor = (
-            own if stated is None else next((d for d in (own, 2 * own) if _fits(stated, d)), 0)
-        )
+        own = math.sqrt(_SQUARED_DIVISORS[law])
+        right = {"half-width": [own], "width": [2 * own]}.get(source, [own, 2 * own])
+        divisor = right[0] if stated is None else next((d for d in right if _fits(stated, d)), 0)
         if stated and not divisor and (source in SIZES or stated.value != 1):
-            cause = f"the divisor {stated.text} does not fit {text!r}, which has √{square}"
+            cause = (
+                f"the divisor {stated.text} does not fit {text!r}: that has √{right[0] ** 2:.0f}"
+            )
             columns.note(row, "divisor", cause + "; the sheet's was used" * (source in SIZES))
         return law, (divisor or stated.value) if source in SIZES else 1.0  # type: ignore[union-attr]
     named = coverage_in(text, dof) or coverage_in(columns.title(source), dof)
@@ -210,8 +221,8 @@ def _implied_law(columns: Columns, row: Row, source: str, stated: Figure | None)
         law for law, n in _SQUARED_DIVISORS.items() if stated and _fits(stated, math.sqrt(n))
     )
     law = next(fitting, "normal")
-    if source == "half-width" and not stated:
-        cause = "a half-width needs a distribution or a divisor, such as rectangular or √3"
+    if source in ("half-width", "width") and not stated:
+        cause = f"a {source} needs a distribution or a divisor, such as rectangular or √3"
         raise columns.fault(row, "distribution", cause)
     if not is_nothing(text):
         columns.note(

@@ -8,7 +8,7 @@ from ....quantities.scalar import UncertainQuantity, as_quantity, exact
 from . import units
 from .columns import Columns
 from .inputs import Input
-from .rows import Rows, result_name
+from .model_row import result_name
 
 _DEGREES = re.compile(r"(?i)°|deg(rees?)?|grad|degr[eé]s?|grados|度")
 
@@ -36,21 +36,35 @@ def weighted_sum(columns: Columns, inputs: list[Input]) -> Result:
         if each.source == "contribution" and slopes[i]:
             inputs[i] = each._replace(u=each.u / abs(slopes[i]))
         slopes[i] *= _conversion(columns, each, slopes[i], own, unit)
-    if converted := [
-        e
-        for e in inputs
-        if e.estimate and (x := columns.figure(e.row, "estimate")) and x.value != e.estimate
-    ]:
-        columns.note(
-            converted[0].row,
-            "estimate",
-            f"it was converted: the result is in {unit or converted[0].unit}",
-        )
-    terms = [
-        each.quantity() if slope == 1 else slope * each.quantity()
-        for slope, each in zip(slopes, inputs)
-    ]
-    y = sum(terms, exact(0.0))
+    if any(columns.text(each.row, each.source or "").endswith(unit) for each in plain if unit):
+        for each in (each for each in plain if not each.unit and units.has_prefix(unit)):
+            columns.note(each.row, each.source, f"it has no unit, and was taken in {unit}")
+    if not columns.has("sensitivity") and sum(bool(each.estimate) for each in inputs) > 1:
+        named = {units.in_heading(label) for each in inputs for label in columns.labels(each.row)}
+        if columns.has("relative") or len(named - {""}) > 1:
+            columns.note(columns.header.first, None, "the rows were added, as there is no model")
+    return _summed(columns, inputs, slopes, unit)
+
+
+def in_the_estimates_unit(columns: Columns, result: Result) -> Result:
+    """A sheet's sensitivities go with its uncertainties in mg, but its result is in g."""
+    rows = list(zip(result.inputs, result.slopes))
+    stated = (each.estimate_unit for each, slope in rows if each.estimate and abs(slope) == 1)
+    unit = next(filter(None, stated), result.unit)
+    if (factor := units.ratio(result.unit, unit)) in (None, 1):
+        return result
+    inputs, slopes = [], []
+    for each, slope in rows:
+        own = (unit if abs(slope) == 1 else each.estimate_unit) or each.unit
+        change = units.ratio(each.unit, own)
+        inputs.append(each.converted(change, own) if change else each)
+        slopes.append(float(f"{slope * (factor or 1) / (change or 1):.15g}"))
+    return _summed(columns, inputs, slopes, unit)
+
+
+def _summed(columns: Columns, inputs: list[Input], slopes: list[float], unit: str) -> Result:
+    """`to_csv` gives the estimate in a column, where it is not the sum."""
+    y = sum((slope * each.quantity() for slope, each in zip(slopes, inputs)), exact(0.0))
     results = [x for each in inputs if (x := columns.figure(each.row, "result"))]
     if results[1:]:
         columns.note(columns.header.first, "result", "it holds several numbers, and was not used")
@@ -100,15 +114,15 @@ def _part_of_nothing(columns: Columns, each: Input) -> ValueError:
     return columns.fault(each.row, each.source, cause)
 
 
-def modelled(rows: Rows, inputs: list[Input], formula: Formula) -> Result:
+def modelled(columns: Columns, inputs: list[Input], formula: Formula) -> Result:
     """Rows with one symbol are added, if only the first has an estimate."""
-    columns, values, quantities, used = rows.columns, dict[str, UncertainQuantity](), [], []
-    unused = [e for e in inputs if set(rows.symbols(e.row)).isdisjoint(formula.symbols)]
+    values, quantities, used = dict[str, UncertainQuantity](), [], []
+    unused = [e for e in inputs if set(columns.symbols(e.row)).isdisjoint(formula.symbols)]
     for each in inputs:
         if each in unused:
             columns.note(each.row, None, f"{each.name!r} is not in the model, and has no effect")
             continue
-        symbol = next(name for name in rows.symbols(each.row) if name in formula.symbols)
+        symbol = next(name for name in columns.symbols(each.row) if name in formula.symbols)
         _check_for_a_model(columns, each, symbol, symbol in values, formula)
         quantities.append(quantity := each.quantity())
         values[symbol] = values[symbol] + quantity if symbol in values else quantity

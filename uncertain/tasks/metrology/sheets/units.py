@@ -2,14 +2,23 @@
 
 import re
 
+from ....formats.formatting import SUPERSCRIPTS
+
+DIGITS = {after: before for before, after in SUPERSCRIPTS.items()}
 _PREFIXES = {"p": -12, "n": -9, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "d": -1, "h": 2}
 _PREFIXES |= {"k": 3, "M": 6, "G": 9}
 _BASES = r"m|g|s|V|A|W|N|Pa|Hz|Ω|F|H|J|K|L|bar|mol|rad|Nm|in|T|S"
 _SPELLINGS = {r"[oO]hms?|Ω": "Ω", r"[°º] ?C|℃|deg ?C": "K", r"l$": "L", r"microns?": "µm"}
-_RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
+_RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9, "relative": 1.0}
+RELATIVE = re.compile(
+    r"(?i)\brel(ativ\w*|\.|\b)|"
+    r"(?<=\bu)_?r(el)?\b|相对|(?<=\)) ?/ ?x\w*"
+)
+# Amounts of something that the sheet does not give.
+INDIRECT = re.compile(r"(?i)(%|ppm)(?! ?(r\.?[hf]|hr|$))|digit|dgt|count|lsb|div")
 _OF_THE_ESTIMATE = re.compile(
-    r"(?i)(%|‰|ppm|ppb)( ?(of |v\. ?|vom |de (la )?)?(the )?(rdg|rd|reading|value|estimate|rel|mw"
-    r"|messwert|lecture|lectura)\.?)?"
+    r"(?i)(%|‰|ppm|ppb|relative)( ?(of |v\. ?|vom |de (la )?)?(the )?"
+    r"(rdg|rd|reading|value|estimate|rel|mw|messwert|lecture|lectura)\.?)?"
 )
 # What may follow a number in its cell. Nothing that could be part of the number does.
 UNIT = re.compile(r"(?![eE]\b|[xX]\b|[kMG]$)[^\d\s.,+\-±*^()=<>×·√][^+±=<>,;]{0,19}")
@@ -20,6 +29,8 @@ _IN_A_HEADING = re.compile(
 
 def relative(unit: str) -> float | None:
     match = _OF_THE_ESTIMATE.fullmatch(unit)
+    if same := re.fullmatch(rf"([nµμum])({_BASES})/\2", unit):  # as µV/V
+        return 10.0 ** _PREFIXES[same[1]]
     return _RELATIVE[match[1].lower()] if match else None
 
 
@@ -29,7 +40,10 @@ def _split(unit: str) -> tuple[float, str] | None:
     for pattern, spelling in _SPELLINGS.items():
         unit = re.sub(pattern, spelling, unit)
     match = re.fullmatch(rf"([{''.join(_PREFIXES)}]??)({_BASES})(/\w+)?", unit)
-    return match and (10.0 ** _PREFIXES.get(match[1], 0), match[2] + (match[3] or ""))
+    if not match:
+        return None
+    power, base = (5, "Pa") if match[2] == "bar" else (0, match[2])
+    return 10.0 ** (_PREFIXES.get(match[1], 0) + power), base + (match[3] or "")
 
 
 def has_prefix(unit: str) -> bool:
@@ -48,4 +62,14 @@ def ratio(unit: str, other: str) -> float | None:
 
 def in_heading(title: str) -> str:
     found = (match[1] or match[2] for match in _IN_A_HEADING.finditer(title))
-    return next((unit for unit in found if _split(unit)), "%" if "%" in title else "")
+    otherwise = "%" if "%" in title else "relative" if RELATIVE.search(title) else ""
+    return next((unit for unit in found if _split(unit) and unit != "relative"), otherwise)
+
+
+def scale_in(title: str) -> float:
+    """Of a heading such as "u (×10⁻⁶)" or "u / 1e-6". A positive power could mean either way."""
+    text = re.sub("10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])", "10^", title.lower()).translate(DIGITS)
+    match = re.search(r"\b(?:10\^\(?|10(?=-)|1e)([-+]?\d\d?)\b", text.replace("x1", " 1"))
+    if match and int(match[1]) > 0:
+        raise ValueError("the power of ten in the heading is unclear; put it in the cells")
+    return 10.0 ** int(match[1]) if match else 1.0

@@ -6,9 +6,10 @@ The patterns match text in lower case and without accents.
 import re
 
 from ....formats.tables.vocabulary import Meaning, Vocabulary, unaccented
+from .units import RELATIVE
 
 _UNCERTAINTY = r"uncertaint(y|ies)|unc\b|(mess)?unsicherheit|incertitudes?|incertidumbres?|不确定度"
-_EXPANDED = "expanded|erweiterte?|elargie|expandida|扩展"
+_EXPANDED = r"expanded|\bexp\.|erweiterte?|\berw\.|elargie|expandida|扩展"
 _STANDARD = (
     r"(standard|std|1 ?σ)[. ]*(measurement )?(unc|dev|err)|standard(mess)?(unsich|abw)"
     "|(incertitude|ecart).type|(incertidumbre|desviacion) (tipica|estandar)|标准(不确定度|偏?差)"
@@ -21,7 +22,8 @@ _COVERAGE = (
 
 # The first that matches decides.
 _HEADINGS = {
-    "output": r"share|index|rank|varian[cz]|square|quadrat|\^ ?[24]|\) ?[24]\b|^u_?i?[24]|anteil"
+    "output": r"share|index|significan|rank|varian[cz]|square|quadrat"
+    r"|\^ ?[24]|\) ?[24]\b|^u_?i?[24]|anteil"
     r"|percent|(contrib|beitrag).*%|%.*(contrib|total)|indice|poids|peso|porcent|占比|贡献率|方差",
     "result": "^result$",
     "dof": rf"{_FREEDOM}|^(v|ν|nu)[_ ]?(i|eff)|^(v|ν|nu)$",
@@ -30,12 +32,14 @@ _HEADINGS = {
     "name": r"source|quelle|einfluss|ursache|origine|fuente|causa|来源|descrip|beschreib"
     r"|bezeichn",
     "contribution": r"contribu[tc]ion|beitrag|^u[_ ]?i? ?\(y\)|c_?i? ?[|*·×] ?u|分量|贡献",
-    "relative": r"^rel(ativ\w*|\.| )(?!.*(%|ppm))|relativ[ea]$|^相对(?!.*%)|\) ?/ ?x",
+    "total combined": r"^(combined|kombinierte|合成|u_?c\b)|composee|combinada",
+    "relative": RELATIVE.pattern.removeprefix("(?i)"),
     "standard": rf"{_STANDARD}|^u[_ ]?i?\b",
     "distribution": r"^(?!.*fa[ck]t).*(distrib|verteilung|^dist\b|^loi\b|^law$|\bpdf\b|分布)",
     "unit": r"^(units?|uom|einheit|unites?|unidad(es)?)\b|\bunits?$|单位",
     "remark": r"\b(type|typ|tipo)\b|类[型别]|^(note|comment|remar|bemerk|anmerk|komment|nota)"
-    r"|^observ|备注|说明|^(no|nr|n°|pos|id|#|ref\w*|date|datum|fecha)\.?$|序号|编号",
+    r"|^observ|备注|评定方法|evaluation|说明|^(no|nr|n°|pos|id|#|ref\w*|date|datum|fecha)\.?$|序号|编号",
+    "width": r"(full|total) (width|range|span)|volle breite|largeur totale|全宽",
     "half-width": r"half|semi|demi|halb|半宽|limit|grenz|toleran|bound|误差限|^a[_ ]?i?\b",
     "expanded": _EXPANDED,
     "size": rf"±|^({_UNCERTAINTY})( value)?\b|(value|valeur|valor) (of |de l.|de )({_UNCERTAINTY})",
@@ -48,7 +52,7 @@ _HEADINGS = {
 }  # fmt: skip
 _COMPILED = {role: re.compile(pattern) for role, pattern in _HEADINGS.items()}
 _CAPITALS = {"U": "expanded", "X": "symbol", "Xi": "symbol", "X_i": "symbol"}
-SIZES = ("half-width", "expanded", "size")
+SIZES = ("half-width", "width", "expanded", "size")
 
 
 class _Headings(Vocabulary):
@@ -73,12 +77,12 @@ HEADINGS = _Headings({}, {})
 
 _LAWS = {
     "t": r"student|^t\b|t分布",
-    "uniform": r"rect|recht|uniform|gleich|^flat|^r\b|均匀|矩形",
+    "uniform": r"rect|recht|uniform|gleich|^flat|^resolution|^r\b|均匀|矩形",
     "triangular": r"^tri|dreieck|三角",
     "arcsine": r"^u\b|u.?(shape|form)|arc.?s[ie]n|arkussin|\b(en|de) u\b|反正弦|u ?[形型]",
     "lognormal": r"log.?norm",
     "exact": r"^(const|konst|exact|exakt|fixed|none|常[数量])",
-    "normal": r"^(loi |distribucion )?(norm|gau(ss|ß)|n\b|(type?|tipo) a\b|a$)|正态",
+    "normal": r"^(loi |distribucion )?(norm|expanded|gau(ss|ß)|n\b|(type?|tipo) a\b|a$)|正态",
 }
 _NOTHING = re.compile(
     r"-*|/|n/?\.?a\.?|none|nil|negl\w*\.?|vernachl\w*\.?|entfallt|despreciable|可?忽略(不计)?|无"
@@ -89,28 +93,38 @@ MODEL = re.compile(
     r"|f[oó]rmula|[eé]quation|ecuaci[oó]n|function|(数学|测量)?模型|公式)"
     r"( ?(equation|function|gleichung|funktion|de mesure|de medici[oó]n|math\w+|matem\w+))? ?(:|$)"
 )
-CORRELATION = re.compile(r"(?<!un)(?<!no )(?<!not )(?<!non )[ck]orrela[tc]|(?<!不)相关|[ck]ovarian")
+CORRELATION = re.compile(
+    r"(?<!un)(?<!no )(?<!not )(?<!non )[ck]orrela[tc]|(?<!不)相关|[ck]ovarian|^r ?\(.+[,;].+\)"
+)
+LEFT_OUT = re.compile(
+    r"exclu|not (includ|count|used)|omit|ignor|discard|nicht beruck|non inclu|no inclu|舍去|不计"
+)
 SECTION = re.compile(r"\b(type?|tipo) [ab]\b|[ab] ?类|:$|^#")
 
 # What a row of results may be called. The first that matches decides.
 _TOTALS = {
+    "subtotal": r"sub.?total|zwischensumme|sous.total|小计|\b(type?|tipo) [ab]\b.*(total|combin)"
+    r"|(total|combin).*\b(type?|tipo) [ab]\b",
     "variance": r"sum of (the )?squares|varian(ce|z|za)|quadratsumme|carres|cuadrados|方差|平方和",
     "dof": rf"{_FREEDOM}|^(v|ν|nu)[_ ]?eff",
-    "expanded": rf"{_EXPANDED}|^u[_ ]?9\d",
+    "expanded": rf"{_EXPANDED}|^u[_ ]?9\d|^cmc\b|^(mu|{_UNCERTAINTY}) ?\((k ?= ?[2-9]|9\d)",
     "k": rf"{_COVERAGE}|^k[_ ]?(p|9\d)?\b",
     "level": r"confidence|coverage prob|wahrscheinl|vertrauens|confian[cz]|置信[水概]|包含概率",
-    "combined": r"combin|kombin|composee|合成|^u[_ ]?c\b|^u\(\w+\)$|\brss\b|root.sum|^total|gesamt"
+    "combined": r"combin|kombin|composee|合成|^u[_ ]?c\b|^u\(\w+\)$|\brss\b|root.sum|^total"
+    r"|gesamt\b|gesamt(mess|standard)?unsich|^comb\.|^csu$|quadrature sum|somme quadratique"
+    r"|总不确定度|^(overall|measurement) unc|incertitude globale|incertidumbre total"
     r"|^sum(me)?$|合计|总计|" rf"^({_STANDARD})",
     "result": r"result|ergebnis|measurand|mesurande|mensurando|messgro|^output|结果|被测量",
 }  # fmt: skip
 _FILLERS = re.compile(
     rf"{_UNCERTAINTY}|standard|std|measurement|effecti\w+|effektiv\w*|efectivos|overall|rel\w*|type"
-    r"|tipica|estandar|degre+s?|grados|level|\b(of|de|the|at|for|u|uc|u_c|k|y|p|eff)\b|标准|有效|测量"
+    r"|tipica|estandar|degre+s?|grados|level|\b(of(?! the)|de|at|u|uc|u_c|k|y|p|eff)\b"
+    r"|标准(?!器)|有效|测量"
 )
 
 
 def law_in(text: str) -> str | None:
-    text = unaccented(text[:80])
+    text = "tri" if text == "T" else unaccented(text[:80])  # as among N, R and U
     return next((law for law, pattern in _LAWS.items() if re.search(pattern, text)), None)
 
 
@@ -127,5 +141,7 @@ def total_in(label: str) -> tuple[str | None, bool]:
     for kind, pattern in _TOTALS.items():
         if re.search(pattern, text):
             rest = re.sub(rf"[a-z]*(?:{pattern})[a-z]*", " ", re.sub(r"[(\[].*[)\]]", " ", text))
-            return kind, not re.search(r"[^\W\d_]{3}", _FILLERS.sub(" ", rest))
+            return kind, kind == "subtotal" or not re.search(
+                r"[^\W\d_]{3}|[\u3400-\u9fff]", _FILLERS.sub(" ", rest)
+            )
     return None, False
