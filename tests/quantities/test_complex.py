@@ -378,3 +378,10 @@ def test_a_name_is_not_handed_on():
 def test_units_are_not_stripped():
     with pytest.raises(TypeError, match="units"):
         un.from_readings(pint.Quantity(np.array([1, 2j, 3, 4j]), "kohm"))
+
+
+def test_the_density_of_a_mismatch_has_no_seam():
+    """M = |1 − w|² for w in a disk of radius a: each circle about 1 has an arc within that."""
+    x, a = np.linspace(1.037, 1.039, 81), 0.02
+    expected = np.arccos((1 + x - a * a) / (2 * np.sqrt(x))) / (math.pi * a * a)
+    assert (abs(1 - un.disk(0.2) * un.ring(0.1)) ** 2).pdf(x) == approx(expected, rel=0.05)

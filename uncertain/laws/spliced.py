@@ -141,7 +141,10 @@ class Spliced(Law):
                 known = tail.reach(lambda _, last: last < least / 30)  # noqa: B023
                 before = inner[sign][0] < tail.start
                 knots, p = (np.append(a[before], b) for a, b in zip(inner[sign], known[:2]))
-                result[far] = self.density(Tabulated(knots, 1 - p, p), along, True)
+                outer = self.density(Tabulated(knots, 1 - p, p), along, True)
+                # Two estimates of the tail meet at its start, and their gap is no density.
+                at_seam = np.interp(along, known.x, known.p) > 0.8 * tail.mass
+                result[far] = np.where(at_seam & (result[far] > 0), result[far], outer)
         return result * ((x >= self.support[0]) & (x <= self.support[1]))
 
     def _quantiles(self, below: Array, above: Array) -> Array:

@@ -10,7 +10,7 @@ from ....formats.tables.evidence import content_of
 from ....formats.tables.header_rows import Header, filled_down, header_at, letter_of, padded
 from ....formats.tables.table import Row, Table
 from . import units
-from .words import HEADINGS, SIZES, is_nothing
+from .words import HEADINGS, SIZES, SQUARED_DIVISORS, is_nothing, law_in
 
 AMOUNTS = (*SIZES, "value", "standard", "contribution")  # any of which can give a row's u
 _NUMERIC = (*AMOUNTS, "estimate", "divisor", "sensitivity", "dof")
@@ -167,11 +167,12 @@ class Columns:
         self.roles[self.roles.index("value")] = "size" if is_size and not has_model else "estimate"
 
     def _divides(self, row: Row) -> bool:
-        """Whether the row's u is its value over a common divisor."""
+        """Whether the row's u is its value over the divisor of its law."""
         own = dict(self.figures(row))
         value, slope = own["value"], own.get("sensitivity")
         u = own.get("standard") or own.get("contribution")
-        scales = [c / n**0.5 for c in (1, slope.value if slope else 1) for n in (1, 2, 3, 4, 6, 12)]
+        square = SQUARED_DIVISORS.get(law_in(self.text(row, "distribution")) or "", 1)
+        scales = [c / (k * square**0.5) for c in (1, slope.value if slope else 1) for k in (1, 2)]
         return bool(u and u.value and any(u.shows(value.value * s) for s in scales))
 
     def has(self, role: str) -> bool:

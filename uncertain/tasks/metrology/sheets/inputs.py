@@ -14,9 +14,8 @@ from ....quantities.inputs import lognormal, trapezoid_law
 from ....quantities.scalar import UncertainQuantity, from_source
 from . import units
 from .columns import Columns, Figure
-from .words import INFINITE, SIZES, is_nothing, law_in
+from .words import INFINITE, SIZES, SQUARED_DIVISORS, is_nothing, law_in
 
-_SQUARED_DIVISORS = {"uniform": 3, "triangular": 6, "arcsine": 2}  # of a half-width
 _K = re.compile(r"(?i)\bk ?[=:]? ?(\d+(?:[.,]\d+)?)|(\d+(?:[.,]\d+)?) ?(?:σ|sigma|s\b)")
 _LEVEL = re.compile(r"([6-9]\d(?:[.,]\d+)?) ?%")
 
@@ -190,8 +189,8 @@ def _law_and_divisor(
         )
     if law == "t" and dof == math.inf and not columns.filled(row, "dof"):
         raise columns.fault(row, "distribution", "a t distribution needs its degrees of freedom")
-    if law in _SQUARED_DIVISORS:
-        own = math.sqrt(_SQUARED_DIVISORS[law])
+    if law in SQUARED_DIVISORS:
+        own = math.sqrt(SQUARED_DIVISORS[law])
         right = {"half-width": [own], "width": [2 * own]}.get(source, [own, 2 * own])
         divisor = right[0] if stated is None else next((d for d in right if _fits(stated, d)), 0)
         if stated and not divisor and (source in SIZES or stated.value != 1):
@@ -217,9 +216,7 @@ def _law_and_divisor(
 
 def _implied_law(columns: Columns, row: Row, source: str, stated: Figure | None) -> str:
     text = columns.text(row, "distribution")
-    fitting = (
-        law for law, n in _SQUARED_DIVISORS.items() if stated and _fits(stated, math.sqrt(n))
-    )
+    fitting = (law for law, n in SQUARED_DIVISORS.items() if stated and _fits(stated, math.sqrt(n)))
     law = next(fitting, "normal")
     if source in ("half-width", "width") and not stated:
         cause = f"a {source} needs a distribution or a divisor, such as rectangular or √3"

@@ -84,6 +84,7 @@ _LAWS = {
     "exact": r"^(const|konst|exact|exakt|fixed|none|常[数量])",
     "normal": r"^(loi |distribucion )?(norm|expanded|gau(ss|ß)|n\b|(type?|tipo) a\b|a$)|正态",
 }
+SQUARED_DIVISORS = {"uniform": 3, "triangular": 6, "arcsine": 2}  # of a half-width
 _NOTHING = re.compile(
     r"-*|/|n/?\.?a\.?|none|nil|negl\w*\.?|vernachl\w*\.?|entfallt|despreciable|可?忽略(不计)?|无"
 )
