@@ -72,5 +72,5 @@ for _name in globals().keys() & __all__:
 _restore = _pickling.restore
 _pickling.LATE_MODULES += [f"{__name__}.tasks", _pandas_hook.DTYPE_MODULE]
 _sys.meta_path.append(_moved.OldModules())  # type: ignore[arg-type]
-_numpy_dispatch.install()
+_numpy_dispatch.install(fits=f"{__name__}.tasks")
 _pandas_hook.install()

@@ -50,6 +50,10 @@ class HoldsParts:
     imag: Any
 
 
+_COMPLEX = (HoldsParts, complex)
+_SIMPLE = (Node, HoldsArray, float, int, *_COMPLEX)
+
+
 def only_real() -> TypeError:
     return TypeError(
         "this takes real numbers only: of a complex one, give .real, .imag, abs() or np.angle()"
@@ -58,12 +62,10 @@ def only_real() -> TypeError:
 
 def holds_complex(value: Any) -> bool:
     """Whether it is complex, or is a list or an array with a complex element."""
+    if isinstance(value, _SIMPLE):
+        return isinstance(value, _COMPLEX)
     if isinstance(value, list | tuple):
         return not _REAL.issuperset(map(type, value)) and any(map(holds_complex, value))
-    if isinstance(value, Node | float):
-        return False
-    if isinstance(value, HoldsParts | complex | HoldsArray):
-        return isinstance(value, HoldsParts | complex)
     kind = (
         getattr(getattr(value, "dtype", None), "kind", "") if hasattr(type(value), "dtype") else ""
     )

@@ -236,6 +236,7 @@ def test_what_differs_or_is_assumed_is_reported(read, old, new, message, u):
         ("Name,Estimate,u,u(x)/x\nm,4,1,0.25\nV,2,1,0.5", "added, as there is no model"),
         ("Name,Value,u,ci\na,6,3,1\nb,1,2,2\nt,6,5", "row 4: .*result is 6, but ours is 8"),
         (THREE + "Expanded uncertainty,U=31,k=2", "row 5: .*expanded uncertainty is 31"),
+        ("Name,Value,k,ci,u\na,1,2,3,1.5\nb,,,2,4", "row 3, .*multiplied by the sensitivity"),
         ("Name,Estimate,u\nx,20,0.1 %FS", "'%FS' was not converted"),
         ("Name,u,Note\nx,1,not included", "in spite of its remark"),
         ("Name,Half-width,Law,Divisor\nx,1,rectangular,√12", "does not fit"),

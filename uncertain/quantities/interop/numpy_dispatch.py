@@ -1,6 +1,7 @@
 """How NumPy's ufuncs and functions reach quantities and arrays. What is not listed raises."""
 
 import functools
+import importlib
 import inspect
 import sys
 from collections.abc import Callable, Iterable
@@ -18,6 +19,8 @@ from . import comparisons, complex_functions, numpy_functions
 from .numpy_functions import FUNCTIONS, is_uncertain, require_own_dtype, unsupported
 
 _SCALARS = {float, UncertainQuantity, Variable}
+_REAL = {*_SCALARS, int, UncertainArray}
+LATE: dict[object, str] = {}  # functions that a module of the tasks enters, once it is loaded
 _BY_ESTIMATE = {np.isnan, np.isinf, np.isfinite}
 _METHODS: dict[tuple[np.ufunc, str], Callable[..., object]] = {
     (np.add, "reduce"): np.sum,
@@ -41,6 +44,8 @@ def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dic
     plain_call = method == "__call__" and not options
     if plain_call and function in UFUNCS and _SCALARS.issuperset(map(type, inputs)):
         return result_of(UFUNCS[function], *inputs)  # the common case, quickly
+    if plain_call and function in UFUNCS and _REAL.issuperset(map(type, inputs)):
+        return result_of(UFUNCS[function], *map(operand, inputs))
     if any(map(_is_anothers, inputs)):
         return NotImplemented
     if function is np.isnan:
@@ -97,6 +102,8 @@ def function(called: Any, types: Iterable[type], args: Any, options: dict[str, o
     if not all(issubclass(kind, ours) for kind in types):
         return NotImplemented
     name = f"{called.__module__}.{called.__name__}".removeprefix("numpy.")
+    if called in LATE:
+        importlib.import_module(LATE[called])
     if called not in FUNCTIONS:
         raise unsupported(name)
     _refuse_masks([*args, *options.values()])
@@ -105,7 +112,7 @@ def function(called: Any, types: Iterable[type], args: Any, options: dict[str, o
 
 def _call(called: Any, name: str, args: Any, options: dict[str, Any]) -> object:
     """Honour each argument, or refuse it by its name."""
-    is_complex = holds_complex((*args, *options.values()))
+    is_complex = any(map(holds_complex, (*args, *options.values())))
     implementation = (
         complex_functions.implementation(called, name) if is_complex else FUNCTIONS[called]
     )
@@ -213,5 +220,6 @@ def _is_ours(value: object) -> bool:
     return kind_of(value) in UNCERTAIN or isinstance(value, HoldsParts)
 
 
-def install() -> None:
+def install(fits: str) -> None:
+    LATE[np.polyfit] = fits
     NumPyHooks._on_ufunc, NumPyHooks._on_function = ufunc, function

@@ -13,6 +13,7 @@ from ...base.numerics import norm
 from ...graph import Elliptical, Node, lineage, value_of
 from ...quantities.array import Operand, UncertainArray, from_node
 from ...quantities.coercion import operand
+from ...quantities.interop.numpy_functions.table import implements
 from ...quantities.scalar import UncertainQuantity, members_of
 from ...quantities.wrapping.functions import wrap
 from .curves import Model, Traced, estimates_of, traced
@@ -187,6 +188,7 @@ def _bend(found: Solution, model: Traced, reach: float) -> float:
     return worst
 
 
+@implements(np.polyfit)
 def polyfit(x: Any, y: Any, deg: int) -> Any:
     """`np.polyfit` of uncertain data: the coefficients, from the highest power down."""
     count = checks.integer("deg", deg, 0) + 1

@@ -1,7 +1,6 @@
 """Arrays as samples of a curve: differences, integrals, filters and interpolation."""
 
 import functools
-import importlib
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -140,9 +139,3 @@ def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Unc
     if not (is_uncertain(xp) or is_uncertain(fp)):
         return result_of(Interpolate(knots, estimates(fp)), operand(x))
     return result_of(INTERPOLATE_ALL, operand(x), operand(xp), operand(fp))
-
-
-@implements(np.polyfit)
-def polyfit(x: Any, y: Any, deg: int) -> Any:
-    """Fits are built on quantities, and load on first use."""
-    return importlib.import_module("uncertain.tasks.fitting.fits").polyfit(x, y, deg)

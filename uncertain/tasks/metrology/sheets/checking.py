@@ -9,7 +9,7 @@ from . import units
 from .columns import Columns, Figure
 from .inputs import Input, coverage_in
 from .result import Result
-from .rows import Total
+from .totals import Total
 from .words import SIZES
 
 
@@ -48,6 +48,9 @@ class Checker:
         row, part = each.row, abs(slope * each.u)
         if each.source is None:
             return
+        if self._weighted and each.source == "standard" and abs(slope) != 1:
+            cause = "it was multiplied by the sensitivity, which other rows of this column include"
+            self.columns.note(row, "standard", f"{cause}; give this row a size too")
         own = self.columns.figure(row, "sensitivity") if is_model else None
         if own and not self._is_slope(own, slope, each):
             self._differs(row, "sensitivity", "sensitivity", own, slope)
