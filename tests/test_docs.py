@@ -78,7 +78,7 @@ def test_an_example(path, capsys, tmp_path):
             plt.imread(folder / f"{path.stem}.png")
             for folder in (tmp_path, ROOT / "docs" / "images")
         )
-        assert drawn.shape == shown.shape
+        assert drawn.shape == pytest.approx(shown.shape, abs=1)  # matplotlib 3.9 rounds down
 
 
 def test_the_notebook():

@@ -86,9 +86,11 @@ def _is_real(ufunc: np.ufunc) -> bool:
 @functools.cache
 def special_operations(ufunc: np.ufunc, kinds: str) -> list[Elementwise]:
     """One for each output; none unless it is a real ufunc of `scipy.special`."""
-    special, name = sys.modules.get("scipy.special"), ufunc.__name__
-    if not (special and name in special.__all__ and getattr(special, name) is ufunc):
+    special: Any = sys.modules.get("scipy.special")
+    names = [name for name in getattr(special, "__all__", ()) if getattr(special, name) is ufunc]
+    if not names:
         return []
+    name = ufunc.__name__ if ufunc.__name__ in names else names[0]  # SciPy 1.15 misnames pro_cv
     if name in _DECLARED:
         return [ELEMENTWISE[_DECLARED[name]]]
     return [Special(name, kinds, output) for output in range(ufunc.nout) if _is_real(ufunc)]
