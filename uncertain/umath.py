@@ -12,7 +12,7 @@ from .base import Real, warn
 from .base.warnings import NonlinearityWarning
 from .graph import make
 from .quantities.array import Operand, UncertainArray, result_of
-from .quantities.coercion import UNCERTAIN, HoldsParts, kind_of, operand
+from .quantities.coercion import is_ours, operand
 from .quantities.dropin import nominal_value
 from .quantities.families import document, operation_named, sample_call
 from .quantities.scalar import Scalar, UncertainQuantity
@@ -30,7 +30,7 @@ _Single = TypeVar("_Single", float, UncertainQuantity)
 
 
 def _uncertain(*values: object) -> bool:
-    return any(kind_of(value) in UNCERTAIN or isinstance(value, HoldsParts) for value in values)
+    return any(map(is_ours, values))
 
 
 def _like(plain: Callable[..., Any], function: Callable[..., object], arity: int = 1) -> None:

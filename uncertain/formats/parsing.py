@@ -32,7 +32,7 @@ _SPELLINGS = {
 _SCRIPTS = re.compile(r"\^\{(\+[^{}]+)\}_\{(-[^{}]+)\}|_\{(-[^{}]+)\}\^\{(\+[^{}]+)\}")
 _BRACED_VALUE = re.compile(r"^(\(?)\{([^{}]+)\}(?=[_^])")
 _POWER = re.compile(r"×10(?=[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹])⁺?([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)|\\times10\^\{([-+]?\d+)\}")
-_FROM_SUPERSCRIPTS = {after: before for before, after in SUPERSCRIPTS.items()}
+FROM_SUPERSCRIPTS = {after: before for before, after in SUPERSCRIPTS.items()}
 _GROUPED = re.compile(r"(?<![\d.,])\d{1,3}(?:,\d{3})+(?![\d,])")
 
 
@@ -71,7 +71,7 @@ def _tidy(text: str) -> str:
     if re.search(r"[\d.] [\d.]", text):  # "1 2" is not 12
         return ""
     text = text.replace(" ", "")
-    text = _POWER.sub(lambda m: "e" + (m[1] or m[2]).translate(_FROM_SUPERSCRIPTS), text)
+    text = _POWER.sub(lambda m: "e" + (m[1] or m[2]).translate(FROM_SUPERSCRIPTS), text)
     text = _SCRIPTS.sub(r"\1\2\4\3", _BRACED_VALUE.sub(r"\1\2", text))  # TeX's 5^{+2}_{-1}
     # "1,234+/-0,005" has decimal commas, which are refused; "1,234.5" and "1,234+/-5" group digits.
     if "." in text or not re.search(r"(?<![\d,])0,", text):

@@ -163,9 +163,7 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
             return quantity_of(found) if isinstance(found, Node) else exact(found)
         if not np.may_share_memory(positions, self._positions):
             return result_of(Gather(positions), self._storage.settled())
-        view = object.__new__(UncertainArray)
-        view._storage, view._view, view._gathered = self._storage, positions, None
-        return view
+        return array_of(self._storage, positions)
 
     def _layout_free(self, order: _Order) -> _Order:
         """The order, unless NumPy's answer would depend on how the elements lie in memory."""
@@ -875,8 +873,12 @@ def from_node(node: Node) -> Any:
     """What users hold for a node: a quantity or an array."""
     if type(node._value) is float:
         return quantity_of(node)
+    return array_of(Storage(node), None)
+
+
+def array_of(storage: Storage, view: Array | None) -> UncertainArray:
     array = object.__new__(UncertainArray)
-    array._storage, array._view, array._gathered = Storage(node), None, None
+    array._storage, array._view, array._gathered = storage, view, None
     return array
 
 

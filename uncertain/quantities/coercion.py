@@ -105,6 +105,11 @@ def kind_of(value: object) -> Kind:
     return Kind.ARRAY_LIKE if sequence else Kind.OTHER
 
 
+def is_ours(value: object) -> bool:
+    """Whether it is a quantity or an array of them, real or complex."""
+    return kind_of(value) in UNCERTAIN or isinstance(value, HoldsParts)
+
+
 def is_foreign(value: object) -> bool:
     """Whether it comes from the `uncertainties` package."""
     return type(value).__module__.startswith("uncertainties.")

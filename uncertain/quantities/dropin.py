@@ -18,7 +18,7 @@ from ..formats.parsing import parse
 from ..graph import Elliptical, Independent, cache_of
 from ..laws import NORMAL
 from .array import UncertainArray
-from .coercion import UNCERTAIN, HoldsParts, is_foreign, kind_of, only_real
+from .coercion import HoldsParts, is_foreign, is_ours, only_real
 from .dependence import scaled
 from .inputs import Names, asymmetric, correlated
 from .scalar import Scalar, UncertainQuantity, Variable, as_quantities, from_source, members_of
@@ -161,7 +161,7 @@ def std_dev(x: Any) -> float | Floats:
 
 
 def _is_uncertain(x: object) -> bool:
-    return is_foreign(x) or kind_of(x) in UNCERTAIN or isinstance(x, HoldsParts)
+    return is_foreign(x) or is_ours(x)
 
 
 def _holds_uncertain(x: Any) -> bool:

@@ -15,7 +15,7 @@ from ..graph import Node, Source, apply, flatten, input_node, value_of
 from ..graph.operations import ELEMENTWISE, Elementwise, Gather, Operation
 from ..quantities.array import from_node
 from ..quantities.coercion import UNCERTAIN, HoldsParts, Kind, kind_of, operand
-from ..quantities.complex.array import from_parts, pair_of
+from ..quantities.complex.array import from_parts, full_parts
 from ..quantities.complex.formulas import Pair
 from ..quantities.scalar import as_quantity
 
@@ -133,8 +133,7 @@ class _Writer:
         outputs: dict[str, list[Node]] = {}
         for name, value in quantities.items():
             if isinstance(value, HoldsParts) or kind_of(value) is Kind.COMPLEX:
-                whole = from_parts(pair_of(value))
-                outputs[name] = [operand(whole.real), operand(whole.imag)]
+                outputs[name] = list(map(operand, full_parts(value)))
             elif (kind := kind_of(value)) in (*UNCERTAIN, Kind.NUMBER):
                 outputs[name] = [operand(value if kind is Kind.ARRAY else as_quantity(name, value))]
             elif not isinstance(value, Storable):

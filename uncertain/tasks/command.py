@@ -10,13 +10,14 @@ import re
 import subprocess
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, cast
 
 from ..base import checks
 from ..base.files import write_atomically
+from ..formats import Report
 from ..formats.reports import cell
 from .audit.report import AuditReport
 from .audit.running import audit
@@ -145,9 +146,9 @@ def _audit(options: argparse.Namespace) -> int:
 
 
 class _Outcome(NamedTuple):
-    report: Any  # or plain text
+    report: Report | str
     data: object = None  # for --json
-    picture: Any = None  # a function that gives the figure
+    picture: Callable[[], "Figure"] | None = None
     exit_code: int = 0
 
 
@@ -241,11 +242,11 @@ def _save(outcome: _Outcome, options: argparse.Namespace) -> None:
     for flag, target in (("--plot", options.plot), ("--report", options.report)):
         if target and Path(target).exists() and Path(target).samefile(options.file):
             raise ValueError(f"{flag} would overwrite the input file")
-    if options.plot:
+    if options.plot and outcome.picture:
         picture = io.BytesIO()
         outcome.picture().savefig(picture, format=Path(options.plot).suffix[1:] or "png", dpi=130)
         write_atomically(options.plot, picture.getvalue())
-    if options.report:
+    if options.report and isinstance(outcome.report, Report):
         outcome.report.to_html(options.report)
 
 

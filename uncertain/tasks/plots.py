@@ -381,11 +381,10 @@ def _contours(ax: Axes, draws: Array, spans: tuple[Array, Array]) -> None:
 
 
 def _ellipses(ax: Axes, source: JointSource, pair: list[int]) -> None:
-    angles, r = np.linspace(0, 2 * np.pi, 200), source.corr[pair[0], pair[1]]
-    unit = np.array([np.cos(angles), np.cos(angles + np.arccos(r))])
+    centre, r = complex(*source.estimate[pair]), source.corr[pair[0], pair[1]]
     for p in (0.5, 0.95):
-        radius = math.sqrt(-2 * math.log(1 - p))
-        ax.plot(*(source.estimate[pair, None] + radius * source.u[pair, None] * unit), **_GAUSSIAN)
+        ellipse = Ellipse(centre, tuple(source.u[pair]), r, math.sqrt(-2 * math.log(1 - p)))
+        ax.plot(*ellipse.outline(), **_GAUSSIAN)
 
 
 def _plane(z: UncertainComplex, ax: Axes) -> Axes:

@@ -11,7 +11,7 @@ from ...base import Array, Reduced, restore, restores
 from ...base.numerics import numbered
 from ...graph import Node, apply, flatten, unflatten_all, value_of
 from ...graph.operations import Gather
-from ..array import Storage, UncertainArray, from_node
+from ..array import Storage, UncertainArray, array_of, from_node
 from ..coercion import HoldsArray, HoldsParts, holds_complex, only_real, operand
 from ..scalar import quantity_of
 from . import formulas
@@ -26,7 +26,7 @@ class ComplexArray(HoldsParts, UncertainArray):
     _imaginary: Storage  # `_storage` has the real parts
 
     def __init__(self, values: Any) -> None:
-        if not isinstance(whole := from_parts(pair_of(values)), ComplexArray):
+        if not isinstance(whole := made_complex(values), ComplexArray):
             raise TypeError("values must be a list or an array; one number is an UncertainComplex")
         self._hold(whole._storage, whole._imaginary, None)
 
@@ -38,18 +38,13 @@ class ComplexArray(HoldsParts, UncertainArray):
     def _node(self) -> Node:
         raise only_real()
 
-    def _part(self, storage: Storage) -> UncertainArray:
-        part = object.__new__(UncertainArray)
-        part._storage, part._view, part._gathered = storage, self._view, None
-        return part
-
     @property
     def real(self) -> UncertainArray:
-        return self._part(self._storage)
+        return array_of(self._storage, self._view)
 
     @property
     def imag(self) -> UncertainArray:
-        return self._part(self._imaginary)
+        return array_of(self._imaginary, self._view)
 
     def _at(self, positions: Any) -> Any:
         storages = self._storage, self._imaginary
@@ -151,6 +146,17 @@ def from_parts(pair: Pair) -> UncertainComplex | ComplexArray:
     if all(map(formulas.is_input, nodes)) and len({node._args[0].tag(None) for node in nodes}) == 1:
         return _of_nodes(*as_one_input(*nodes))
     return _of_nodes(*nodes)
+
+
+def made_complex(value: Any) -> Any:
+    """Anything numeric as a complex quantity or array."""
+    return from_parts(pair_of(value))
+
+
+def full_parts(value: Any) -> Pair:
+    """Both uncertain, and of the same shape."""
+    whole = made_complex(value)
+    return Pair(whole.real, whole.imag)
 
 
 def _spread_to(shape: tuple[int, ...], part: Any) -> Node:

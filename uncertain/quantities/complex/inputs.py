@@ -11,8 +11,6 @@ from ...graph import Circular, Rows
 from ..scalar import UncertainQuantity, members_of
 from .scalar import UncertainComplex
 
-__all__ = ["disk", "ring"]
-
 
 def ring(radius: Real, name: Name = None, dof: Dof = None) -> UncertainComplex:
     """A complex input of known magnitude and unknown phase.

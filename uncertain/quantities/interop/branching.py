@@ -10,7 +10,7 @@ from ...base.warnings import called_by
 from ...graph import Node, element, value_of
 from ...graph.operations import CERTAIN, SELECT
 from ..array import result_of
-from ..coercion import UNCERTAIN, HoldsParts, Kind, holds_complex, kind_of, operand
+from ..coercion import UNCERTAIN, HoldsParts, Kind, holds_complex, is_ours, kind_of, operand
 from ..event import Event, Margin, both, either, negated, note_one_branch
 from . import complex_functions, numpy_functions
 from .comparisons import Compared, along
@@ -45,7 +45,7 @@ def _holds_quantities(value: Any) -> bool:
         return objects.dtype == object and any(
             isinstance(each, Node | HoldsParts) for each in objects.flat
         )
-    return kind in (*UNCERTAIN, Kind.COLUMN, Kind.WITH_UNITS) or isinstance(value, HoldsParts)
+    return is_ours(value) or kind in (Kind.COLUMN, Kind.WITH_UNITS)
 
 
 def _of_plain_branches(condition: Any, x: Any, y: Any) -> Any:

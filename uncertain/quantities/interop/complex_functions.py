@@ -6,17 +6,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.lib.array_utils import normalize_axis_index
 
 from ...base import checks
 from ...graph.operations import Fourier, MatrixFunction
 from ..array import result_of
 from ..coercion import holds_complex, operand
 from ..complex import formulas
-from ..complex.array import from_parts, pair_of
+from ..complex.array import from_parts, full_parts, made_complex, pair_of
 from ..complex.formulas import FORMULAS, Pair, is_plain, is_zero
 from ..complex.scalar import NO_ORDER, UncertainComplex
 from .numpy_functions import FUNCTIONS, lifted
+from .numpy_functions.curves import along
 from .numpy_functions.linalg import side_of
 from .numpy_functions.moving import BY_POSITIONS
 from .numpy_functions.table import Function
@@ -50,7 +50,7 @@ def of_ufunc(function: np.ufunc, inputs: tuple[Any, ...]) -> Any:
     if function in (np.isnan, np.isinf, np.isfinite):
         return function(inputs[0].n)
     if function in (np.equal, np.not_equal):
-        (a, b), (c, d) = map(_full_parts, inputs)
+        (a, b), (c, d) = map(full_parts, inputs)
         return np.asarray(np.equal(a, c) & np.equal(b, d))[()] ^ (function is np.not_equal)
     raise TypeError(NO_ORDER) if function in _COMPARING else _refused(function.__name__)
 
@@ -63,16 +63,6 @@ def _spread_like(z: Any, result: Any) -> Any:
     )
 
 
-def _whole(value: Any) -> Any:
-    return from_parts(pair_of(value))
-
-
-def _full_parts(value: Any) -> Pair:
-    """Both uncertain, and of the same shape."""
-    whole = _whole(value)
-    return Pair(whole.real, whole.imag)
-
-
 def _partwise(function: Function, *data: str, place: int = 0) -> Function:
     """For one that is linear in the argument at `place`. Any other `data` would add constants."""
 
@@ -82,7 +72,7 @@ def _partwise(function: Function, *data: str, place: int = 0) -> Function:
             raise _refused(f"{function.__name__} with those arguments")
         found = [
             function(*args[:place], part, *args[place + 1 :], **options)
-            for part in _full_parts(args[place])
+            for part in full_parts(args[place])
         ]
         if isinstance(found[0], tuple):  # the gradient along several axes
             return tuple(from_parts(Pair(*pair)) for pair in zip(*found))
@@ -93,7 +83,7 @@ def _partwise(function: Function, *data: str, place: int = 0) -> Function:
 
 def _joining(function: Function) -> Function:
     def composed(arrays: Any, **options: Any) -> Any:
-        parts = zip(*map(_full_parts, arrays))
+        parts = zip(*map(full_parts, arrays))
         return from_parts(Pair(*[function(list(each), **options) for each in parts]))
 
     return composed
@@ -122,29 +112,29 @@ def _terms(value: Any) -> list[tuple[Any, complex]]:
 
 
 def where(condition: Any, x: Any, y: Any) -> Any:
-    pairs = zip(_full_parts(x), _full_parts(y))
+    pairs = zip(full_parts(x), full_parts(y))
     return from_parts(Pair(*[np.where(condition, a, b) for a, b in pairs]))
 
 
 def _append(arr: Any, values: Any, axis: int | None = None) -> Any:
     return from_parts(
-        Pair(*[np.append(a, b, axis) for a, b in zip(_full_parts(arr), _full_parts(values))])
+        Pair(*[np.append(a, b, axis) for a, b in zip(full_parts(arr), full_parts(values))])
     )
 
 
 def _prod(a: Any, axis: int | None = None) -> Any:
     a = (
-        np.ravel(_whole(a))
+        np.ravel(made_complex(a))
         if axis is None
-        else np.moveaxis(_whole(a), checks.integer("axis", axis), 0)
+        else np.moveaxis(made_complex(a), checks.integer("axis", axis), 0)
     )
     a = np.concatenate([a, np.ones((1, *a.shape[1:]))]) if len(a) % 2 or not len(a) else a
     return a[0] if len(a) == 1 else a[0] * a[1] if len(a) == 2 else _prod(a[::2] * a[1::2], 0)
 
 
 def _polyval(p: Any, x: Any) -> Any:
-    x = _whole(x)
-    result = _whole(np.zeros(np.shape(x)))
+    x = made_complex(x)
+    result = made_complex(np.zeros(np.shape(x)))
     for coefficient in p:
         result = result * x + coefficient
     return result
@@ -156,15 +146,15 @@ def _angle(z: Any, deg: bool = False) -> Any:
 
 
 def _square_parts(a: Any) -> Pair:
-    if side_of(a := _whole(a)) > _LARGEST_MATRIX:
+    if side_of(a := made_complex(a)) > _LARGEST_MATRIX:
         raise ValueError(f"a complex uncertain matrix is limited to {_LARGEST_MATRIX} rows")
-    return _full_parts(a)
+    return full_parts(a)
 
 
 def _inv(a: Any) -> Any:
     """A + jB acts as the real matrix [[A, −B], [B, A]]."""
     if all(map(is_plain, pair := pair_of(a))):
-        return _whole(np.linalg.inv(pair.re + 1j * pair.im))
+        return made_complex(np.linalg.inv(pair.re + 1j * pair.im))
     real, imag = _square_parts(a)
     rows = [np.concatenate(row, axis=-1) for row in ([real, -imag], [imag, real])]
     left = np.linalg.inv(np.concatenate(rows, axis=-2))[..., : real.shape[-1]]
@@ -182,7 +172,7 @@ def _transform(a: Any, n: int | None, axis: int, norm: str | None, inverse: bool
     """The inverse is the conjugate of the conjugate's transform."""
     checks.one_of("norm", norm or "backward", ("backward", "ortho", "forward"))
     is_real = is_zero(pair_of(a).im)
-    real, imag = (np.moveaxis(part, axis, -1) for part in _full_parts(a))
+    real, imag = (np.moveaxis(part, axis, -1) for part in full_parts(a))
     n = checks.integer("n", real.shape[-1] if n is None else n, 1)
     parts = [real] if is_real else [real, -imag if inverse else imag]
     found = result_of(Fourier(), *[operand(_of_length(part, n)) for part in parts])
@@ -201,24 +191,23 @@ def _rfft(a: Any, n: int | None = None, axis: int = -1, norm: str | None = None)
     if holds_complex(a):
         raise TypeError("rfft takes real numbers: use np.fft.fft, or give it .real")
     found = _transform(a, n, axis, norm, inverse=False)
-    return found[
-        (slice(None),) * normalize_axis_index(axis, found.ndim)
-        + (slice(found.shape[axis] // 2 + 1),)
-    ]
+    return along(found, axis, slice(found.shape[axis] // 2 + 1))
 
 
 def _irfft(a: Any, n: int | None = None, axis: int = -1, norm: str | None = None) -> Any:
     """Each bin stands for its mirror image too, but for the first and that at n/2."""
-    a = np.moveaxis(_whole(a), axis, -1)
+    a = np.moveaxis(made_complex(a), axis, -1)
     n = checks.integer("n", 2 * (a.shape[-1] - 1) if n is None else n, 1)
     paired = 2 * np.arange(min(a.shape[-1], n // 2 + 1)) % n != 0
-    real, imag = _full_parts(a[..., : len(paired)])
+    real, imag = full_parts(a[..., : len(paired)])
     half = from_parts(Pair(real * (1.0 + paired), imag * (2.0 * paired)))
     return np.moveaxis(_transform(half, n, -1, norm, inverse=True).real, -1, axis)
 
 
 def _filled(value: float) -> Function:
-    return lambda a, shape=None: _whole(np.full(np.shape(a) if shape is None else shape, value))
+    return lambda a, shape=None: made_complex(
+        np.full(np.shape(a) if shape is None else shape, value)
+    )
 
 
 def _copyto(dst: Any, src: Any) -> None:
@@ -257,7 +246,7 @@ FUNCTIONS.update(_FOR_REAL_TOO)
 _FUNCTIONS: dict[Function, Function] = {
     **_FOR_REAL_TOO,
     **{function: _moving(function) for function in BY_POSITIONS},
-    **_each("sum mean cumsum trace average trapezoid gradient diag diagflat tril triu", _partwise),
+    **_each("sum mean cumsum trace trapezoid gradient diag diagflat tril triu", _partwise),
     **_each("concatenate stack vstack hstack column_stack dstack", _joining),
     **_each("dot inner outer tensordot cross convolve einsum", _multilinear),
     **_each("shape ndim size iscomplexobj isrealobj", _of_estimates),
@@ -268,7 +257,7 @@ _FUNCTIONS: dict[Function, Function] = {
     np.ravel: lambda a, order="C": np.atleast_1d(a).ravel(order),
     np.atleast_1d: lambda a: a if np.ndim(a) else np.reshape(a, 1),
     np.atleast_2d: lambda a: a if np.ndim(a) > 1 else np.reshape(a, (1, -1)),
-    np.vdot: lambda a, b: np.dot(np.ravel(_whole(a)).conjugate(), np.ravel(_whole(b))),
+    np.vdot: lambda a, b: np.dot(np.ravel(made_complex(a)).conjugate(), np.ravel(made_complex(b))),
     np.real: lambda a: a.real,
     np.imag: lambda a: a.imag,
     np.where: where,
@@ -284,5 +273,5 @@ _FUNCTIONS: dict[Function, Function] = {
     np.linalg.matmul: _multilinear(np.matmul),
     np.linalg.inv: _inv,
     np.linalg.det: _det,
-    np.linalg.solve: lambda a, b: _inv(a) @ _whole(b),
+    np.linalg.solve: lambda a, b: _inv(a) @ made_complex(b),
 }

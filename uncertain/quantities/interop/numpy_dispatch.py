@@ -12,7 +12,7 @@ import numpy as np
 
 from ...graph.operations import UFUNCS, special_operations
 from ..array import UncertainArray, result_of
-from ..coercion import UNCERTAIN, HoldsParts, holds_complex, kind_of, operand
+from ..coercion import HoldsParts, holds_complex, is_ours, operand
 from ..numpy_hooks import NumPyHooks
 from ..scalar import UncertainQuantity, Variable
 from . import comparisons, complex_functions, numpy_functions
@@ -180,7 +180,7 @@ def _written(result: Any, out: Any, spread: bool = False) -> Any:
     shape = np.shape(result)
     if (np.broadcast_shapes(shape, out.shape) if spread else shape) != out.shape:
         raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
-    if _is_ours(result) and out.dtype != object:
+    if is_ours(result) and out.dtype != object:
         raise TypeError(
             f"out is a {out.dtype.name.rstrip('0123456789')} array, which cannot hold uncertain "
             "numbers: leave it out, and write a = a + x, not a += x"
@@ -212,12 +212,8 @@ def _refuse_root_finders(value: object, caller: FrameType | None) -> None:
 
 def _is_anothers(value: object) -> bool:
     """Whether pint, pandas or the like should take over, and call back with their insides."""
-    ours = isinstance(value, np.ndarray) or _is_ours(value)
+    ours = isinstance(value, np.ndarray) or is_ours(value)
     return not ours and hasattr(value, "__array_ufunc__")
-
-
-def _is_ours(value: object) -> bool:
-    return kind_of(value) in UNCERTAIN or isinstance(value, HoldsParts)
 
 
 def install(fits: str) -> None:

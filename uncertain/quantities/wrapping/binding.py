@@ -13,7 +13,7 @@ from ...answers import mean_and_std, unchecked_uncertainties
 from ...base import Array, Value, checks, pickled_as
 from ...base.numerics import plain
 from ...graph import Node
-from ..coercion import UNCERTAIN, HoldsParts, Kind, holds_complex, kind_of, operand
+from ..coercion import UNCERTAIN, Kind, holds_complex, is_ours, kind_of, operand
 from .containers import Opened, mapped, opened_around
 from .copies import ATOMS, copied, is_data, is_pandas
 from .surroundings import Changed, Stored, Surroundings
@@ -59,7 +59,7 @@ def real_leaves(result: object, are_complex: Sequence[bool] = ()) -> list[Array]
     leaves = leaves_of(result)
     if any(kind_of(leaf) is Kind.WITH_UNITS for leaf in leaves):
         raise TypeError("the function returned a number with units: return its magnitude")
-    if any(kind_of(leaf) in UNCERTAIN or isinstance(leaf, HoldsParts) for leaf in leaves):
+    if any(map(is_ours, leaves)):
         raise TypeError(
             "the function returned an uncertain number: pass each quantity it uses as an argument"
         )

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base import pickled_as
 from ..coercion import HoldsParts, Kind, holds_complex, kind_of
-from ..complex.array import as_complex, from_parts, pair_of
+from ..complex.array import as_complex, full_parts
 from .copies import ATOMS, is_pandas
 
 _DEEPEST = 8  # which also ends a circle
@@ -51,8 +51,7 @@ def opened(value: Any) -> Opened | None:
         return None
     of_objects = isinstance(value, np.ndarray) and value.dtype == object and holds_complex(value)
     if isinstance(value, HoldsParts) or of_objects:
-        whole = from_parts(pair_of(value))
-        return Opened("complex", None, [whole.real, whole.imag])
+        return Opened("complex", None, list(full_parts(value)))
     if is_pandas(value) and value.ndim == 1:
         shell = sys.modules["pandas"].Series(0.0, value.index, name=value.name)
         return Opened("series", shell, _cells(value))

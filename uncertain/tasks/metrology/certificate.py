@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 from ...formats import Grid, Heading, Report, Section, Verdict, beside
-from ...formats.reports import cell
 from ..pages import density_picture, shares_picture
 from .budgets import Budget, budget
 from .sheet import BudgetSheet
@@ -52,12 +51,12 @@ class Certificate(Report):
             lines.append(f"The first-order interval is the wider, and so on the safe side.{cause}")
         return lines
 
-    def _heading(self) -> list[Section]:
-        return [f"Model: {self.sheet.model or 'the sum of sensitivity × input'}"]
+    def _model(self) -> str:
+        return f"Model: {self.sheet.model or 'the sum of sensitivity × input'}"
 
     def _sections(self) -> list[Section]:
         table, statement, *notes = self.budget._sections()
-        return [self.sheet.title, *self._heading(), table, statement, *self._verdict(), *notes]
+        return [self.sheet.title, self._model(), table, statement, *self._verdict(), *notes]
 
     def _page(self) -> tuple[str, list[Section]]:
         sheet, (table, statement, *notes) = self.sheet, self.budget._sections()
@@ -69,12 +68,12 @@ class Certificate(Report):
         ranges = {"first order": self.check.gum_interval, "real": self.check.interval}
         caption = f"The real density, and both {100 * self.budget.p:g} % intervals."
         warnings = [Heading("Check the sheet"), *sheet.notes] if sheet.notes else []
-        return cell(sheet.title), [
+        return sheet.title, [
             Verdict(str(statement)),
             *self._verdict(),
             *warnings,
             Heading("Budget"),
-            *self._heading(),
+            self._model(),
             table,
             *notes,
             *density_picture(sheet.y, ranges, caption),

@@ -19,7 +19,7 @@ from .statistics import blend
 from .table import estimates, implements, is_uncertain, lifted, numeric, unsupported
 
 
-def _along(a: Any, axis: int, part: slice) -> Any:
+def along(a: Any, axis: int, part: slice) -> Any:
     return a[(slice(None),) * normalize_axis_index(axis, np.ndim(a)) + (part,)]
 
 
@@ -57,8 +57,8 @@ def gradient(f: Any, *spacings: Any, axis: Axes | None = None, edge_order: Any =
         if np.ndim(spacing) and is_uncertain(spacing):
             raise unsupported("gradient with uncertain coordinates")
         x, step = (estimates(spacing), 1.0) if np.ndim(spacing) else (1.0, numeric(spacing))
-        along = functools.partial(_gradient_of_samples, x, edge_order)
-        slopes.append(np.moveaxis(_banded(along, 2, np.moveaxis(f, each, -1)), -1, each) / step)
+        slope = functools.partial(_gradient_of_samples, x, edge_order)
+        slopes.append(np.moveaxis(_banded(slope, 2, np.moveaxis(f, each, -1)), -1, each) / step)
     return slopes[0] if len(slopes) == 1 else tuple(slopes)
 
 
@@ -92,7 +92,7 @@ def diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = 
     pieces = [piece if np.ndim(piece) else np.broadcast_to(piece, edge) for piece in pieces]
     a = np.concatenate(pieces, axis)
     for _ in range(int(n)):
-        a = _along(a, axis, slice(1, None)) - _along(a, axis, slice(-1))
+        a = along(a, axis, slice(1, None)) - along(a, axis, slice(-1))
     return a
 
 
@@ -104,7 +104,7 @@ def trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Uncertain
         dx = diff(x).reshape((len(x[1:]),) + (1,) * trailing)
     elif x is not None:
         dx = diff(x, axis=axis)
-    return total((_along(y, axis, slice(1, None)) + _along(y, axis, slice(-1))) * dx, axis) / 2
+    return total((along(y, axis, slice(1, None)) + along(y, axis, slice(-1))) * dx, axis) / 2
 
 
 @implements(np.polyval)

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 from ....formats.tables.table import Row
 from . import units
-from .columns import Columns, Figure
+from .columns import Columns
+from .figures import Figure
 from .inputs import Input, coverage_in
 from .result import Result
 from .totals import Total

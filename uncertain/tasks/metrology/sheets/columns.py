@@ -1,38 +1,17 @@
 """The header of a budget sheet, and its cells by the role of their column."""
 
-import math
 import re
-from typing import NamedTuple
 
-from ....formats.formulas import Formula
 from ....formats.tables.cells import Numbers, Uncalculated, readings
 from ....formats.tables.evidence import content_of
 from ....formats.tables.header_rows import Header, filled_down, header_at, letter_of, padded
 from ....formats.tables.table import Row, Table
 from . import units
+from .figures import NUMBER, Figure, read_figure
 from .words import HEADINGS, SIZES, SQUARED_DIVISORS, is_nothing, law_in
 
 AMOUNTS = (*SIZES, "value", "standard", "contribution")  # any of which can give a row's u
 _NUMERIC = (*AMOUNTS, "estimate", "divisor", "sensitivity", "dof")
-_NUMBER = re.compile(r"([-+]? ?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eE][-+]?\d+)?) ?(.*)")
-_POWER = re.compile(r" ?[×x·*] ?10 ?(?:\^ ?\(?([-+]?\d+)\)?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(-\d+))")
-_ROOT = re.compile(r"(?i)(?:sqrt|sqr|root|wurzel|racine|ra[ií]z|根号) ?")
-
-
-class Figure(NamedTuple):
-    """`step` is what the last written digit is worth."""
-
-    value: float
-    unit: str
-    step: float
-    text: str
-
-    def shows(self, exact: float, upwards: bool = True) -> bool:
-        """Whether it has that size, rounded to the nearest; or `upwards`, as uncertainties are."""
-        over = abs(self.value) - abs(exact)
-        return abs(over) <= self.step / 2 + 5e-4 * abs(exact) or (
-            upwards and 0 < over < 0.99 * self.step
-        )
 
 
 def _roles_in(texts: list[str]) -> list[str]:
@@ -51,7 +30,7 @@ def header_of(table: Table) -> Header | None:
     """Of the rows above the first that has figures under it, the one with the most roles."""
     rows, best = table.head(), None
     for index, row in enumerate(rows):
-        if best and sum(bool(_NUMBER.match(text.lstrip("± "))) for text in row.texts()[1:]):
+        if best and sum(bool(NUMBER.match(text.lstrip("± "))) for text in row.texts()[1:]):
             break
         if len(_roles_in(row.texts())) < 2:
             continue
@@ -228,7 +207,9 @@ class Columns:
         if is_nothing(text := self.text(row, role)):
             return None
         try:
-            found = self.read(text, isinstance(row.cells[self.roles.index(role)], float))
+            found = read_figure(
+                self.numbers, text, isinstance(row.cells[self.roles.index(role)], float)
+            )
             scale = units.scale_in(self.title(role))
         except ValueError as error:
             raise self.fault(row, role, str(error)) from None
@@ -237,7 +218,7 @@ class Columns:
 
     def if_figure(self, text: str, is_float: bool = False) -> Figure | None:
         try:
-            return self.read(text, is_float) if text else None
+            return read_figure(self.numbers, text, is_float) if text else None
         except ValueError:
             return None
 
@@ -246,33 +227,6 @@ class Columns:
         cells = zip(self.roles, row.texts(), row.cells)
         found = ((role, self.if_figure(text, isinstance(c, float))) for role, text, c in cells)
         return [(role, figure) for role, figure in found if figure]
-
-    def read(self, text: str, is_float: bool = False) -> Figure:
-        """A number with its unit, or plain arithmetic such as 2√3."""
-        if isinstance(text, Uncalculated):
-            self.numbers.read(text)  # raises
-        bare = re.sub(r"^(±|\+ ?/? ?-|[≈~]) ?", "", text[:200])
-        bare = _POWER.sub(lambda m: "e" + (m[1] or m[3] or m[2].translate(units.DIGITS)), bare)
-        match = _NUMBER.fullmatch(bare)
-        if match and (not match[2] or (units.UNIT.fullmatch(match[2]) and not _is_sum(match[2]))):
-            value = float(match[1]) if is_float else self.numbers.read(match[1])
-            step = _step(match[1], value)
-        else:
-            match, value, step = None, self._arithmetic(bare), 0.0
-        if not abs(value) < 1e300:
-            raise ValueError(f"{text[:40]!r} is too large; write a smaller number")
-        return Figure(value, match[2] if match else "", step, text)
-
-    def _arithmetic(self, text: str) -> float:
-        formula = re.sub(r"(?<=[\d)]) ?(?=√)", "*", _ROOT.sub("√", text))
-        try:
-            if re.search(r"\d ?-|\+.*-|.=", formula.replace("e-", "")):  # a range, limits, k=2
-                raise ValueError
-            return float(
-                Formula(formula.replace(",", ".") if "," in self.numbers.marks else formula)({})
-            )
-        except ValueError:
-            raise ValueError(f"{text[:40]!r} is not a number; write a plain number") from None
 
     def report_unused(self, rows: list[Row]) -> None:
         for p, role in enumerate(self.roles):
@@ -283,26 +237,8 @@ class Columns:
                 self.notes.append(str(self.table.fault(self.header.first, title, cause)))
 
 
-def _is_sum(unit: str) -> bool:
-    return bool(re.match(r"/ ?[\d√(]", unit) or _ROOT.match(unit.lstrip("/ ")))
-
-
 def _gives_units(texts: list[str]) -> bool:
     filled = [text for text in texts if not is_nothing(text)]
     return not texts[0][:1].isalpha() and all(
         re.fullmatch(r"[(\[].*[)\]]", t) or units.in_heading(f" {t}") == t for t in filled
     )
-
-
-def _step(numeral: str, value: float) -> float:
-    """The zeros that end a whole number, after two digits, may only hold places."""
-    digits = re.sub(r"\D", "", re.split("[eE]", numeral)[0])
-    if not value:
-        return 10.0 ** -max(len(digits) - 1, 0)
-    digits = digits.lstrip("0")
-    count = (
-        len(digits)
-        if re.search("[.,]", numeral)
-        else min(len(digits), max(len(digits.rstrip("0")), 2))
-    )
-    return 10.0 ** (math.floor(math.log10(abs(value)) + 1e-12) - count + 1)

@@ -13,7 +13,8 @@ from ....laws import ARCSINE, NORMAL, UNIFORM, Law, student
 from ....quantities.inputs import lognormal, trapezoid_law
 from ....quantities.scalar import UncertainQuantity, from_source
 from . import units
-from .columns import Columns, Figure
+from .columns import Columns
+from .figures import Figure, read_figure
 from .words import INFINITE, SIZES, SQUARED_DIVISORS, is_nothing, law_in
 
 _K = re.compile(r"(?i)\bk ?[=:]? ?(\d+(?:[.,]\d+)?)|(\d+(?:[.,]\d+)?) ?(?:σ|sigma|s\b)")
@@ -150,7 +151,9 @@ def _dof(columns: Columns, row: Row) -> float:
     if is_nothing(text) or INFINITE.fullmatch(text):
         return math.inf
     try:
-        dof = columns.read(re.sub(r"^[>≥]+=? ?", "", text), _is_float(columns, row, "dof")).value
+        dof = read_figure(
+            columns.numbers, re.sub(r"^[>≥]+=? ?", "", text), _is_float(columns, row, "dof")
+        ).value
     except ValueError as error:
         raise columns.fault(row, "dof", str(error)) from None
     if dof <= 0:

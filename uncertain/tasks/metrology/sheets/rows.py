@@ -43,6 +43,11 @@ class _Line:
         return is_near and self.part > 1.02 * max(parts)
 
 
+def _runs(lines: list[_Line]) -> list[list[_Line]]:
+    """The first two, the first three and so on, as a subtotal may cover."""
+    return [lines[:n] for n in range(2, min(len(lines), 30) + 1)]
+
+
 class Rows:
     def __init__(self, columns: Columns, formula: Formula | None) -> None:
         self.columns = columns
@@ -55,13 +60,13 @@ class Rows:
                 self._check_words(row)
                 first, *rest = filter(None, row.texts())
                 self.title = self.title or (None if rest else first.lstrip("# "))
-        self._lines = [_Line(columns, row) for row in columns.body if row not in models]
-        self._settled = [line for line in self._lines if line.is_sized and line.settings]
+        lines = [_Line(columns, row) for row in columns.body if row not in models]
+        self._settled = [line for line in lines if line.is_sized and line.settings]
         self._inputs: list[_Line] = []
         self._closed = False  # whether the combined uncertainty has been stated
         self._bare: list[Row] = []  # with nothing but a name, since the last input
-        for index, line in enumerate(self._lines):
-            self._read(line, self._lines[index + 1 :])
+        for index, line in enumerate(lines):
+            self._read(line, lines[index + 1 :])
         if not self._inputs:
             raise columns.fault(columns.header.last, None, "no inputs follow the header")
         self.inputs = [line.row for line in self._inputs]
@@ -148,8 +153,7 @@ class Rows:
         children = [other for other in sized[:20] if any(map(own.fullmatch, other.row.texts()[:2]))]
         groups = [children] if children and children[0] is sized[0] else []
         if not line.settings and self._is_odd(line):
-            groups += [self._inputs[-n:] for n in range(2, min(len(self._inputs), 30) + 1)]
-            groups += [sized[:n] for n in range(2, min(len(sized), 30) + 1)]
+            groups += _runs(self._inputs[::-1]) + _runs(sized)
         elif not line.settings and not (sized and self._inputs):  # the first or the last
             groups += [sized or self._inputs]
         if found := any(map(line.is_total_of, groups)):
@@ -181,7 +185,7 @@ class Rows:
         sized = [other for other in self._inputs if other.is_sized]
         if len(self._settled) > 1 and sized[: len(self._settled)] == self._settled:
             return True  # it trails a table of fuller rows
-        if any(line.is_total_of(sized[-n:]) for n in range(2, min(len(sized), 30) + 1)):
+        if any(map(line.is_total_of, _runs(sized[::-1]))):
             return True
         estimates = [other.estimate for other in self._inputs if other.estimate]
         is_their_sum = len(estimates) > 1 and math.isclose(

@@ -4,7 +4,8 @@ import re
 from typing import NamedTuple
 
 from ....formats.tables.table import Row
-from .columns import Columns, Figure
+from .columns import Columns
+from .figures import Figure
 from .words import INFINITE, is_nothing, law_in, total_in
 
 _INLINE = re.compile(r"([^(=]*?(?:\(.*\))?) ?[=:] ?([^=:]+?)(?:[,;]? ?\(? ?[kp] ?=.*)?")

@@ -2,9 +2,8 @@
 
 import re
 
-from ....formats.formatting import SUPERSCRIPTS
+from ....formats.parsing import FROM_SUPERSCRIPTS
 
-DIGITS = {after: before for before, after in SUPERSCRIPTS.items()}
 _PREFIXES = {"p": -12, "n": -9, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "d": -1, "h": 2}
 _PREFIXES |= {"k": 3, "M": 6, "G": 9}
 _BASES = r"m|g|s|V|A|W|N|Pa|Hz|Ω|F|H|J|K|L|bar|mol|rad|Nm|in|T|S"
@@ -68,7 +67,7 @@ def in_heading(title: str) -> str:
 
 def scale_in(title: str) -> float:
     """Of a heading such as "u (×10⁻⁶)" or "u / 1e-6". A positive power could mean either way."""
-    text = re.sub("10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])", "10^", title.lower()).translate(DIGITS)
+    text = re.sub("10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])", "10^", title.lower()).translate(FROM_SUPERSCRIPTS)
     match = re.search(r"\b(?:10\^\(?|10(?=-)|1e)([-+]?\d\d?)\b", text.replace("x1", " 1"))
     if match and int(match[1]) > 0:
         raise ValueError("the power of ten in the heading is unclear; put it in the cells")
