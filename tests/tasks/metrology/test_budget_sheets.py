@@ -237,6 +237,8 @@ def test_what_differs_or_is_assumed_is_reported(read, old, new, message, u):
         ("Name,Value,u,ci\na,6,3,1\nb,1,2,2\nt,6,5", "row 4: .*result is 6, but ours is 8"),
         (THREE + "Expanded uncertainty,U=31,k=2", "row 5: .*expanded uncertainty is 31"),
         ("Name,Value,k,ci,u\na,1,2,3,1.5\nb,,,2,4", "row 3, .*multiplied by the sensitivity"),
+        ("Name,Value,Law,u\na,0.12,rect,0.12\nb,0.05,rect,0.05", "row 2, .*but ours is 0.06928"),
+        ("Name,u,Result\na,0.3,0.5\nb,0.4", "column 'Result': it holds numbers, and was not used"),
         ("Name,Estimate,u\nx,20,0.1 %FS", "'%FS' was not converted"),
         ("Name,u,Note\nx,1,not included", "in spite of its remark"),
         ("Name,Half-width,Law,Divisor\nx,1,rectangular,√12", "does not fit"),

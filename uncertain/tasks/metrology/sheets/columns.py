@@ -83,6 +83,8 @@ class Columns:
             return None
         if role == "total combined" and len(filled) > 1:  # of each row's own parts
             return "standard"
+        if role == "result" and self.header.titles[position - 1] != "share":  # not from `to_csv`
+            return None
         is_repeat = [m.role for m in self.header.meanings].count(role) > 1
         return None if is_repeat and not filled else role
 
@@ -151,7 +153,8 @@ class Columns:
         value, slope = own["value"], own.get("sensitivity")
         u = own.get("standard") or own.get("contribution")
         square = SQUARED_DIVISORS.get(law_in(self.text(row, "distribution")) or "", 1)
-        scales = [c / (k * square**0.5) for c in (1, slope.value if slope else 1) for k in (1, 2)]
+        divisors = (square**0.5, 2 * square**0.5, 1)  # the sheet may have forgotten it
+        scales = [c / divisor for c in (1, slope.value if slope else 1) for divisor in divisors]
         return bool(u and u.value and any(u.shows(value.value * s) for s in scales))
 
     def has(self, role: str) -> bool:
