@@ -1,5 +1,6 @@
 """What a release stored still opens, and what it offered is still there."""
 
+import contextlib
 import io
 import json
 import math
@@ -14,23 +15,46 @@ from pytest import approx
 from scipy import stats
 
 import uncertain as un
+from uncertain.base.warnings import ignoring
 
 FIXTURES = ROOT / "tests" / "fixtures"
 PICKLES = sorted(FIXTURES.glob("pickles_*.pickle"))
 
 
+def unpickled(path, fresh):
+    if path is None:
+        return {name: pickle.loads(pickle.dumps(thing)) for name, thing in fresh.items()}
+    return {name: pickle.loads(data) for name, data in pickle.loads(path.read_bytes()).items()}
+
+
 @pytest.fixture(scope="module")
 def fresh():
-    return freeze.objects()
+    return freeze.everything()
 
 
 @pytest.fixture(scope="module", params=[*PICKLES, None], ids=lambda p: p.stem if p else "today")
 def stored(request, fresh):
     """Each object comes from a pickle of its own, so only identities tie them together."""
-    if request.param is None:
-        return {name: pickle.loads(pickle.dumps(thing)) for name, thing in fresh.items()}
-    apart = pickle.loads(request.param.read_bytes())
-    return {name: pickle.loads(data) for name, data in apart.items()}
+    return unpickled(request.param, fresh)
+
+
+@pytest.fixture(scope="module", params=[*PICKLES[1:], None], ids=lambda p: p.stem if p else "today")
+def pickled_later(request, fresh):
+    return unpickled(request.param, fresh)
+
+
+@pytest.fixture(scope="module", params=["pickle", "archive", "today's pickle", "today's archive"])
+def stored_later(request, fresh, tmp_path_factory):
+    """The quantities that came with 706d67f, which an archive holds too."""
+    if request.param == "pickle":
+        return unpickled(FIXTURES / "pickles_706d67f.pickle", fresh)
+    if request.param == "archive":
+        return un.load(FIXTURES / "archive_706d67f.json")
+    if request.param == "today's pickle":
+        return unpickled(None, fresh)
+    path = tmp_path_factory.mktemp("stored") / "archive.json"
+    un.save(path, freeze.archivable(fresh))
+    return un.load(path)
 
 
 # Mean and variance, by the closed forms of JCGM 101, 6.4, and of the textbooks.
@@ -118,6 +142,98 @@ def test_reports(stored):
     assert type(stored["warning"]) is un.DomainWarning
     names = "normal ufloat budget wrap sample UncertainQuantity"
     assert stored["callables"] == [getattr(un, name) for name in names.split()]
+
+
+LINE = stats.linregress(np.arange(1.0, 7), [2.1, 3.9, 6.2, 7.8, 10.1, 12.0])
+SCATTER = LINE.stderr * 17.5**0.5  # Σ(x − x̄)² is 17.5
+AT_SEVEN = (7 - LINE.intercept) / LINE.slope
+U_AT_SEVEN = SCATTER / LINE.slope * math.sqrt(1 + 1 / 6 + (AT_SEVEN - 3.5) ** 2 / 17.5)
+LATER_MOMENTS = {
+    "fitted slope": (LINE.slope, 2 * LINE.stderr**2),  # a t law with 4 degrees of freedom
+    "weighted slope": (LINE.slope, 0.04 / 17.5),
+    "slope with x": (LINE.slope, (0.04 + (0.01 * LINE.slope) ** 2) / 17.5),
+    "consensus value": (12, 4),  # χ² is 8, so τ² is 7
+    "screened": ((2 / math.pi) ** 0.5, 1 - 2 / math.pi),
+    "screened by a sum": (math.pi**-0.5, 1 - 1 / math.pi),
+    "from a stack sheet": (0.4, 0.015 / 9),
+    "branch": (1, 1.005),
+    "named": (6, 0.09),
+    "lognormal": (4, 9),
+    "exponential": (2, 4),
+    "counts": (25, 25),
+    "new-style scipy": stats.truncnorm(-0.5, 1.5, 10, 2).stats(),
+    "largest": (2 / 3, 1 / 18),
+}
+
+
+@pytest.mark.parametrize("name", LATER_MOMENTS)
+def test_a_later_quantity_keeps_its_law(stored_later, name):
+    q = stored_later[name]
+    rough = name == "screened by a sum"  # of 8,192 draws
+    with ignoring(un.UncertaintyWarning) if rough else contextlib.nullcontext():
+        assert (q.mean, q.var) == approx(LATER_MOMENTS[name], rel=0.01 if rough else 2e-3)
+
+
+def test_an_archive_holds_the_earlier_kinds_too():
+    archived = un.load(FIXTURES / "archive_706d67f.json")
+    for name in MOMENTS.keys() - {"wrapped", "solved"}:
+        q = archived[name]
+        assert (q.mean, q.var) == approx(MOMENTS[name], rel=2e-3, abs=1e-12), name
+
+
+def test_a_stored_scipy_law_keeps_its_quantiles(stored_later):
+    expected = stats.truncnorm(-0.5, 1.5, 10, 2).interval(0.95)
+    assert stored_later["new-style scipy"].interval() == approx(expected, abs=1e-4)
+
+
+def test_stored_complex_numbers(stored_later):
+    x, z, array = stored_later["normal"], stored_later["complex"], stored_later["complex array"]
+    assert z.gum.u == approx((0.1, 0.02)) and (abs(z) - x).gum.u == approx(0, abs=1e-12)
+    assert (array.imag - x).stds == approx([0.1] * 3)
+    assert (stored_later["spectrum"][0].real - array.imag.sum()).gum.u == approx(0, abs=1e-12)
+    assert [stored_later[name].real.var for name in ("ring", "disk")] == approx([2, 1])
+
+
+def test_stored_results_of_sheets(stored_later):
+    power, report = (
+        stored_later["from a budget sheet"],
+        un.stackup(stored_later["from a stack sheet"]),
+    )
+    assert power.n == approx(10.002**2 / (100.05 * (1 + 0.00393 * 3.1)))
+    assert {row.name for row in un.budget(power).rows} == {"V", "R0", "alpha", "t"}
+    assert (report.lower, report.upper, *report.worst_case) == approx((0.25, 0.55, 0.2, 0.6))
+    assert "Pump shaft end float" in str(report)
+
+
+def test_a_stored_reading_of_a_fit(stored_later):
+    x = stored_later["fitted inverse"]
+    assert (x.n, x.gum.u, x.gum.dof) == approx((AT_SEVEN, U_AT_SEVEN, 4))
+    assert stored_later["named"].tag == "thrice"
+
+
+def test_a_stored_fit_reads_on(pickled_later):
+    """Each reading is a new one, also beside those that were made before it was stored."""
+    line, earlier = pickled_later["fit"], pickled_later["fitted inverse"]
+    assert (line.parameters["b"] - pickled_later["fitted slope"]).std == 0
+    assert (line.dof, line.residual_std) == approx((4, SCATTER)) and "r(b)" in str(line)
+    x = line.inverse(7.0)
+    assert (x.gum.u, x.gum.dof) == approx((U_AT_SEVEN, 4))
+    assert ((x - earlier).gum.u, (x - earlier).gum.dof) == approx(
+        (2**0.5 * SCATTER / LINE.slope, 4)
+    )
+    assert pickled_later["weighted fit"](3.5).std == approx(0.2 / 6**0.5)
+
+
+def test_later_reports_events_and_tables(pickled_later):
+    x, agreed, frame = (pickled_later[name] for name in ("normal", "consensus", "frame"))
+    assert (agreed.tau**2, agreed.chi2) == approx((7, 8)) and "dersimonian-laird" in str(agreed)
+    assert (agreed.value - pickled_later["consensus value"]).std == 0
+    assert pickled_later["event"].prob() == approx(math.erf(0.5**0.5) / 2)
+    assert (pickled_later["event"] & x.above(2.1)).prob() == 0
+    assert frame["length"].dtype == "uncertain" and (frame["length"][2] - x).std == approx(0.1)
+    assert pickled_later["allocation"].tolerances == approx({"bore": 0.2, "pin": 0.1}, rel=1e-3)
+    assert pickled_later["complex gum"].u == approx((0.1, 0.02))
+    assert pickled_later["ellipse"].k == approx(math.sqrt(-2 * math.log(0.05)))
 
 
 @pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.stem)

@@ -19,7 +19,7 @@ from .unbounded import NORMAL, student
 
 class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
     def __init__(self, distribution: Any) -> None:
-        self.distribution = distribution
+        self.distribution = distribution = _own_copy(distribution)
         self.frozen = not hasattr(distribution, "icdf")
         low, high = distribution.support()
         if np.ndim(low):
@@ -34,14 +34,23 @@ class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
         self.discrete = bool(bases & {"rv_discrete", "DiscreteDistribution"})
 
     def arguments(self) -> tuple[object, ...]:
-        return (self.distribution,)
+        return (_own_copy(self.distribution),)
 
     def __reduce__(self) -> Reduced:
+        if self._survives_pickling:
+            return super().__reduce__()
+        return tabulate(self, self.moments).__reduce__()
+
+    @cached_property
+    def _survives_pickling(self) -> bool:
+        """A law may refuse to be pickled, as those that hold lambdas do, or come back changed."""
+        x = self._call("ppf", "icdf", np.array([0.1, 0.5, 0.9]))
         try:
-            pickle.dumps(self.distribution)
-        except (pickle.PicklingError, AttributeError):  # SciPy's transformed laws hold lambdas
-            return tabulate(self, self.moments).__reduce__()
-        return super().__reduce__()
+            back = SciPyLaw(*pickle.loads(pickle.dumps(self.arguments())))
+            same_cdf = np.allclose(back.cdf(x), self.cdf(x), rtol=1e-12, atol=0)
+        except Exception:
+            return False
+        return same_cdf and back.support == self.support
 
     def _call(self, frozen_name: str, new_name: str, x: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -194,7 +203,7 @@ def adopt(distribution: Any) -> tuple[Law, float, float]:
     if not (hasattr(distribution, "support") and hasattr(distribution, "cdf")):
         kind = type(distribution).__name__
         raise TypeError(f"distribution must be a univariate SciPy distribution, not {kind}")
-    law = SciPyLaw(_own_copy(distribution))
+    law = SciPyLaw(distribution)
     family = type(getattr(distribution, "dist", distribution))
     if family is type(stats.norm):
         parameters = _parameters(distribution, loc=0.0, scale=1.0)
@@ -222,10 +231,22 @@ def _own_copy(held: Any, depth: int = 6) -> Any:
     if depth and type(held) is dict:
         return {key: _own_copy(item, depth - 1) for key, item in held.items()}
     if depth and type(held).__module__.startswith("scipy.stats") and hasattr(held, "support"):
-        own = object.__new__(type(held))
+        own: Any = object.__new__(_class_of(held))
         vars(own).update(_own_copy(vars(held), depth - 1))
+        if hasattr(own, "reset_cache"):  # which holds methods that are bound to the original
+            own.reset_cache()
         return own
     return held
+
+
+def _class_of(law: Any) -> type:
+    """SciPy 1.17 unpickles its Normal as a standard one that still holds `mu` and `sigma`."""
+    from scipy import stats
+
+    has_parameters = bool(getattr(law, "_original_parameters", None))
+    if has_parameters and type(law) is type(stats.Normal()):
+        return stats.Normal
+    return type(law)
 
 
 def _parameters(frozen: Any, **defaults: float) -> dict[str, float]:

@@ -126,7 +126,7 @@ class UncertainComplex(HoldsParts):
 
         def __getattr__(self, name: str) -> Callable[[], object]:
             """NumPy calls a method named after its ufunc on the elements of an object array."""
-            if getattr(np, name, None) in FORMULAS and name[0] != "_":
+            if any(ufunc is getattr(np, name, None) for ufunc in FORMULAS):
                 return lambda: getattr(np, name)(self)
             cure = ": ask its .real, .imag or abs(), or see .gum, .cov and .region()"
             raise AttributeError(
