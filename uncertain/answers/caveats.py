@@ -8,10 +8,12 @@ import numpy as np
 
 from ..base import Array, Value, config, warn
 from ..base.warnings import DomainWarning, UncertaintyWarning, UnstableMomentsWarning
+from ..graph import Source
 from ..laws import Tail
 from ..laws.base import weighted_moments
 from . import targets
 from .routes.base import Problem
+from .sampling.heavy_tails import causes
 
 
 class Caveat(NamedTuple):
@@ -30,10 +32,8 @@ _RELATED = Caveat(
     lasting=True,
 )
 _CAPPED = ", as the effort is capped; settings(draws=...) can raise it"
-_UNSTABLE = (
-    "the mean and std do not settle: the tails are too heavy (a divisor that can be near 0, or "
-    "too few readings for a finite variance). Use .median and .interval(), which are right"
-)
+_STORED = "the stored draws of given or posterior"
+_TOO_COARSE = "which is coarse beside the uncertainty: subtract the large offset first"
 
 
 def disclose(related: bool, *found: Caveat | None, told: set[Caveat] | None = None) -> None:
@@ -49,27 +49,64 @@ def disclose(related: bool, *found: Caveat | None, told: set[Caveat] | None = No
                 told.add(caveat)
 
 
+def _unstable(causes: list[str]) -> str:
+    why = f" ({'; '.join(causes)})" if causes else ""
+    return (
+        f"the mean and std do not settle: the tails are too heavy{why}. Use .median and "
+        ".interval(), which are right"
+    )
+
+
 def unsettled_moments(problem: Problem, allowed: float = targets.ROUGH_MOMENTS) -> Caveat | None:
     solved, (mean, std, *_) = problem.moments, problem.moments.moments
     if problem.scalar:
         if solved.unstable or (std == math.inf and not problem.is_one_plain_input):
-            return Caveat(_UNSTABLE, UnstableMomentsWarning, True)
+            return Caveat(_unstable(causes(problem.model)), UnstableMomentsWarning, True)
         error, which = (
             max(solved.mean_error, solved.std_error) / (std or math.inf),
             "the mean and std",
         )
     else:
         if count := np.sum(solved.unstable | np.isinf(std)):
-            message = f"in {count} of {np.size(std)} elements, {_UNSTABLE}"
+            message = f"in {count} of {np.size(std)} elements, {_unstable(causes(problem.model))}"
             return Caveat(message, UnstableMomentsWarning, True)
         errors = np.maximum(solved.mean_error, solved.std_error) - 1e-14 * np.abs(mean)
         error = np.nanmax(errors / np.where(std > 0, std, np.inf), initial=0)
         allowed, which = targets.ROUGH_MOMENTS_OF_AN_ARRAY, "some means and stds"
+    stored = problem.stored_error
+    inherited = 0.0 if stored is None else np.max([stored.mean, stored.std], initial=0)
+    if inherited > max(allowed, error, targets.ROUGH_STORED_MOMENTS):
+        message = f"{which} are known only to ±{200 * inherited:.2g}% of the std"
+        return Caveat(f"{message}, as they rest on {_STORED}", lasting=True)
     if not error > allowed or config.current().draws:
         return None
     return Caveat(
         f"{which} are known only to ±{200 * error:.2g}% of the std{_CAPPED}", lasting=True
     )
+
+
+def rough_stored_tail(error: float) -> Caveat | None:
+    """`error` is relative, of a probability that was asked for or that a quantile leaves."""
+    if error <= targets.ROUGH_STORED_TAIL:
+        return None
+    if error >= targets.UNSEEN_TAIL:
+        return Caveat(f"{_STORED} do not reach this far: the answer is a rough guess")
+    known = f"the probability behind this answer is known only to ±{2 * error:.0%}"
+    return Caveat(f"{known}, as it rests on {_STORED}")
+
+
+def rounded_input(source: Source) -> Caveat | None:
+    gaps, stds = np.spacing(np.abs(source.estimate)), source.std
+    if not np.any((stds > 0) & (gaps > targets.ROUNDED_INPUT * stds)):
+        return None
+    return Caveat(f"this result is known only to the nearest float, {_TOO_COARSE}")
+
+
+def rounded_step(problem: Problem) -> Caveat | None:
+    if not (name := problem.step_on_rounded_values):
+        return None
+    message = f"the values that {name} acts on are known only to the nearest float, {_TOO_COARSE}"
+    return Caveat(message, lasting=True)
 
 
 def rough_interval(error: float, p: float) -> Caveat | None:
@@ -177,4 +214,4 @@ def cut_heavy_tail(x: Array, masses: Array, outermost: float) -> Caveat | None:
         return None
     if weighted_moments(x[inner], masses[inner] / masses[inner].sum()).std > 0.97 * std:
         return None
-    return Caveat(_UNSTABLE, UnstableMomentsWarning)
+    return Caveat(_unstable([]), UnstableMomentsWarning)

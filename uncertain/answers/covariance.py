@@ -43,7 +43,7 @@ def _sharing(models: list[Model]) -> Array:
     users: dict[object, list[int]] = {}
     for row, model in enumerate(models):
         for source, _ in model.blocks:
-            users.setdefault(source.uid, []).append(row)
+            users.setdefault(source.ensemble, []).append(row)
     sharing = np.zeros((len(models),) * 2, bool)
     for uid, rows in users.items():
         rows = rows + (users.get(uid[0], []) if type(uid) is tuple else [])

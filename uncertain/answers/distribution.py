@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..base import Array, Value, cached_property, config
-from ..graph import Node, linear
+from ..base import Array, cached_property, config
+from ..graph import Node
 from ..graph.ancestry import related
 from ..graph.passes.enclosure import enclose
 from ..graph.placeholders import refuse_placeholders
@@ -25,6 +25,7 @@ from .routes.base import Problem, SolvedMoments
 from .routes.enumeration import is_enumerable
 from .routes.few_draws import median_and_sides
 from .sampling.law import Sampled
+from .sampling.stored_draws import StoredError
 
 T = TypeVar("T")
 
@@ -74,6 +75,7 @@ class Distribution:
             return [
                 undefined,
                 caveats.cut_angle(problem),
+                caveats.rounded_step(problem),
                 caveats.unsettled_moments(problem, allowed),
             ]
 
@@ -102,7 +104,37 @@ class Distribution:
 
     @cached_property
     def _of_draws(self) -> tuple[Caveat | None, ...]:
-        return caveats.undefined(self.solved.undefined), self._solve(caveats.cut_angle)
+        undefined = caveats.undefined(self.solved.undefined)
+        return undefined, self._solve(caveats.cut_angle), self._solve(caveats.rounded_step)
+
+    @cached_property
+    def _stored_error(self) -> StoredError | None:
+        return self._solve(lambda problem: problem.stored_error)
+
+    def _stored_errors(self, p: Array, upper: bool) -> Array:
+        """Of tails with these probabilities on that side, from an input's stored draws."""
+        stored, errors = self._stored_error, np.zeros(len(p))
+        if stored is None:
+            return errors
+        for side, tails in ((upper, p), (not upper, 1 - p)):
+            smaller = (tails > 0) & (tails <= 0.5)
+            if smaller.any():
+                # The relative error changes slowly, so a few levels do for many points.
+                levels = np.unique(np.geomspace(tails[smaller].min(), tails[smaller].max(), 8))
+                relative = [stored.of_tail(level, side) for level in levels.tolist()]
+                errors[smaller] = tails[smaller] * np.interp(tails[smaller], levels, relative)
+        return errors
+
+    def _disclose_stored_tails(self, p: Array) -> None:
+        """Of the quantiles that have these probabilities below them."""
+        tails = np.maximum(np.minimum(p, 1 - p), 1e-300)
+        worst = (self._stored_errors(p, upper=False) / tails).max(initial=0)
+        self.disclose(caveats.rough_stored_tail(worst))
+
+    def quantiles(self, p: Array) -> Array:
+        x = self.law().ppf(p)
+        self._disclose_stored_tails(p)
+        return x
 
     def moments(self) -> Moments:
         self.disclose(*self._of_draws, self._solve(caveats.unsettled_moments))
@@ -133,14 +165,18 @@ class Distribution:
         """
         self.law()
         found = Tail(*np.broadcast_arrays(*self.unchecked_law.tails(x, upper, closed)))
-        if not found.probability.all():
-            bounds = self._unsampled(x, upper) * (found.probability == 0)
+        inherited = self._stored_errors(found.probability, upper)
+        if (unseen := inherited >= targets.UNSEEN_TAIL * found.probability).any():
+            bounds = np.where(unseen, self._unsampled(x, upper), 0.0)
             found = Tail(
                 found.probability + bounds, found.error + bounds, found.is_bound | (bounds > 0)
             )
-        found = found._replace(error=np.hypot(found.error, self._counting_error(found.probability)))
-        self.disclose(None if quiet and found.is_bound.all() else caveats.rough_tail(found))
-        return found
+            inherited[bounds > 0] = 0.0
+        self.disclose(
+            None if quiet and found.is_bound.all() else caveats.rough_tail(found),
+            caveats.rough_stored_tail((inherited / (found.probability + 1e-300)).max(initial=0)),
+        )
+        return found._replace(error=np.hypot(found.error, inherited))
 
     def _unsampled(self, x: Array, upper: bool) -> Array:
         """What may lie beyond x, where an input's stored draws show nothing."""
@@ -149,19 +185,6 @@ class Distribution:
             return np.zeros(len(x))
         low, high = enclose(model)
         return resolution * (x < high if upper else x > low)
-
-    def _counting_error(self, p: Array) -> Value:
-        """Of a tail that holds few of the stored draws, where those make most of the spread."""
-        if not 0 < (small := p.min(initial=1)) < targets.RARE:
-            return 0.0
-        model = self._solve(lambda problem: problem.model)
-        if small > 100 * (resolution := sum(source.resolution for source, _ in model.blocks)):
-            return 0.0
-        slopes = model.gradient()
-        stored = linear.spread([pair for pair in slopes if pair[0].resolution], real=True)
-        if stored < 0.7 * linear.spread(slopes, real=True):
-            return 0.0
-        return np.sqrt(p * resolution / 3) * (p <= 100 * resolution)
 
     def tail(self, x: float, upper: bool) -> Tail:
         """For a report, which shows a bound as one."""
@@ -195,11 +218,18 @@ class Distribution:
             ):
                 found = outer
         self.disclose(caveats.rough_tail(found))
-        return np.asarray(found.probability).item()
+        mass = np.asarray(found.probability).item()
+        if self._stored_error is not None and not np.any(found.is_bound):
+            start = law.tails(ends[0], False, not closed[0]).probability.item()
+            self.disclose(
+                caveats.rough_stored_tail(self._stored_error.of_window(start, start + mass))
+            )
+        return mass
 
     def interval(self, p: float, shortest: bool = False) -> tuple[float, float]:
         if not self.has_quantiles:
             return math.nan, math.nan
+        self._disclose_stored_tails(np.array([1 - p, 1 + p]) / 2)
         if not shortest:
             ends = (law := self.law()).central_interval(p)
             self.disclose(caveats.rough_interval(self.problem.interval_error(law, p), p))
@@ -212,9 +242,11 @@ class Distribution:
     def intervals(self, p: float) -> tuple[Array, Array]:
         """Of an array's elements."""
         found = self._solve(lambda problem: problem.intervals(p))
+        self._disclose_stored_tails(np.array([1 - p, 1 + p]) / 2)
         self.disclose(
             caveats.undefined(found.undefined),
             self._solve(caveats.cut_angle),
+            self._solve(caveats.rounded_step),
             caveats.few_draws(found.draws, p) or caveats.rough_interval(found.error, p),
             caveats.unreached_quantile((1 - p) / 2, found.floor),
         )
@@ -235,6 +267,9 @@ class Distribution:
         fit = self._mixture
         misfit = None if fit is None else cdf_error(fit._components, self.unchecked_law)
         errors = solved.mean_error, solved.std_error
+        if (stored := self._stored_error) is not None and solved.moments.std < math.inf:
+            inherited = solved.moments.std * np.array([stored.mean, stored.std])
+            errors = tuple(np.hypot(errors, inherited).tolist())
         return route, solved.draws, *errors, solved.undefined, misfit
 
 

@@ -26,7 +26,7 @@ from .rare.limit_state import limit_state_of
 from .sampling.weighted import weighted_draws
 from .scalar_moments import mean_and_std, moment
 
-_KEPT_ROWS = 2**16
+_KEPT_ROWS = 2**17
 
 
 def posterior_group(wanted: Sequence[Node], predicted: Node, observed: Node) -> tuple[Group, float]:
@@ -74,7 +74,7 @@ def _by_sampling(wanted: Sequence[Node], predicted: Node, observed: Node) -> tup
         )
     caveats.disclose(related(evaluator.model), caveats.rough_posterior(effective))
     limits = np.transpose([enclose(Model([q])) for q in wanted])
-    return Rows(draws.resampled(_KEPT_ROWS), limits), chances[0]
+    return Rows(draws.resampled(_KEPT_ROWS), limits, effective=effective), chances[0]
 
 
 def _chance(likelihood: Law, predictions: Array, weights: Array) -> float:

@@ -43,7 +43,8 @@ def screened(wanted: Sequence[Node], margin: Node, chance: float) -> Independent
         law = distribution_of(subject).law()
         if len(wanted) == 1 and not (law.sample_size or law.discrete or len(law.atoms.x)):
             return Independent(_truncated(law, windows), 0.0, 1.0)
-    return Rows(_rows(wanted, condition.evenly_scaled(), chance), limits)
+    rows, effective = _rows(wanted, condition.evenly_scaled(), chance)
+    return Rows(rows, limits, effective=effective)
 
 
 def _truncated(law: Law, windows: list[Window]) -> Tabulated:
@@ -74,7 +75,8 @@ def _cells(law: Law, low: float, high: float) -> tuple[Array, Array] | None:
     return x[kept], mass * shares
 
 
-def _rows(wanted: Sequence[Node], margin: Node, chance: float) -> Array:
+def _rows(wanted: Sequence[Node], margin: Node, chance: float) -> tuple[Array, float]:
+    """Equally likely draws, and as how many independent ones they count."""
     evaluator = Evaluator(Model([margin, *wanted]))
     refuse_placeholders(evaluator.model)
     plain = chance >= targets.SCREENING_BY_REJECTION or evaluator.rationed
@@ -103,7 +105,7 @@ def _rows(wanted: Sequence[Node], margin: Node, chance: float) -> Array:
         None if evaluator.rationed else caveats.rough_screening(draws.effective),
         *[caveats.cut_heavy_tail(np.sort(column), weights, 4 / len(rows)) for column in rows.T],
     )
-    return rows
+    return rows, draws.effective
 
 
 def _proposal(evaluator: Evaluator, chance: float) -> Proposal | None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import Array, cached_property, config
-from ..base.numerics import norm
+from ..base.numerics import norm, plain
 from ..formats import distinct
 from ..graph import Independent, Node, Points, Source
 from ..graph.evaluation import Evaluator, column
@@ -127,15 +127,22 @@ class Variables:
         slots = self.evaluator.finish(self.slots_at(x))
         return np.broadcast_to(slots[self.model.outputs[0]], x.shape[1])
 
-    def slots_at(self, x: Array) -> list[Any]:
-        count = x.shape[1]
+    def _changes(self, deviations: Array) -> Array:
+        """Of the model from its estimate, with all their digits, for those of the variables."""
+        changes = self.slots_at(deviations, centred=True)
+        self.evaluator.finish_finely(self.slots_at(self.estimates[:, None] + deviations), changes)
+        return changes[self.model.outputs[0]]
+
+    def slots_at(self, x: Array, centred: bool = False) -> list[Any]:
+        """If `centred`, they hold deviations from the estimates, as `x` does."""
+        count, rest = x.shape[1], np.zeros_like if centred else np.asarray
         tables = {}
         for row, (number, index) in zip(x, self.places):
-            estimate = self.model.blocks[number].source.estimate
+            estimate = rest(self.model.blocks[number].source.estimate)
             if number not in tables:
                 tables[number] = np.repeat(np.reshape(estimate, (-1, 1)), count, axis=1)
             tables[number][index or 0] = row
-        slots = [column(value) for value in self.model.values]
+        slots = [column(plain(rest(value))) for value in self.model.values]
         for number, table in tables.items():
             source, members = self.model.blocks[number]
             for index, slot in members.items():
@@ -186,11 +193,11 @@ class Variables:
                 )
             # Where a variable acts almost linearly, its known linear share cancels the noise.
             real, straight, mass = sums
-            plain, scaled = real / mass, real / straight * exact[:, None]
-            steadier = (scaled.std(axis=1) < plain.std(axis=1)) & (
+            direct, scaled = real / mass, real / straight * exact[:, None]
+            steadier = (scaled.std(axis=1) < direct.std(axis=1)) & (
                 np.abs(real - straight) < real
             ).all(axis=1)
-            each = np.where(steadier[:, None], scaled, plain)
+            each = np.where(steadier[:, None], scaled, direct)
             effects, error = (
                 each.mean(axis=1),
                 replicate_error(each[: count + self.correlated]).max(),
@@ -215,17 +222,19 @@ class Variables:
     def _jansen_sums(self, points: Points, std: float) -> Array:
         """Of the model's halved squared changes, the linear model's, and the weights."""
         weights = np.ones(points.count) if points.weights is None else points.weights
+        centred = self.evaluator.needs_deviations
+        model = self._changes if centred else self.evaluate
         (a, b), first = np.empty((2, len(self.members), points.count)), 0
         for source, rows, places in self._drawn:
-            a[rows] = source.draw(points, first)[places]
-            b[rows] = source.draw(points, first + source.width)[places]
+            a[rows] = source.draw(points, first, centred)[places]
+            b[rows] = source.draw(points, first + source.width, centred)[places]
             first += 2 * source.width
-        base, steps, sums = self.evaluate(a), self.slopes[:, None] * (b - a) / std, []
+        base, steps, sums = model(a), self.slopes[:, None] * (b - a) / std, []
         # The last changes all, which gives the variance.
         for changed in [*self.units.values(), list(range(len(a)))]:
             mixed = a.copy()
             mixed[changed] = b[changed]
-            change = (self.evaluate(mixed) - base) / std
+            change = (model(mixed) - base) / std
             terms = [change**2 / 2, steps[changed].sum(axis=0) ** 2 / 2, np.ones(points.count)]
             defined = np.where(np.isfinite(change), weights * terms, 0.0)
             sums.append(defined.reshape(3, REPLICATES, -1).sum(axis=-1))

@@ -37,6 +37,7 @@ FIRST_DRAWS = {
 }
 DRAWS_FOR_A_SMALL_SHARE = 2**18  # of undefined draws; also to meet a pole without stretching
 DRAWS_TO_GIVE_UP = 2**20  # on what heavy tails keep from settling
+VAGUE_STD = 0.1  # with this error it has not settled, even where it must be finite
 CALLS_FOR_A_VERDICT = 256
 
 # A polynomial that stands in for a slow function
@@ -49,6 +50,8 @@ INTERVAL_ENDS, INTERVAL_ENDS_BY_WIDTH = 1.6e-3, 2.1e-3  # the second: of a norma
 QUANTILE_DRAWS, SHORTEST_INTERVAL_DRAWS = 2**17, 2**19
 QUANTILES_AT_MOST = Allowance(2**30, 2**10, 2**22)
 ENDS_ON_LINES, LINES = 1.3e-3, (251, 509, 1021, 2039, 4093, 8191)  # and the lattices to try
+TABLE_OF_LINES = 1e-3  # in normal scores, between its knots
+DENSITY_ON_LINES = 0.015  # of its own size
 VALIDATION_DRAWS = 2**24
 KEPT_ELEMENT_DRAWS = 2**25
 
@@ -76,7 +79,8 @@ WORST_CASE = 1e-3  # of its range, for a proof
 WORST_CASE_BOXES = Allowance(2**23, 16, 2**17)
 WORST_CASE_STARTS = Allowance(2**23, 64, 2**12)
 POSTERIOR, POSTERIOR_LEVEL = Allowance(2**29, 2**12, 2**23), Allowance(2**22, 2**11, 2**13)
-POSTERIOR_ENOUGH, POSTERIOR_ROUGH, POSTERIOR_TOO_FEW = 60_000, 5000, 200  # effective draws
+POSTERIOR_ENOUGH, POSTERIOR_ROUGH, POSTERIOR_TOO_FEW = 100_000, 5000, 200  # effective draws
+PAIRED_RUNS = Allowance(2**25, 2**8, 2**17)  # which tell the error that stored draws bring
 SCREENING_ENOUGH, SCREENING_ROUGH = 2**17, 2**14
 SCREENING_BY_REJECTION = 0.05  # a rarer event is drawn from a proposal
 
@@ -85,6 +89,9 @@ ROUGH_MOMENTS, ROUGH_MOMENTS_OF_AN_ARRAY = 0.001 / 2.2, 0.01 / 2.2
 ROUGH_PRINTED_MOMENTS = 0.01  # which shows in two digits
 ROUGH_INTERVAL = 0.005 / 2.2
 ROUGH_TAILS = ((5e-7, 0.02), (1e-12, 0.35))  # above this size, this error
+ROUGH_STORED_MOMENTS, ROUGH_STORED_TAIL = 0.007, 0.05  # from stored draws, were they independent
+UNSEEN_TAIL = 0.9  # with this error from stored draws, about one of them or none lies in it
+ROUNDED_INPUT = 0.01  # the gap between floats, over the std
 ROUGH_MIXTURE = 0.01
 ROUGH_SHARES = 0.003
 NOTICEABLE_SHARE = 1e-6  # of undefined draws, or of angles across their cut

@@ -15,13 +15,15 @@ def _lines(model: Model) -> list[Identity]:
     """Each source that is read, or the elements read of an array; and their ancestors."""
     masks = elements_read(model) if any(_is_array(source) for source, _ in model.blocks) else {}
     lines: list[Identity] = []
+    ensembles: set[Identity] = set()
     for source, slots in model.blocks:
         if masks and not any(slot in masks for slot in slots.values()):
             continue
         if _is_array(source) and not (read := _read(source, slots, masks)).all():
             lines += [(source.uid, index) for index in np.flatnonzero(read).tolist()]
-        else:
-            lines.append(source.uid)
+        elif source.ensemble not in ensembles:
+            ensembles.add(source.ensemble)
+            lines.append(source.ensemble)
         lines += source.ancestors
     return lines
 

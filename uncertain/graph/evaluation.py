@@ -8,18 +8,19 @@ import numpy as np
 
 from ..base import EPS, Array, Value, cached_property, config
 from ..laws import NORMAL, Law
-from .groups import Copula, whitened
+from .groups import Copula, Elliptical, whitened
 from .linear import Combination
 from .model import Block, Model, Step
 from .operations.arrays import end_to_end
 from .operations.base import Flags
 from .points import Points, probe
-from .sources import Identity, Independent
+from .sources import Identity, Independent, Source
 
 FULL_CHUNK = 2**14  # draws
 _CHUNK_CELLS = 2**23
 ASTRAY = 1e5  # an estimate this far above the draws is no origin for them
 UNRESOLVED = 1e-10  # a relative spread below which rounding shows in the draws
+_FEW_FLOATS = 200
 
 
 class Outcome(NamedTuple):
@@ -48,11 +49,17 @@ class Evaluator:
     def __init__(self, model: Model, shared: bool = False, copies: int = 1) -> None:
         self.model, self.shared, self.copies = model, shared, copies
         self.blocks = _feeding_calls_first(model) if model.calls_user else model.blocks
-        self.first_row: dict[Identity, int] = {}  # by the source's identity
         self.rows = 0
+        self.rows_of: dict[Identity, range] = {}  # by the source's identity
+        self._scatter_row: dict[Identity, int] = {}  # by the ensemble: its first source's last row
         for source, _ in self.blocks:
-            self.first_row[source.uid] = self.rows
-            self.rows += 1 if shared else source.width
+            width = 1 if shared else source.width
+            if source.ensemble in self._scatter_row:
+                width -= 1
+            elif isinstance(source, Elliptical):
+                self._scatter_row[source.ensemble] = self.rows + width - 1
+            self.rows_of[source.uid] = range(self.rows, self.rows + width)
+            self.rows += width
 
     @property
     def rationed(self) -> bool:
@@ -88,6 +95,14 @@ class Evaluator:
             needed.update(args)
         return spent[::-1]
 
+    def draw(self, source: Source, points: Points, centred: bool) -> Array:
+        """Its values, or their deviations from the estimates."""
+        row = self.rows_of[source.uid].start
+        if not isinstance(source, Elliptical):
+            return source.draw(points, row, centred, self.shared)
+        deviations = source.deviations_in_ensemble(points, row, self._scatter_row[source.ensemble])
+        return deviations if centred else deviations + source.estimate[:, None]
+
     def inputs(self, points: Points, centred: bool = False) -> list[Any]:
         """A list of slots with the constants and the inputs filled in."""
         values = self.model.values
@@ -96,7 +111,7 @@ class Evaluator:
         else:
             slots = [v if type(v) is float else v[..., None] for v in values]
         for source, members in self.blocks:
-            draws = source.draw(points, self.first_row[source.uid], centred, self.shared)
+            draws = self.draw(source, points, centred)
             for index, slot in members.items():
                 slots[slot] = draws if index is None else draws.reshape(-1, points.count)[index]
         return slots
@@ -133,11 +148,15 @@ class Evaluator:
             estimates = [column(self.model.values[slot]) for slot in self.model.outputs]
             return Outcome(draws, [y - estimate for y, estimate in zip(draws, estimates)])
         slots, deviations = self.inputs(points), self.inputs(points, centred=True)
+        self.finish_finely(slots, deviations)
+        return Outcome(self._outputs(slots, points.count), self._outputs(deviations, points.count))
+
+    def finish_finely(self, slots: list[Any], deviations: list[Any]) -> None:
+        """Fill in the outputs of both lists, which hold the inputs."""
         for position, (step, spent) in enumerate(zip(self.model.steps, self._spent)):
             slots[step[0]], deviations[step[0]] = self._fine_step(position, slots, deviations)
             for arg in spent:
                 slots[arg] = deviations[arg] = None
-        return Outcome(self._outputs(slots, points.count), self._outputs(deviations, points.count))
 
     def _fine_step(
         self, position: int, slots: list[Any], deviations: list[Any]
@@ -145,6 +164,10 @@ class Evaluator:
         """Where slope × deviation agrees with the plain result to rounding, it has more digits."""
         step = slot, op, args = self.model.steps[position]
         estimate, at = column(self.model.values[slot]), [slots[arg] for arg in args]
+        if op.picks:
+            exact = [self._with_rounding(arg, slots[arg], deviations[arg]) for arg in args]
+            picked = op.evaluate(*exact)
+            return picked.real, (picked.real - estimate) + picked.imag
         direct = op.evaluate(*at)
         if op.elementwise:
             middle = [x - deviations[arg] / 2 for x, arg in zip(at, args)]
@@ -160,6 +183,17 @@ class Evaluator:
         return np.where(agree, estimate + linear, direct), np.where(
             agree, linear, direct - estimate
         )
+
+    def _with_rounding(self, slot: int, draws: Array, deviations: Array) -> Any:
+        """The draws, and as their imaginary part what rounding took from them.
+
+        NumPy orders complex numbers by the real part and then the imaginary one, so these compare
+        as the unrounded draws would.
+        """
+        lost = deviations - (draws - column(self.model.values[slot]))
+        lost = np.where(np.isfinite(lost), lost, 0.0)
+        nearest = draws + lost
+        return nearest + 1j * (lost - np.nan_to_num(nearest - draws))
 
     def _tangent(self, position: int, step: Step, deviations: Any) -> Any:
         slot, op, args = step
@@ -210,17 +244,25 @@ class Evaluator:
 
     @cached_property
     def needs_deviations(self) -> bool:
-        """Whether some step varies too little for float64, so that deviations must be carried.
+        """Whether some step varies too little for float64, so that deviations must be carried."""
+        return bool(self._unresolved)
 
-        One that stood still on a point mass, or on a flat part of its function, does not count.
-        """
+    def is_rounded(self, slot: int) -> bool:
+        """Whether its draws take only a few different floats."""
+        if slot not in self._unresolved:
+            return False
+        return _any(self.spreads[slot] < _FEW_FLOATS * EPS * abs(self.model.values[slot]))
+
+    @cached_property
+    def _unresolved(self) -> set[int]:
+        """A slot that stood still on a point mass, or on a flat part of its function, is not."""
         model, spreads = self.model, self.spreads
         slots = enumerate(zip(spreads, model.values, model.varying))
         still = {
             i for i, (s, value, varies) in slots if varies and _any(s < UNRESOLVED * abs(value))
         }
         if not (still := {slot for slot in still if not np.all(self.is_astray(slot))}):
-            return False
+            return still
         flat = {
             slot
             for source, members in self.blocks
@@ -231,7 +273,7 @@ class Evaluator:
         for slot, op, args in model.steps:
             if op.kinked or any(arg in flat and _any(spreads[arg] == 0) for arg in args):
                 flat.add(slot)
-        return bool(still - flat)
+        return still - flat
 
     def rounding_noise(self) -> float:
         """How much the first output, a scalar, varies from rounding alone."""
@@ -253,11 +295,11 @@ class Evaluator:
 
     def unbounded_rows(self, but: Law | None = None) -> list[int]:
         return [
-            self.first_row[source.uid] + offset
+            row
             for source, _ in self.blocks
             if not (isinstance(source, Independent) and max(map(abs, source.law.support)) < 4)
             if getattr(source, "law", source) is not but
-            for offset in range(1 if self.shared else source.width)
+            for row in self.rows_of[source.uid]
         ]
 
     def direction(self, gradient: Combination) -> Array:
@@ -265,7 +307,7 @@ class Evaluator:
         direction = np.zeros(self.rows)
         for source, coefficients in gradient:
             slopes = whitened(source, coefficients, source.u)[: source.width]
-            direction[self.first_row[source.uid] :][: len(slopes)] = slopes
+            direction[self.rows_of[source.uid].start :][: len(slopes)] = slopes
         return direction
 
     def at_scores(self, function: Callable[[Points], Array]) -> Callable[[Array], Array]:

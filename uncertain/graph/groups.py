@@ -12,7 +12,7 @@ from ..base import Array, Value, checks
 from ..base.numerics import matrix_sqrt, norm
 from ..laws import ARCSINE, NORMAL, SEMICIRCLE, Empirical, Term, chi_squared, student
 from .points import Points
-from .sources import Independent, Source
+from .sources import Identity, Independent, Source
 
 
 class Group(Source):
@@ -85,14 +85,36 @@ class Elliptical(Group, stored_as="elliptical"):
         return len(self.u) + (self.law is not NORMAL)
 
     def deviations(self, points: Points, row: int) -> Array:
-        end = row + len(self.u)
-        x = (self.stretch * self.u[:, None] * self.corr_sqrt) @ points.normal(slice(row, end))
+        return self.deviations_in_ensemble(points, row, row + len(self.u))
+
+    def deviations_in_ensemble(self, points: Points, row: int, scatter_row: int) -> Array:
+        """`scatter_row` draws the error of the estimate of scatter, which makes it a t law."""
+        scores = points.normal(slice(row, row + len(self.u)))
+        x = (self.stretch * self.u[:, None] * self.corr_sqrt) @ scores
         if self.law is not NORMAL:
-            x /= np.sqrt(points.of_law(chi_squared(self.t_dof), end) / self.t_dof)
+            x /= np.sqrt(points.of_law(chi_squared(self.t_dof), scatter_row) / self.t_dof)
         return x
 
     def terms(self, coefficients: Array) -> list[Term]:
         return [Term(self.law, self.stretch * norm(whitened(self, coefficients, self.u)))]
+
+
+class ReadingErrors(Elliptical, stored_as="reading errors"):
+    """The errors of new readings, whose `u` rests on the same scatter as that of `earlier`.
+
+    Together with it, and with any other such readings, they are one multivariate t.
+    """
+
+    def __init__(self, earlier: Elliptical, u: Array) -> None:
+        super().__init__(np.zeros(len(u)), u, np.eye(len(u)), earlier.dof, earlier.t_dof)
+        self.earlier = earlier
+
+    def arguments(self) -> tuple[object, ...]:
+        return self.earlier, self.u
+
+    @property
+    def ensemble(self) -> Identity:
+        return self.earlier.ensemble
 
 
 class Copula(Group, stored_as="copula"):
@@ -139,9 +161,19 @@ class Copula(Group, stored_as="copula"):
 
 
 class Rows(Group, stored_as="rows"):
-    """Each of the given joint draws, with equal probability. `limits` holds lows and highs."""
+    """Each of the given joint draws, with equal probability. `limits` holds lows and highs.
 
-    def __init__(self, rows: ArrayLike, limits: ArrayLike, dof: float = math.inf) -> None:
+    Rows that were resampled are worth only the `effective` number of draws.
+    """
+
+    def __init__(
+        self,
+        rows: ArrayLike,
+        limits: ArrayLike,
+        dof: float = math.inf,
+        effective: float | None = None,
+    ) -> None:
+        self.effective = None if effective is None else checks.positive("effective", effective)
         self.dof = checks.degrees_of_freedom(dof)
         self.rows, self.limits = (
             checks.finite_floats("rows", rows, 2),
@@ -151,7 +183,15 @@ class Rows(Group, stored_as="rows"):
         self.resolution, self.limits = 3 / len(self.rows), self.limits.reshape(2, len(self.u))
 
     def arguments(self) -> tuple[object, ...]:
-        return self.rows, self.limits, self.dof
+        return self.rows, self.limits, self.dof, self.effective
+
+    @property
+    def worth(self) -> float:  # type: ignore[override]
+        if not self.ancestors:  # the user's own draws, which are the law
+            return math.inf
+        if self.effective is None:  # from a release that warned at once of fewer than these
+            return max(len(self.rows), 2**16)
+        return min(self.effective, len(self.rows))
 
     @property
     def width(self) -> int:

@@ -9,7 +9,7 @@ from ..base import Value
 from ..base.numerics import norm
 from ..laws import NORMAL, Law, Moments, Term
 from .groups import whitened
-from .sources import Source
+from .sources import Identity, Source
 
 Combination = list[tuple[Source, Any]]
 
@@ -38,10 +38,16 @@ def bias(combination: Combination) -> float:
 def terms(combination: Combination) -> list[Term] | None:
     """The combination as independent terms, one per law, or None if a group has no closed form."""
     scales: dict[Law, list[Value]] = {}
+    by_ensemble: dict[Identity, list[Term]] = {}
     for source, coefficients in combination:
         own = source.terms(coefficients)
         if own is None:
             return None
+        if source.ensemble in by_ensemble:  # parts of one multivariate t add up to a single t
+            (earlier,), (new,) = by_ensemble[source.ensemble], own
+            own = [Term(new.law, math.hypot(earlier.scales, new.scales))]
+        by_ensemble[source.ensemble] = own
+    for own in by_ensemble.values():
         for law, scale in own:
             scales.setdefault(law, []).append(scale)
     found = []

@@ -37,7 +37,9 @@ class Drawing(NamedTuple):
 
 
 class Source(Storable):
-    """One or more variables. Two sources with equal `uid` are the same; any others independent.
+    """One or more variables. Two sources with equal `uid` are the same.
+
+    Any others are uncorrelated, and independent unless they belong to one `ensemble`.
 
     `estimate`, `u`, `std` and `bias` (mean − estimate) are floats or have the source's shape.
     `corr_sqrt` is the square root of the members' correlation matrix, or None. `ancestors` are
@@ -51,6 +53,7 @@ class Source(Storable):
     tags: dict[int | None, object]
     corr_sqrt: Array | None = None
     resolution = 0.0  # for a source made of draws: the smallest tail that they can show
+    worth = math.inf  # for draws that stand for a law: as how many independent ones they count
 
     def __init__(self, estimate: Any, tags: dict[int | None, object]) -> None:
         self.uid, self.estimate, self.ancestors, self.tags = next(_identities), estimate, (), tags
@@ -60,6 +63,11 @@ class Source(Storable):
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self.uid, self.ancestors, self.tags = state
+
+    @property
+    def ensemble(self) -> Identity:
+        """The same for all sources whose uncertainties rest on one estimate of scatter."""
+        return self.uid
 
     def check(self) -> None:
         """For a source read from a file, where the constructor has no time for checks."""

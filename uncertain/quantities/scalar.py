@@ -432,7 +432,7 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         >>> round(un.normal(0, 1).ppf(0.975), 2)
         1.96
         """
-        return self._at(checks.probabilities("p", p), lambda d, p: d.law().ppf(p))
+        return self._at(checks.probabilities("p", p), answers.Distribution.quantiles)
 
     def interval(self, p: float = 0.95, shortest: bool = False) -> tuple[float, float]:
         """A coverage interval of the real distribution.
@@ -552,7 +552,9 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         >>> round(y.compact().var, 6), round((y.compact() - y).var, 6)
         (25.0, 50.0)
         """
-        return from_source(source_of_mixture(self.mixture))
+        source = source_of_mixture(self.mixture)
+        answers.mark_as_derived(source, [])
+        return from_source(source)
 
     def unwrapped(self, period: float = math.tau) -> UncertainQuantity:
         """The same angle, within half a period of its estimate.
@@ -722,7 +724,8 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         Returns
         -------
         dict
-            From each input to a float. Any other key gives 0.
+            From each input to a float. An input that it does not read gives 0. An intermediate
+            result raises KeyError; `budget(y, by=...)` gives the sensitivity to one.
 
         Examples
         --------
@@ -907,7 +910,14 @@ class _Derivatives(dict[UncertainQuantity, float]):
         return restore, ("derivatives", list(self.items()))
 
     def __missing__(self, key: object) -> float:
-        return 0.0
+        if not isinstance(key, Node) or key._op is None:
+            return 0.0
+        if unnamed(key)._op is None:
+            return self[quantity_of(unnamed(key))]
+        raise KeyError(
+            "derivatives are by inputs, and this key is a result; budget(y, by=[result]) gives "
+            "the sensitivity to one"
+        )
 
 
 def _has_elements(value: object) -> bool:

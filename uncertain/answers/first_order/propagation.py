@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base import Array
-from ...base.numerics import norm
 from ...graph import Group, Independent, Node, cache_of, linear
 from ...graph.ancestry import related
 from ...graph.groups import whitened
@@ -54,14 +53,25 @@ def effective_dof(node: Node) -> float:
     u = uncertainty_from(slopes)
     if not 0 < u < math.inf:
         return math.inf if u == 0 else math.nan
-    inverse = 0.0
-    for source, coefficients in slopes:
-        parts = whitened(source, coefficients, source.u) / u
-        if isinstance(source, Group):
-            inverse += norm(parts) ** 4 / source.dof_of(coefficients)
-        elif isinstance(source, Independent):
-            inverse += float(np.sum(parts**4)) / source.dof
+    shares = [np.square(whitened(source, each, source.u) / u) for source, each in slopes]
+    inverse = sum(float(np.sum(share**2)) / dof for share, dof in _estimated_apart(slopes, shares))
     return 1 / inverse if inverse else math.inf
+
+
+def _estimated_apart(slopes: Combination, variances: list[Array]) -> list[tuple[Array, float]]:
+    """Each source's variances, which lie along the last axis, with those of an ensemble added up.
+
+    They come with their degrees of freedom.
+    """
+    found: dict[object, tuple[Array, float]] = {}
+    for (source, coefficients), own in zip(slopes, variances):
+        if isinstance(source, Group):
+            earlier, _ = found.get(source.ensemble, (0.0, None))
+            pooled = earlier + own.sum(axis=-1, keepdims=True)
+            found[source.ensemble] = pooled, source.dof_of(coefficients)
+        elif isinstance(source, Independent):
+            found[source.ensemble] = own, source.dof
+    return list(found.values())
 
 
 def linear_correlation(gradients: Sequence[Combination], real: bool) -> tuple[Array, Array]:
@@ -98,16 +108,14 @@ def first_order_pair(real: Node, imag: Node) -> tuple[Array, float, float]:
     if not np.isfinite(u).all() or not u.any():
         return u, *((math.nan, math.nan) if u.any() else (0.0, math.inf))
     by_source = [{source.uid: each for source, each in own} for own in slopes]
-    total, noise = np.zeros(3), 0.0
+    used, entries = [], []
     for source, _ in model.blocks:
         x, y = (own.get(source.uid, 0.0 * source.estimate) for own in by_source)
         a, b = (whitened(source, each, source.u) / u.max() for each in (x, y))
-        entries = np.array([a * a, a * b, b * b])
-        if isinstance(source, Group):
-            entries, dof = entries.sum(axis=1, keepdims=True), source.dof_of(abs(x) + abs(y))
-        else:
-            dof = getattr(source, "dof", math.inf)
-        total, noise = total + entries.sum(axis=1), noise + _total_variance(*entries).sum() / dof
+        used.append((source, abs(x) + abs(y)))
+        entries.append(np.array([a * a, a * b, b * b]))
+    total = np.hstack(entries).sum(axis=1)
+    noise = sum(_total_variance(*own).sum() / dof for own, dof in _estimated_apart(used, entries))
     r = float(np.clip(linear_correlation(slopes, real=False)[1][0, 1], -1, 1))
     return u, r, float(_total_variance(*total) / noise) if noise else math.inf
 

@@ -8,10 +8,12 @@ from ...base import Array, Value, cached_property
 from ...graph import Node, linear
 from ...graph.evaluation import Evaluator, is_rationed
 from ...graph.model import Model
+from ...graph.operations import Call
 from ...graph.passes.decomposition import Decomposition, decompose
 from ...laws import Affine, Law, Moments, Term
 from .. import targets
 from ..sampling.angles import share_across_cuts
+from ..sampling.stored_draws import StoredError
 
 T = TypeVar("T")
 _LARGEST_KEPT_MODEL = 200  # slots
@@ -152,6 +154,27 @@ class Problem:
     @cached_property
     def share_across_cuts(self) -> float:
         return share_across_cuts(self.model)
+
+    @cached_property
+    def step_on_rounded_values(self) -> str | None:
+        """The name of an operation whose kinks or steps fall between the floats of its draws."""
+        model = self.model
+        for _, op, args in model.steps:
+            may_step = isinstance(op, Call) or (op.elementwise and op.kinked and not op.switch)
+            if not may_step or not any(map(self.evaluator.is_rounded, args)):
+                continue
+            if (
+                not isinstance(op, Call)
+                or op.inspection([model.values[a] for a in args]).may_branch
+            ):
+                return op.name
+        return None
+
+    @cached_property
+    def stored_error(self) -> StoredError | None:
+        if all(source.worth == math.inf for source, _ in self.model.blocks):
+            return None
+        return None if self.evaluator.rationed else StoredError(self.evaluator)
 
     def release(self) -> None:
         """A large model is compiled anew when needed: a loop must not keep one per step."""

@@ -1,6 +1,5 @@
 """Elements that are straight between kinks and steps of one variable: moments in closed form."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,14 +12,6 @@ from ...graph.passes.jacobian import linear_moments
 from ...laws import NORMAL, UNIFORM, Law, Moments
 from .base import Problem, Route, SolvedMoments
 
-# These are linear on either side of the zero of a function of their arguments.
-_SWITCHES: dict[str, Callable[..., Array]] = {
-    "absolute": lambda x: x,
-    "maximum": np.subtract,
-    "minimum": np.subtract,
-    "both": np.subtract,
-    "where": lambda margin, a, b: margin,
-}
 _REACH = {NORMAL: 37.0, UNIFORM: 1.0}
 _MOST_STEPS, _MOST_PIECES = 64, 16
 _NARROW = 1e-6  # a shorter piece is taken as level, since rounding would make its slope
@@ -58,7 +49,7 @@ def _line(model: Model) -> _Line | None:
     """The one variable is an input, or a linear function of normal ones."""
     laws = {getattr(source, "law", None) for source, _ in model.blocks}
     bent = [step for step in model.steps if not model.is_linear(step)]
-    known = all(op.name in _SWITCHES or op.name == "margin" for _, op, _ in bent)
+    known = all(op.switch is not None for _, op, _ in bent)
     if not (bent and known and model.elementwise) or len(model.steps) > _MOST_STEPS:
         return None
     if len(model.blocks) == 1 and laws <= set(_REACH):
@@ -100,10 +91,10 @@ def _knots(model: Model, line: _Line) -> Array | None:
     reach = _REACH[line.law]
     knots = np.tile([-reach, reach], (model.values[model.outputs[0]].size, 1))
     for position, (_, op, args) in enumerate(line.steps):
-        if op.name not in _SWITCHES:
+        if op.switch is None:
             continue
         slots = _on_pieces(model, line, line.steps[:position], knots)
-        switch = _SWITCHES[op.name](*[slots[arg] for arg in args])
+        switch = op.switch(*[slots[arg] for arg in args])
         first, second = np.broadcast_to(switch, (2, *knots[:, 1:].shape))
         share = 0.25 + 0.5 * first / (first - second)
         zeros = np.where((share > 0) & (share < 1), knots[:, :-1] + share * np.diff(knots), reach)

@@ -19,7 +19,8 @@ from .base import Problem, Route
 
 _MOST_INPUTS, _HIGHEST_DEGREE = 40, 8
 _ENDS, _SCORES = np.array([0.025, 0.975]), np.array([-1.959963984540054, 1.959963984540054])
-_REACH = 3.4  # of the table, in normal scores
+_REACH, _BODY = 3.4, 2.6  # in normal scores: of the table, and of what is read from it
+_MOST_HALVINGS, _MOST_KNOTS = 12, 600
 
 
 def law(problem: Problem, draws: int) -> Affine | None:
@@ -53,8 +54,8 @@ def law(problem: Problem, draws: int) -> Affine | None:
 
 
 def _first_guess(moments: Moments) -> Array:
-    """By Cornish and Fisher, in units of the std."""
-    z, (skewness, kurtosis) = _SCORES, np.clip(moments[2:], -1.5, 1.5).tolist()
+    """By Cornish and Fisher, in units of the std. A moment that does not exist counts as 0."""
+    z, (skewness, kurtosis) = _SCORES, np.clip(np.nan_to_num(moments[2:]), -1.5, 1.5).tolist()
     z = z + (z * z - 1) * skewness / 6 + z * (z * z - 3) * kurtosis / 24
     return z - _SCORES * (2 * _SCORES**2 - 5) * skewness**2 / 36
 
@@ -63,13 +64,32 @@ def _first_guess(moments: Moments) -> Array:
 def _ends(lines: Lines, y: Array) -> tuple[Array, Array] | None:
     """Those of the 95 % interval and their errors, by Newton's method on the normal score."""
     for _ in range(20):
-        each, density = lines.cdf_and_density(y)
-        scores = table_ndtri(each.mean(axis=1))
+        each, densities = lines.cdf_and_density(y)
+        scores, density = table_ndtri(each.mean(axis=1)), densities.mean(axis=1)
         step = (_SCORES - scores) * normal_density(scores) / density
         y = y + np.clip(np.where(density > 0, step, np.sign(_SCORES - scores)), -0.2, 0.2)
         if np.abs(scores - _SCORES).max() < 0.01 and (density > 0).all():
             return y, replicate_error(each) / density
     return None
+
+
+@np.errstate(all="ignore")
+def _refined(lines: Lines, y: Array, each: Array) -> tuple[Array, Array]:
+    """With cells halved until the normal score is straight in each, also between two peaks."""
+    for _ in range(_MOST_HALVINGS):
+        y, order = np.unique(y, return_index=True)
+        each = each[order]
+        scores, widths = table_ndtri(each.mean(axis=1)), np.diff(y)
+        bends = np.pad(np.abs(np.diff(np.diff(scores) / widths)), 1)
+        # A line misses a parabola by an eighth of its width times the change of slope.
+        misses = np.minimum(widths * np.maximum(bends[:-1], bends[1:]) / 8, np.diff(scores))
+        in_body = (scores[1:] > -_BODY) & (scores[:-1] < _BODY)
+        coarse = in_body & (misses > targets.TABLE_OF_LINES)
+        if not coarse.any() or len(y) > _MOST_KNOTS:
+            break
+        middles = y[:-1][coarse] + widths[coarse] / 2
+        y, each = np.append(y, middles), np.vstack([each, lines.cdf(middles)])
+    return y, each
 
 
 class Conditional(Sampled):
@@ -100,9 +120,10 @@ class Conditional(Sampled):
             each = each[order]
             more = np.interp(np.linspace(-_REACH, _REACH, count), table_ndtri(each.mean(axis=1)), y)
             y, each = np.append(y, more), np.vstack([each, lines.cdf(more)])
+        y, each = _refined(lines, y, each)
         scores, errors = table_ndtri(each.mean(axis=1)), replicate_error(each)
         # The ends that were solved for take the place of their neighbours.
-        kept = np.abs(np.abs(scores) - _SCORES[1]) > 0.02
+        kept = np.abs(np.abs(scores) - _SCORES[1]) > 0.01
         y, scores = np.append(y[kept], self._ends), np.append(scores[kept], _SCORES)
         errors = np.append(errors[kept], replicate_error(lines.cdf(self._ends)))
         y, order = np.unique(y, return_index=True)
@@ -112,15 +133,27 @@ class Conditional(Sampled):
     def body(self) -> Tabulated:  # type: ignore[override]
         (y, scores, _), (mean, std) = self._knots, self._moments
         fine = np.union1d(np.linspace(-_REACH, _REACH, 2001), _SCORES)
-        x, below = mean + std * np.interp(fine, scores, y), table_ndtr(fine)
+        x, below = np.interp(fine, scores, y), table_ndtr(fine)
         below[np.searchsorted(fine, _SCORES)] = _ENDS
-        x, first = np.unique(x, return_index=True)
-        below = np.maximum.accumulate(below)[first]
+        within = np.abs(scores) < _REACH  # the knots too, which crowd where the scores do not
+        x, below = np.append(x, y[within]), np.append(below, table_ndtr(scores[within]))
+        x, first = np.unique(mean + std * x, return_index=True)
+        below = np.maximum.accumulate(below[first])
         return Tabulated(x, below, 1 - below)
 
     def body_errors(self, x: Array, p: Array) -> Array:
         (y, _, errors), (mean, std) = self._knots, self._moments
         return np.interp((x - mean) / std, y, errors)
+
+    @np.errstate(all="ignore")
+    def density(self, table: Tabulated, x: Array, far: bool) -> Array:
+        """The lines' own, where they agree on it."""
+        smooth, (mean, std) = super().density(table, x, far), self._moments
+        if far:
+            return smooth
+        each = self._lines.density((x - mean) / std) / std
+        own = each.mean(axis=1)
+        return np.where(replicate_error(each) < targets.DENSITY_ON_LINES * own, own, smooth)
 
     def quantile_error(self, p: float) -> float:
         if abs(min(p, 1 - p) - _ENDS[0]) < 1e-12:

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...base import Array, config
 from ...base.numerics import ndtr
-from ...graph import Points
 from ...graph.evaluation import Evaluator
 from .. import targets
+from ..sampling.heavy_tails import poles_met
 from ..sampling.lattice import lattice_points
 from ..sampling.moments import Sums, aimed, conclude, control_for, rows_to_stretch
 from ..sampling.sampler import REPLICATES
@@ -51,7 +51,7 @@ def _on_lattice(evaluator: Evaluator, size: int) -> SolvedMoments:
     deviations = evaluator.run(points).deviations[0]
     weights = np.ones(count) if points.weights is None else points.weights
     reach = None
-    if model.has_poles and _meets_a_pole(evaluator, points):
+    if model.has_poles and (model.calls_user or poles_met(evaluator, points)):
         # Beyond a pole there is no variance. What counts is what a million plain draws would show.
         (reach,) = _quantiles(np.abs(deviations), weights, [1 - targets.POLE_DEPTH])
         deviations = np.clip(deviations, -reach[..., None], reach[..., None])
@@ -68,23 +68,6 @@ def _on_lattice(evaluator: Evaluator, size: int) -> SolvedMoments:
     heavy = not all(np.isfinite(source.std).all() for source, _ in model.blocks)
     doubt = np.where(found.unstable, found.moments.std, found.std_error)
     return found if heavy else found._replace(unstable=found.unstable & False, std_error=doubt)
-
-
-def _meets_a_pole(evaluator: Evaluator, points: Points) -> bool:
-    model = evaluator.model
-    if model.calls_user:
-        return True
-    slots = evaluator.finish(evaluator.inputs(points), keep=True)
-
-    def ends(slot: int) -> Array:
-        x = np.atleast_1d(slots[slot])
-        return np.stack([np.fmin.reduce(x, axis=-1), np.fmax.reduce(x, axis=-1)], axis=-1)
-
-    return any(
-        np.isinf(op.enclose(list(map(ends, args)), len(set(args)) == 1)).any()
-        for _, op, args in model.steps
-        if op.has_pole([model.values[a] for a in args], [model.varying[a] for a in args])
-    )
 
 
 def _quantiles(draws: Array, weights: Array, levels: list[float]) -> list[Array]:

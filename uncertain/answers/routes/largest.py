@@ -21,7 +21,7 @@ def law(problem: Problem, draws: int) -> Affine | None:
     model = problem.model
     if config.current().draws or not any(op in (_MAXIMUM, _MINIMUM) for _, op, _ in model.steps):
         return None
-    if sum(source.width for source, _ in model.blocks) > _MOST_PARTS:
+    if problem.evaluator.rows > _MOST_PARTS or problem.evaluator.needs_deviations:
         return None
     node: Any = unnamed(problem.node)
     slope = 1.0

@@ -7,7 +7,7 @@ import numpy as np
 from ...base import Array, config
 from ...graph import linear
 from ...graph.model import Model, Step
-from ...graph.operations import MULTIPLY, POWER, Gather
+from ...graph.operations import Gather
 from ...graph.sources import Identity, Independent
 from ...laws import NORMAL, Affine, Term, gamma
 from ...laws.sums.convolved import law_of_sum
@@ -65,10 +65,8 @@ def _weights(model: Model, adjoints: list[Any]) -> dict[Identity, Array] | None:
 
 def _is_square(model: Model, step: Step) -> bool:
     _, op, args = step
-    if op is POWER:
-        exponent = model.values[args[1]]
-        return not model.varying[args[1]] and type(exponent) is float and exponent == 2
-    return op.name == "square" or (op is MULTIPLY and args[0] == args[1])
+    constants = [None if model.varying[arg] else model.values[arg] for arg in args]
+    return op.is_square is not None and op.is_square(len(set(args)) == 1, *constants)
 
 
 ROUTE = Route(law=law)

@@ -97,10 +97,14 @@ class Lines:
         )
 
     def cdf_and_density(self, y: Array) -> tuple[Array, Array]:
+        """Each with a row of the replicates' values for each y."""
         t, slope = self.pivots(y[:, None], True)
         density = normal_density(t) if self.law is NORMAL else self.law.pdf(self.sign * t.ravel())
         capped = np.minimum(density.reshape(t.shape), 30)  # an arcsine law has poles
-        return self._below(t), (capped * slope).mean(axis=1)
+        return self._below(t), (capped * slope).reshape(len(y), REPLICATES, -1).mean(axis=-1)
+
+    def density(self, y: Array) -> Array:
+        return in_blocks(lambda y: self.cdf_and_density(y)[1], y, 16 * self.results.shape[1])
 
 
 @np.errstate(all="ignore")

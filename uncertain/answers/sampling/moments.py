@@ -15,6 +15,7 @@ from ...laws import NORMAL, Moments
 from .. import targets
 from ..effort import Attempt, affordable, refine
 from ..routes.base import SolvedMoments
+from .heavy_tails import may_lack_a_variance
 from .sampler import REPLICATES, Stretched, replicate_error, sampler_for, turn
 
 _MOST_STRETCHED_ROWS = 256
@@ -34,7 +35,7 @@ def scalar_control(evaluator: Evaluator, gradient: linear.Combination) -> Contro
     def draws(points: Points) -> Array:
         total = np.zeros(points.count)
         for source, slopes in gradient:
-            deviations = source.draw(points, evaluator.first_row[source.uid], centred=True)
+            deviations = evaluator.draw(source, points, centred=True)
             if type(slopes) is float:
                 total += slopes * deviations
             else:
@@ -165,6 +166,11 @@ def _sample(
                 controls.add(linearised, points.weights)
         assert own is not None
         result = conclude(own, controls, control, origin, sampler.taken, stepped)
+        if model.stepped and np.any(result.unstable) and not may_lack_a_variance(model):
+            # The few draws beyond a far step are no heavy tail, unless they are very few.
+            known = result.std_error < targets.VAGUE_STD * result.moments.std
+            known &= np.isfinite(result.moments.std)
+            result = result._replace(unstable=result.unstable & ~known)
         if origin is not estimate:
             result = result._replace(bias=result.bias + (origin - estimate))
         std = result.moments.std

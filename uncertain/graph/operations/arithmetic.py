@@ -76,7 +76,7 @@ SUBTRACT = Elementwise(
 ).declare()
 MULTIPLY = Elementwise(
     "multiply", np.multiply, lambda v, x, y: (y, x), operator.mul, always, PIECEWISE,
-    linear=lambda x, y: not (x and y), commutes=True,
+    linear=lambda x, y: not (x and y), commutes=True, is_square=lambda same, x, y: same,
     weights=_product_weights, remainder=_product_remainder,
 ).declare()
 DIVIDE = Elementwise(
@@ -87,6 +87,7 @@ DIVIDE = Elementwise(
 POWER = Elementwise(
     "power", np.power, _power_partials, _power, _power_is_smooth, _power_bounds,
     pole=lambda x, y: y < 0, is_identity=lambda y: type(y) is float and y == 1,
+    is_square=lambda same, x, y: type(y) is float and y == 2,
 ).declare(np.float_power)
 NEGATIVE = Elementwise(
     "negative", np.negative, lambda v, x: (-1.0,), operator.neg, always, MONOTONE,

@@ -32,10 +32,13 @@ class Operation(Storable):
     reduces = False  # whether it makes few elements out of many
     commutes = False
     kinked = False  # whether it has a kink or a step
+    picks = False  # whether each result is one of the arguments' values, chosen by comparing
     cut = 0.0
     cost = 1  # per element and draw, in NumPy operations
     smooth: Callable[..., Flags] | None = None
+    switch: Callable[..., Value] | None = None
     is_identity: Callable[[Value], bool] | None = None
+    is_square: Callable[..., bool] | None = None
     weights: Callable[..., tuple[float, ...] | None] | None = None
 
     def value(self, *values: Value) -> Any:
@@ -78,12 +81,15 @@ class Elementwise(Operation):
     `partials(result, *arguments)`: one derivative per argument; None for a step function.
     `scalar`: the function for floats, where that is quicker or raises outside its domain.
     `smooth(*ranges)`: whether a polynomial can follow it over those ranges; None for nowhere.
-    `kinked`: for a function that is smooth only between kinks.
+    `switch(*arguments)`: for one that is linear on either side of the zero of this function.
+    `picks`: for one whose result is one of its arguments, chosen by comparing.
     `linear(*varying)`: whether it is linear in the arguments that vary.
     `pole(*values)`: whether it can blow up, given the estimates of its arguments.
     `bounds`: how to find its range over a box; None if that may be anything.
     `angle`: its least value, where it jumps; and its period, given the arguments' estimates.
     `is_identity(second)`: whether that constant second argument leaves the first as it is.
+    `is_square(same, *constants)`: whether it squares its first argument, given whether all are one
+    variable, and the values of those that are constant (None for the others).
     `weights` and `remainder` open the shortcuts of `running_sums` and `remainder_bound` to it.
     """
 
@@ -100,12 +106,14 @@ class Elementwise(Operation):
         bounds: Bounds | None = None,
         *,
         arity: int | None = None,
-        kinked: bool = False,
+        switch: Callable[..., Value] | None = None,
+        picks: bool = False,
         linear: Callable[..., bool] | None = None,
         pole: Callable[..., Flags] | None = None,
         commutes: bool = False,
         angle: tuple[float, Callable[..., float]] | None = None,
         is_identity: Callable[[Value], bool] | None = None,
+        is_square: Callable[..., bool] | None = None,
         weights: Callable[..., tuple[float, ...] | None] | None = None,
         remainder: Callable[..., float] | None = None,
     ) -> None:
@@ -113,7 +121,9 @@ class Elementwise(Operation):
         self.evaluate = evaluate  # type: ignore[method-assign]
         self.arity = arity or getattr(evaluate, "nin", None) or _count_arguments(evaluate)
         self.partials: Callable[..., tuple[Any, ...]] = partials or (lambda *_: (0.0,) * self.arity)
-        self.smooth, self.bounds, self.kinked = smooth, bounds, kinked or smooth is None
+        self.smooth, self.bounds, self.switch = smooth, bounds, switch
+        self.kinked = smooth is None or switch is not None
+        self.picks, self.is_square = picks, is_square
         self.cut, self._period = angle or (0.0, lambda *_: 0.0)
         self.linear, self.pole, self.commutes = linear, pole, commutes
         self.is_identity, self.weights, self.remainder = is_identity, weights, remainder

@@ -33,7 +33,7 @@ class Margin(Elementwise, stored_as="margin"):
             lambda v, a, b: (1.0, -1.0),
             smooth=always,
             bounds=MONOTONE,
-            kinked=True,
+            switch=lambda a, b: 1.0,  # nowhere: only a tie is off the line
         )
 
     def arguments(self) -> tuple[object, ...]:
@@ -59,7 +59,8 @@ class Select(Elementwise, stored_as="select"):
             lambda margin, a, b: np.where(margin > 0, a, np.where(margin < 0, b, np.nan)),
             lambda v, margin, a, b: (0.0, 1.0 * (margin > 0), 1.0 * (margin < 0)),
             smooth=lambda margin, a, b: OFF_ZERO(margin),
-            kinked=True,
+            switch=lambda margin, a, b: margin,
+            picks=True,
         )
 
     def value(self, *values: Value) -> Any:
@@ -87,7 +88,7 @@ BOTH = Elementwise(
     lambda v, a, b: (1.0 * (a <= b), 1.0 * (a > b)),
     smooth=always,
     bounds=MONOTONE,
-    kinked=True,
+    switch=np.subtract,
     commutes=True,
 ).declare()
 EXCEEDS, REACHES = Margin(False, False), Margin(True, True)

@@ -41,6 +41,7 @@ class Call(ArrayOperation, pickled_as="call"):
     name, arity = "wrap", None
     calls_user = True
     _inspection: Inspection | None = None
+    _workers_agree = False
 
     def __init__(self, function: Function) -> None:
         self.function = function
@@ -83,6 +84,27 @@ class Call(ArrayOperation, pickled_as="call"):
             )
             for batch, values in zip(batches, found_alone, strict=True):
                 result[..., batch], done[batch] = values, True
+        if config.current().n_jobs != 1 and not self._workers_agree:
+            self._workers_agree = self._agrees_here(args, result)
+            if not self._workers_agree:
+                done.fill(False)
+                raise ValueError(
+                    "the function gives other results in a worker process than here: something "
+                    "that it reads changes when it is pickled, or is not set up there. Use n_jobs=1"
+                )
+
+    def _agrees_here(self, args: list[Array], values: Array) -> bool:
+        """Workers get the function by pickle, which can change what it holds.
+
+        Beside results that depend on the draws, one that does not may tell of its process.
+        """
+        first = args[0].reshape(-1, values.shape[-1])[0]
+        picked = np.unique([0, first.argmin(), first.argmax()])
+        here = _each_alone(self.function, [x[..., picked] for x in args])
+        size = np.abs(here).max(axis=-1, keepdims=True, initial=0, where=np.isfinite(here))
+        agree = np.isclose(values[..., picked], here, rtol=0, atol=1e-9 * size, equal_nan=True)
+        varies = (here != here[..., :1]).any(axis=-1)
+        return bool((agree[varies] if varies.any() else agree).all())
 
     def _takes_arrays(self, args: list[Array]) -> bool:
         if self.vectorised is None:

@@ -102,12 +102,12 @@ _digamma = _special("digamma")
 # fmt: off
 #        name, partials, the function for floats, where it is smooth, its bounds
 ABSOLUTE = _declare("absolute", lambda v, x: (_sign(x),), abs, OFF_ZERO, PIECEWISE,
-                    kinked=True, also=[np.fabs])
+                    switch=np.positive, also=[np.fabs])
 _declare("radians", lambda v, x: (_DEGREE,), math.radians, always, MONOTONE,
          linear=always, also=[np.deg2rad])
 _declare("degrees", lambda v, x: (1 / _DEGREE,), math.degrees, always, MONOTONE,
          linear=always, also=[np.rad2deg])
-_declare("square", lambda v, x: (2 * x,), lambda x: x * x, always, PIECEWISE)
+_declare("square", lambda v, x: (2 * x,), lambda x: x * x, always, PIECEWISE, is_square=always)
 _declare("reciprocal", lambda v, x: (-v / x,), lambda x: 1 / x, OFF_ZERO, PIECEWISE, pole=always)
 _declare("sqrt", lambda v, x: (0.5 / v,), math.sqrt, OFF_ZERO, PIECEWISE)
 _declare("cbrt", lambda v, x: (1 / (3 * v * v),), math.cbrt, OFF_ZERO, MONOTONE)
@@ -136,8 +136,10 @@ _declare("arctan2", _angle_partials, math.atan2,
          angle=(-math.pi, lambda y, x: math.tau))
 _declare("hypot", lambda v, x, y: (x / v, y / v), math.hypot, _either_off_zero, PIECEWISE)
 _declare("logaddexp", lambda v, x, y: (np.exp(x - v), np.exp(y - v)), None, None, MONOTONE)
-_declare("minimum", lambda v, x, y: _pick(x < y, x == y), None, _apart, MONOTONE, kinked=True)
-_declare("maximum", lambda v, x, y: _pick(x > y, x == y), None, _apart, MONOTONE, kinked=True)
+_declare("minimum", lambda v, x, y: _pick(x < y, x == y), None, _apart, MONOTONE,
+         switch=np.subtract, picks=True)
+_declare("maximum", lambda v, x, y: _pick(x > y, x == y), None, _apart, MONOTONE,
+         switch=np.subtract, picks=True)
 _declare("copysign", lambda v, x, y: (_sign(x) * _sign(y), 0.0), math.copysign, None,
          _signed_bounds)
 _declare("fmod", lambda v, x, y: (1.0, -np.trunc(x / y)), math.fmod, None, remainder_bounds)

@@ -9,6 +9,7 @@ from ..linear import Combination
 from ..model import Model
 from ..nodes import Node, apply
 from ..operations import ADD, MULTIPLY, SUM, Gather
+from ..sources import Identity
 
 
 class Decomposition(NamedTuple):
@@ -55,7 +56,7 @@ def _is_used(adjoint: Value | None) -> bool:
 
 
 def _families(model: Model, outputs: list[int]) -> list[int]:
-    """A label per slot, equal for all that lies below outputs which share a source."""
+    """A label per slot, equal for all that lies below outputs which share an ensemble."""
     parent = list(range(len(model.values)))
 
     def find(slot: int) -> int:
@@ -70,9 +71,10 @@ def _families(model: Model, outputs: list[int]) -> list[int]:
                 if model.varying[arg]:
                     needed.add(arg)
                     parent[find(arg)] = find(slot)
-    for _, slots in model.blocks:
-        first, *others = slots.values()
-        for slot in others:
+    firsts: dict[Identity, int] = {}
+    for source, slots in model.blocks:
+        for slot in slots.values():
+            first = firsts.setdefault(source.ensemble, slot)
             parent[find(slot)] = find(first)
     return [find(slot) for slot in range(len(parent))]
 

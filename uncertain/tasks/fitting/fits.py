@@ -14,15 +14,14 @@ from ...graph import Elliptical, Node, lineage, value_of
 from ...quantities.array import Operand, UncertainArray, from_node
 from ...quantities.coercion import operand
 from ...quantities.interop.numpy_functions.table import implements
-from ...quantities.scalar import UncertainQuantity, members_of
+from ...quantities.scalar import members_of
 from ...quantities.wrapping.functions import wrap
 from .curves import Model, Traced, estimates_of, traced
-from .result import Fit, Parameters
+from .result import Fit, Parameters, new_ensemble
 from .solving import Solution, solve_fit
 
 _IMPLAUSIBLE = 1e-3  # a p-value of χ², from either end
 _MOST_BEND = 0.2  # of the model's change within two standard uncertainties
-_SPARE_READINGS = 28  # which `Fit.inverse` can hand out, all resting on the one scatter
 
 
 def fit(
@@ -77,18 +76,19 @@ def fit(
             break
     residuals = value_of(ys) - found.fitted
     notes: list[str] = []
-    spares: list[UncertainQuantity] = []
     if weighted:
-        p_value, parameters = _p_value(found.misfit**2, dof, notes), found.functions_of_the_data()
+        p_value, ensemble = _p_value(found.misfit**2, dof, notes), new_ensemble(dof)
+        parameters = found.functions_of_the_data()
     else:
-        p_value, (parameters, spares) = None, _from_the_scatter(found, curve, dof, labels, notes)
+        p_value = None
+        parameters, ensemble = _from_the_scatter(found, curve, dof, labels, notes)
     for note in notes:
         warn(note)
     named = Parameters(q if q.tag == name else q.named(name) for q, name in zip(parameters, labels))
     scatter = norm(residuals) / math.sqrt(dof) if dof else math.nan
     data = tuple(from_node(each) if isinstance(each, Node) else each for each in (xs, ys))
     return Fit(
-        named, found.misfit**2, dof, p_value, residuals, scatter, version, data, spares, notes
+        named, found.misfit**2, dof, p_value, residuals, scatter, version, data, ensemble, notes
     )
 
 
@@ -142,25 +142,21 @@ def _p_value(chi2: float, dof: int, notes: list[str]) -> float:
 
 def _from_the_scatter(
     found: Solution, model: Traced, dof: int, names: list[str], notes: list[str]
-) -> tuple[list[Any], list[UncertainQuantity]]:
-    """The parameters as a t law, and errors of new readings that share its estimate of scatter."""
+) -> tuple[list[Any], Elliptical]:
+    """The parameters, and the multivariate t that they are read from."""
     op, scatter = found.op, found.misfit / math.sqrt(dof)
     count, u = len(names), np.array([norm(row) for row in found.root])
     unit = found.root / u[:, None]
-    corr = np.eye(count + _SPARE_READINGS)
-    corr[:count, :count] = unit @ unit.T
+    corr = unit @ unit.T
     estimates, stds = op.estimate, scatter * u
     # Nearly collinear parameters would lose their digits in a correlation matrix.
-    collinear = np.linalg.eigvalsh(corr[:count, :count])[0] < 1e-8
+    collinear = np.linalg.eigvalsh(corr)[0] < 1e-8
     if collinear:
         estimates, stds, corr = 0 * u, np.full(count, scatter), np.eye(len(corr))
         names = [f"combination {i} of the parameters" for i in range(1, count + 1)]
-    spare = np.ones(_SPARE_READINGS)
-    group = Elliptical(
-        np.append(estimates, 0 * spare), np.append(stds, scatter * spare), corr, dof, dof
-    )
-    members = members_of(group.named([*names, *["scatter of a reading"] * _SPARE_READINGS]))
-    parameters: list[Any] = members[:count]
+    group = Elliptical(estimates, stds, corr, dof, dof)
+    members = members_of(group.named(names))
+    parameters: list[Any] = members
     if collinear:
         rows = zip(op.estimate.tolist(), found.root.tolist())
         parameters = [p + sum(a * z for a, z in zip(row, members)) for p, row in rows]
@@ -174,7 +170,7 @@ def _from_the_scatter(
             f"the model bends by {bend:.0%} within two standard uncertainties, so the parameters' "
             f"linearised law is poor. For their real one, give y as normal(y, {scatter:.3g})"
         )
-    return parameters, members[count:]
+    return parameters, group
 
 
 @np.errstate(all="ignore")

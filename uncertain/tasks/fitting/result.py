@@ -9,16 +9,24 @@ import numpy as np
 from ...answers import first_order_correlation
 from ...base import Floats, Reduced, checks, pickled_as, restore, restores, warn
 from ...formats import Grid, Heading, Report, Section, beside
-from ...graph import Node, value_of
+from ...graph import Elliptical, Node, ReadingErrors, in_order, value_of
 from ...quantities.array import Operand, from_node
 from ...quantities.coercion import operand
-from ...quantities.inputs import student_t
 from ...quantities.interop.numpy_functions import lifted
-from ...quantities.scalar import UncertainQuantity
+from ...quantities.scalar import UncertainQuantity, members_of
 from .curves import Model, called, estimates_of, traced
 from .solving import solve_for_one
 
 _MOST_LISTED_POINTS = 200
+
+
+def _differ(found: Floats, expected: Floats) -> bool:
+    return bool((np.abs(found - expected) > 1e-9 * np.nanmax(np.abs(expected))).any())
+
+
+def new_ensemble(dof: int) -> Elliptical | None:
+    """For readings that share an estimate of scatter on which no parameter rests."""
+    return Elliptical([0.0], [1.0], [[1.0]], dof, dof) if dof else None
 
 
 @restores("parameters")
@@ -68,8 +76,17 @@ class Fit(Report):
     residual_std: float
     _model: Model
     _data: tuple[Any, ...]
-    _spares: list[UncertainQuantity] = field(default_factory=list)
+    _ensemble: Elliptical | None = None  # which new readings join
     _notes: list[str] = field(default_factory=list)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_ensemble" in state:
+            return
+        # An earlier release held a stock of readings, in the first source of plain parameters.
+        del vars(self)["_spares"]
+        first_source = in_order(self.parameters)[0]._args[0]
+        vars(self)["_ensemble"] = first_source if self.p_value is None else new_ensemble(self.dof)
 
     def __call__(self, x: Operand) -> Any:
         at = operand(x)
@@ -84,12 +101,16 @@ class Fit(Report):
     def _check_apart(self, x: Floats, y: Floats) -> None:
         """A model such as a + b·(x − x[0]) is another curve for other points."""
         known, p = value_of(operand(self._data[0])), [q.n for q in self.parameters]
+        fitted = value_of(operand(self._data[1])) - self.residuals
+        if _differ(estimates_of(self._model, known, p), fitted):
+            raise ValueError(
+                "the model no longer gives what it gave when it was fitted: something that it "
+                "reads has changed, or did not survive a pickle"
+            )
         if np.array_equal(x, known):
             return
         beside_the_data = np.hstack([known, x.reshape(*known.shape[:-1], -1)])
-        apart = np.append(value_of(operand(self._data[1])) - self.residuals, y)
-        gaps = np.abs(estimates_of(self._model, beside_the_data, p) - apart)
-        if (gaps > 1e-9 * np.nanmax(np.abs(apart))).any():
+        if _differ(estimates_of(self._model, beside_the_data, p), np.append(fitted, y)):
             raise ValueError(
                 "the model does not treat each point by itself, so it is another curve at other "
                 "points: work out x[0], x.mean() and the like outside it"
@@ -143,13 +164,14 @@ class Fit(Report):
             raise ValueError("y must be one reading, or a list of readings of one unknown")
         if isinstance(values, Node):
             return np.mean(from_node(values)) if np.ndim(values._value) else from_node(values)
-        if not self.dof:
+        if self._ensemble is None:
             raise ValueError("this fit has no scatter to give a plain reading: pass a quantity")
-        if self._spares:
-            return float(np.mean(values)) + self._spares.pop() / math.sqrt(count)
         if self.p_value is None:
-            warn("after many readings of one fit, their joint degrees of freedom are overstated")
-        return student_t(np.mean(values), self.residual_std / math.sqrt(count), self.dof, "reading")
+            name, u, repeats = "scatter of a reading", self.residual_std, count
+        else:
+            name, u, repeats = "reading", self.residual_std / math.sqrt(count), 1
+        (error,) = members_of(ReadingErrors(self._ensemble, np.array([u])).named([name]))
+        return float(np.mean(values)) + error / math.sqrt(repeats)
 
     @np.errstate(all="ignore")
     def _crossing(self, level: float) -> float:

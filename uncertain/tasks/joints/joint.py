@@ -8,11 +8,11 @@ from typing import Any, overload
 
 import numpy as np
 
-from ...answers import even_deviations, even_points, real_correlation
+from ...answers import even_deviations, even_points, mark_as_derived, real_correlation
 from ...base import Array, Floats, Real, Seed, Storable, checks, config, pickled_as, warn
 from ...base.types import Data, Point, Rows
 from ...formats import Grid, Report, Section, distinct
-from ...graph import Independent, lineage
+from ...graph import Independent
 from ...laws import Law, MixtureLaw
 from ...mixture import Mixture
 from ...mixture.joint import JointMixture
@@ -156,7 +156,7 @@ class Joint(Report, Storable, stored_as="joint"):
             fitted = cls.from_samples(rows, method, names)
             law, names = fitted._law, fitted.names
         source = JointSource(law, [q.mean for q in quantities], stds)
-        source.named(names).ancestors = lineage(quantities)
+        mark_as_derived(source.named(names), quantities)
         return cls(source, method, names)
 
     @property

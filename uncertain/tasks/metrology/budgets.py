@@ -311,8 +311,7 @@ def _notes(y: UncertainQuantity, first_order: bool, p: float, expanded: float) -
     mean, std = mean_and_std(y)
     notes = []
     if first_order:
-        infinite = "is not finite (too few readings, or heavy tails)"
-        why = infinite if std == math.inf else "is too costly to split"
+        why = "does not settle" if std == math.inf else "is too costly to split"
         notes.append(f"The shares are first order, as the real variance {why}.")
     distribution_of(y).undefined_share()
     low, high = y.interval(p)

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...answers import distribution_of, mean_and_std
+from ...answers import distribution_of, mark_as_derived, mean_and_std
 from ...base import Array, checks
 from ...base.numerics import normal_density
-from ...graph import Copula, Independent, independent, lineage, unnamed
+from ...graph import Copula, Independent, independent, unnamed
 from ...laws import tabulate
 from ...quantities.scalar import UncertainQuantity, as_quantities, members_of
 from ..types import Quantities
@@ -60,7 +60,7 @@ def correlate(inputs: Quantities, correlation: "ArrayLike") -> list[UncertainQua
             members, own = [_as_member(inputs[i], int(i)) for i in tied], corr[np.ix_(tied, tied)]
             group = Copula(members, own, _latent(members, own, tied))
             group.named([inputs[i].tag for i in tied])
-            group.ancestors = lineage([inputs[i] for i in tied])
+            mark_as_derived(group, [inputs[i] for i in tied])
             for position, member in zip(tied, members_of(group)):
                 result[position] = member
     return result

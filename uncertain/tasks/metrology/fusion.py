@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...answers import distribution_of, mean_and_std
+from ...answers import distribution_of, mark_as_derived, mean_and_std
 from ...base import Array, config, warn
-from ...graph import Independent, independent, lineage
+from ...graph import Independent, independent
 from ...laws import NORMAL, Affine, Law, MixtureLaw, Tabulated
 from ...mixture import Mixture, reduce
 from ...mixture.components import multiply
@@ -60,7 +60,7 @@ def fuse(*sources: QuantityLike | Quantities, name: str | None = None) -> Uncert
     else:
         source = _product(laws)
     _check_agreement(quantities, laws, bool(exact))
-    source.ancestors = lineage(quantities)
+    mark_as_derived(source, quantities)
     return from_source(source, name)
 
 

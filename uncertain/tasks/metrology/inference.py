@@ -4,9 +4,9 @@ from typing import overload
 
 import numpy as np
 
-from ...answers import mean_and_std, posterior_group, probability, screened
+from ...answers import mark_as_derived, mean_and_std, posterior_group, probability, screened
 from ...base import warn
-from ...graph import Group, independent, lineage
+from ...graph import Group, independent
 from ...quantities.array import UncertainArray
 from ...quantities.coercion import Kind, kind_of
 from ...quantities.event import Event
@@ -81,7 +81,7 @@ def posterior(
             "the observation conflicts with the prior, which gives it almost no chance; the result "
             "is not credible"
         )
-    group.named([q.tag for q in wanted]).ancestors = lineage([predicted, observed, *wanted])
+    mark_as_derived(group.named([q.tag for q in wanted]), [predicted, observed, *wanted])
     return members_of(group)[0] if single else members_of(group)
 
 
@@ -131,7 +131,8 @@ def given(targets: UncertainQuantity | Quantities, event: Event) -> object:
         raise ValueError("the event is impossible, so nothing is left to describe")
     if not (independent(wanted, [event._margin]) or probability((~event)._margin) == 0):
         source = screened(wanted, event._margin, chance)
-        source.ancestors, tags = lineage([event._margin, *wanted]), [q.tag for q in wanted]
+        mark_as_derived(source, [event._margin, *wanted])
+        tags = [q.tag for q in wanted]
         if isinstance(source, Group):
             wanted = members_of(source.named(tags))
         else:

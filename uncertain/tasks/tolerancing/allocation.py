@@ -255,7 +255,8 @@ def _by_worst_case(parts: _Parts, limits: tuple[float, float]) -> Requirement:
             f"the target cannot be met: the centres give {centre:.6g}, outside the limits"
         )
     # A centre on a limit leaves no room, which a distance from 0 does not need.
-    room = np.subtract(limits, centre) + np.array([-1e-12, 1e-12]) * (abs(centre) or 1e-288)
+    least = 1e-14 * (abs(centre) or 1e-286)
+    room = np.array([min(limits[0] - centre, -least), max(limits[1] - centre, least)])
 
     def use(halves: Array) -> Array:
         reach = (highs - lows) / 2

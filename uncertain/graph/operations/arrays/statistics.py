@@ -37,6 +37,7 @@ class OrderStatistics(ArrayOperation, stored_as="order statistics"):
     """The values of given ranks, 0 for the least. `ranks` has a row for each lane."""
 
     name, core, reduces, kinked, cost = "order statistics", 1, True, True, 20
+    picks = True
 
     def __init__(self, ranks: Value) -> None:
         self.ranks = np.array(ranks).astype(np.intp, casting="same_kind", copy=False)
