@@ -1,29 +1,90 @@
-"""About a minute of random models: no answer is outside its accuracy without a warning."""
+"""About a minute of random models: no crash, and no answer outside its accuracy in silence."""
 
-import numpy as np
+import warnings
+from unittest import mock
+
 import pytest
-from random_models import judge
-from random_models.models import Draws, Model, Quantities
-from random_models.oracle import Oracle, widened
+from random_models import judge, makers, routes
+from random_models.closed_forms import ClosedForm, stack
+from random_models.families import AIMED_AT, USUAL, examined
+from random_models.models import Quantities
+from random_models.questions import Examiner, Question
+
+import uncertain as un
 
 
-@pytest.mark.parametrize("first", range(0, 80, 10))
-def test_no_silent_miss(first):
-    found = [each for seed in range(first, first + 10) for each in judge.verdicts(seed) or ()]
-    assert len(found) > 20
-    assert [each for each in found if each.is_miss] == []
+def faults(outcome):
+    return [each for each in outcome[0] if each.is_fault] if outcome else []
+
+
+@pytest.mark.parametrize("first", range(0, 30, 5))
+def test_no_crash_and_no_silent_miss(first):
+    outcomes = [examined(family, first + i) for i, family in enumerate(USUAL)]
+    assert sum(len(outcome[0]) for outcome in outcomes if outcome) > 30
+    assert [each for outcome in outcomes for each in faults(outcome)] == []
 
 
 @pytest.mark.parametrize("seed", [591, 3643, 4057, 5320, 5514, 10419, 20364, 22840, 31993, 45801])
 def test_models_that_are_easy_to_miss(seed):
     """A gap at an interval's end, a narrow peak, two islands, infinite draws, an open range."""
-    assert [each for each in judge.verdicts(seed) if each.is_miss] == []
+    assert faults(examined("plain", seed)) == []
+
+
+@pytest.mark.parametrize("seed", [100093, 200147, 200161])
+def test_models_where_features_meet(seed):
+    """A valley between peaks, a tail beyond the stored draws, a variance that overflows."""
+    assert faults(examined("mixed", seed)) == []
+
+
+@pytest.mark.parametrize("route", AIMED_AT)
+def test_a_seldom_used_route_is_reached(route):
+    outcomes = filter(None, (examined(AIMED_AT[route], seed) for seed in range(5)))
+    assert faults(next(outcome for outcome in outcomes if route in outcome[1])) == []
+
+
+def test_the_usual_families_reach_the_other_routes():
+    """A new route needs a family that is aimed at it, or a seed here that reaches it."""
+    cases = [("mixed", 100093), ("clipped", 1), ("rising", 1), ("discrete", 1)]
+    reached = set().union(*[examined(*case)[1] for case in cases])
+    assert reached | set(AIMED_AT) == set(routes.NAMES.values())
+
+
+GIVE_NO_NEW_QUANTITY = """
+    DomainWarning Event Mixture NonlinearityWarning UncertaintyWarning UnstableMomentsWarning
+    allocate budget configure correlation correlation_matrix covariance covariance_matrix
+    decision_risk guard_band kl_divergence nan_if_exception nominal_value normality_test plot
+    read_samples sample settings stackup std_dev umath validate_gum
+"""
+
+
+def test_every_public_way_to_a_quantity_is_in_the_generator():
+    used = set()
+
+    class Watched:
+        def __getattr__(self, name):
+            used.add(name)
+            return getattr(un, name)
+
+    with (
+        mock.patch.object(makers, "un", Watched()),
+        mock.patch("random_models.laws.un", Watched()),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        made = [q for maker in makers.MAKERS.values() for q in Quantities().made_by(maker)]
+    assert all(isinstance(q, un.UncertainQuantity) for q in made)
+    assert set(un.__all__) - used == set(GIVE_NO_NEW_QUANTITY.split())
 
 
 def test_the_judge_sees_a_small_fault():
-    model = next(m for m in map(Model, range(99)) if m.build(Quantities()) and m.kind == "sum")
-    y, (scores, weights) = model.build(Quantities()), widened(model.rows)
-    oracle = Oracle(model.build(Draws(scores)), weights)
-    shifted = y + 0.02 * np.ptp(y.interval())
-    assert max(off for _, off, _, _ in judge.judged(model, y, oracle)) < 1
-    assert max(off for _, off, _, _ in judge.judged(model, shifted, oracle)) > 1
+    model = ClosedForm(0, stack)
+    y, oracle = model.with_oracle()
+    questions = list(Examiner(model, oracle).of_a_scalar())
+    wider = y.mean + 1.002 * (y - y.mean)
+    assert not any(judge.judged(question, y).is_fault for question in questions)
+    missed = {q.name[:4] for q in questions if judge.judged(q, wider).is_miss}
+    assert missed >= {"mome", "inte", "prob"}
+
+
+def test_the_judge_sees_a_crash():
+    y = un.normal(0, 1)
+    assert judge.judged(Question("", lambda y: y.ppf(2), [(0, 0, 0)], 1), y).is_fault

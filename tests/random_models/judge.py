@@ -1,16 +1,21 @@
 """Asks a model its questions, and holds each answer to the documented accuracy."""
 
+import copy
 import re
+import traceback
 import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from .models import Draws, Model, Quantities
-from .oracle import Oracle, widened
+from . import routes
+from .makers import through_a_pickle, through_an_archive
+from .questions import Examiner
 
-DOUBT = re.compile("known only|do not settle|upper bound|do not reach|are rough")
+DOUBT = re.compile("known only|do not settle|upper bound|do not reach|are rough|is off by")
 SIGMAS = 5  # of the oracle's own error, which eight replicates tell only roughly
+REFUSALS = re.compile("is undefined|holds a missing value|holds a user's function")
+COPIERS = {"copy": copy.deepcopy, "pickle": through_a_pickle, "archive": through_an_archive}
 
 
 class Verdict(NamedTuple):
@@ -19,11 +24,12 @@ class Verdict(NamedTuple):
     An answer is `sure` to be right if the oracle is precise enough to show that.
     """
 
-    seed: int
     question: str
-    off: float
-    sure: bool
-    warned: bool
+    off: float = 0.0
+    sure: bool = False
+    warned: bool = False
+    refusal: str = ""  # one of the library's clear errors
+    crash: str = ""  # any other exception, or a warning of NumPy's
 
     @property
     def is_miss(self):
@@ -33,83 +39,100 @@ class Verdict(NamedTuple):
     def is_needless(self):
         return self.warned and self.sure
 
+    @property
+    def is_fault(self):
+        return self.is_miss or bool(self.crash)
 
-def asked(question):
+
+def is_clear(error):
+    """An inner check that fails is no clear error, although the library raises it."""
+    return isinstance(error, ValueError) and bool(REFUSALS.search(str(error)))
+
+
+def failure(name, error):
+    if is_clear(error):
+        return Verdict(name, refusal=str(error))
+    last = traceback.extract_tb(error.__traceback__)[-1]
+    return Verdict(name, crash=f"{error!r} in {last.name}, line {last.lineno}")
+
+
+def asked(ask, y):
     with warnings.catch_warnings(record=True, action="always") as caught:
-        answer = question()
+        warnings.filterwarnings("error", category=RuntimeWarning)
+        answer = np.atleast_1d(ask(y))
     return answer, any(DOUBT.search(str(each.message)) for each in caught)
 
 
-@np.errstate(all="ignore")
-def verdicts(seed):
-    """None for a model that is undefined at its estimates or nearly everywhere, or constant."""
-    model = Model(seed)
+def judged(question, y, lasting_doubt=False):
     try:
-        y = model.build(Quantities())
-    except (ValueError, ArithmeticError):
-        return None
-    scores, weights = widened(model.rows)
-    draws = np.atleast_2d(model.build(Draws(scores)))
-    oracle = Oracle(draws[-1], weights)
-    low, high = (oracle.quantile(1e-7, upper)[0] for upper in (False, True))
+        answer, warned = asked(question.ask, y)
+    except Exception as error:
+        return failure(question.name, error)
+    least, greatest, error = np.transpose(question.truths)
+    with np.errstate(all="ignore"):
+        gap = np.fmax(np.fmax(least - answer, answer - greatest), 0)
+        gap = np.where(np.isnan(answer), np.inf, gap)
+        off = np.nan_to_num((gap - SIGMAS * error) / question.allowed, posinf=1e99).max()
+    sure = bool((gap + 2 * error < question.allowed).all())
+    return Verdict(question.name, float(off), sure and warned, warned or lasting_doubt)
+
+
+def verdicts(model):
+    """And the routes that answered.
+
+    None for a model that is undefined at its estimates or nearly everywhere, or constant.
+    """
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            y, oracle = model.with_oracle()
+    except Exception as error:
+        as_a_float_would = isinstance(error, ArithmeticError) or is_clear(error)
+        return None if as_a_float_would else ([failure("building", error)], set())
+    with np.errstate(all="ignore"):
+        low, high = (oracle.quantile(1e-7, upper)[0] for upper in (False, True))
     if not (oracle.defined > 0.05 and high - low > 1e-11 * max(-low, high, 1e-3)):
         return None
-    return [Verdict(seed, *found) for found in judged(model, y, oracle)]
+    with np.errstate(all="ignore"):
+        examiner = Examiner(model, oracle)
+        of_the_array = list(examiner.of_the_array()) if model.kind == "elements" else []
+        questions = list(examiner.of_a_scalar())
+    with routes.recorded() as answered:
+        found = [judged(question, y) for question in of_the_array]
+        y = y[-1] if of_the_array else y
+        found += _in_turn(questions, y)
+    found += _of_a_copy(questions, y, model.rng)
+    if answered - {"monte_carlo", "few_draws"}:
+        found += _against_the_sampler(y, examiner.accuracy)
+    return found, answered
 
 
-def _compared(name, question, truths, allowed):
-    """`truths` has a least and a greatest right value, and the oracle's error, per number."""
-    answer, warned = asked(question)
-    least, greatest, error = np.transpose(truths)
-    gap = np.maximum(np.maximum(least - answer, answer - greatest), 0)
-    gap = np.where(np.isnan(answer), np.inf, gap)
-    off = np.nan_to_num((gap - SIGMAS * error) / allowed, posinf=1e99).max()
-    return name, off, bool((gap + 2 * error < allowed).all()), warned
+def _in_turn(questions, y):
+    """What holds for the quantity as a whole is said only once, with its first answer."""
+    found = []
+    for question in questions:
+        told = any(each.warned for each in found if each.question == "moments")
+        found.append(judged(question, y, lasting_doubt=told and question.name == "text"))
+    return found
 
 
-def judged(model, y, oracle):
-    std, linear = oracle.std[0], model.kind == "sum"
-    moments = [
-        (x, x, error + 1e-15 * abs(oracle.mean[0])) for x, error in (oracle.mean, oracle.std)
-    ]
-    settled = oracle.std[1] < 0.02 * std
-    if model.kind == "elements":
-        if settled:
-            yield _compared(
-                "means", lambda: np.array([y.means[-1], y.stds[-1]]), moments, 0.01 * std
-            )
-        y = y[-1]
-    if settled:
-        yield _compared("moments", lambda: np.array([y.mean, y.std]), moments, 0.001 * std)
-    ends = []
-    for upper in (False, True):
-        x, error = oracle.quantile(0.025, upper)
-        # Where the CDF is flat at just 2.5 %, as for 40 samples, either end of the flat is right.
-        flat = [oracle.quantile(0.025 * k, upper)[0] for k in (0.998, 1.002)] * model.has_atoms
-        ends.append((min([x, *flat]), max([x, *flat]), error + 1e-15 * abs(x)))
-    unit = std if settled else ends[1][0] - ends[0][0] or std
-    yield _compared(
-        "interval", lambda: np.array(y.interval()), ends, (0.002 if linear else 0.005) * unit
-    )
+def _of_a_copy(questions, y, rng):
+    """Three of the questions again."""
+    way = str(rng.choice(list(COPIERS)))
+    try:
+        again = COPIERS[way](y)
+    except Exception as error:
+        return [failure(way, error)]
+    picked = [questions[i] for i in rng.choice(len(questions), 3, replace=False)]
+    found = _in_turn([q._replace(name=f"{q.name} after a {way}") for q in picked], again)
+    if again is y:  # which has given its lasting warnings already
+        return [each._replace(off=0.0) for each in found]
+    return found
 
-    upper = bool(model.rng.integers(2))
-    for level in (0.1, 3e-3, 1e-4, 1e-6):
-        x = oracle.quantile(level, upper)[0]
-        # Rounding moves a value by this much, but must not lose a point mass.
-        blur = (1 if upper else -1) * 4e-15 * max(abs(x), 1 if linear else 1e-290)
-        most, error = oracle.tail(x - blur, upper)
-        least = oracle.tail(x if model.has_atoms else x + blur, upper)[0]
 
-        def tail(y=y, x=x, upper=upper):
-            return y.prob(low=x) if upper else y.prob(high=x)
-
-        name, allowed = f"tail {'≥' if upper else '≤'} {x!r}", (0.02 if linear else 0.05) * most
-        if most > 5e-7:
-            yield _compared(name, tail, [(least, most, error)], allowed)
-        if (
-            linear and level == 1e-4 and least == most and model.seed % 4 == 0
-        ):  # convolution against sampling
-            convolved, warned = asked(tail)
-            sampled = np.maximum(y, -np.inf)
-            truth = [(convolved, convolved, np.inf if warned else 0)]
-            yield _compared(f"routes, {name}", lambda: tail(sampled), truth, 0.07 * convolved)  # noqa: B023
+def _against_the_sampler(y, accuracy):
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            gaps = list(routes.gaps_to_the_sampler(y, accuracy))
+    except Exception as error:
+        return [failure("the sampler", error)]
+    return [Verdict(f"{name} against the sampler", float(off)) for name, off in gaps]

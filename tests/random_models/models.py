@@ -6,6 +6,8 @@ from scipy import special
 import uncertain as un
 
 from .laws import HEAVY, LAWS, LIGHT, WITH_ATOMS
+from .makers import MAKERS
+from .oracle import MOST_ROWS, Oracle, widened
 
 
 def by_name(name):
@@ -46,6 +48,10 @@ class Quantities:
     def input(self, law):
         return LAWS[law][0]()
 
+    def made_by(self, maker):
+        made = maker.make()
+        return list(made) if isinstance(made, list | tuple) else [made]
+
     def array(self, law, count):
         ones = np.ones(count)
         return un.normal(0 * ones, 1) if law == "normal" else un.uniform(-ones, 1)
@@ -68,6 +74,10 @@ class Draws:
     def input(self, law):
         return LAWS[law][1](next(self.rows))
 
+    def made_by(self, maker):
+        made = maker.draws(*[next(self.rows) for _ in range(maker.rows)])
+        return made if isinstance(made, list) else [made]
+
     def array(self, law, count):
         return np.array([self.input(law) for _ in range(count)])
 
@@ -82,15 +92,23 @@ class Draws:
 class Model:
     """`build(maker)` makes the same choices every time, and notes them in `text`."""
 
+    KINDS = {"sum": 0.3, "formula": 0.52, "array": 0.1, "elements": 0.08}
+    stored = False
+
     def __init__(self, seed):
         self.seed = seed
+
+    def with_oracle(self):
+        """The result; and the oracle for it, or for its last element."""
+        y = self.build(Quantities())
+        scores, weights = widened(self.rows)
+        with np.errstate(all="ignore"):
+            return y, Oracle(np.atleast_2d(self.build(Draws(scores)))[-1], weights)
 
     def build(self, maker):
         self.rng, self.maker = np.random.default_rng(self.seed), maker
         self.text, self.rows, self.has_atoms = [], 0, False
-        self.kind = self.rng.choice(
-            ["sum", "formula", "array", "elements"], p=[0.3, 0.52, 0.1, 0.08]
-        )
+        self.kind = self.rng.choice(list(self.KINDS), p=list(self.KINDS.values()))
         return getattr(self, f"_{self.kind}")()
 
     def _pick(self, *tables, p=None):
@@ -151,3 +169,61 @@ class Model:
     def _array(self):
         elements = self._elements()
         return self._pick(REDUCTIONS)[1](elements)
+
+
+class Mixed(Model):
+    """Its inputs come from every feature that makes a quantity."""
+
+    def _inputs(self, count):
+        decades, found = self.rng.choice([1, 2, 2, 6]), []
+        while len(found) < count and self.rows < MOST_ROWS:
+            fitting = {name: m for name, m in MAKERS.items() if self.rows + m.rows <= MOST_ROWS}
+            _, maker = self._pick(fitting)
+            self.rows += maker.rows
+            self.has_atoms |= maker.has_atoms
+            self.stored |= maker.stored
+            found += [self._placed(x, decades) for x in self.maker.made_by(maker)]
+        return found
+
+
+class Measurement(Mixed):
+    """As a measurement model is: sums, products and quotients of inputs that are far from 0."""
+
+    KINDS = {"formula": 1.0}
+
+    def _placed(self, x, decades):
+        centre, width = self.rng.integers(1, 10), float(f"{10 ** self.rng.uniform(-3, -1):.2g}")
+        self.text.append(f"({centre} + {width} x)")
+        return float(centre) + width * x
+
+    def _formula(self):
+        y, *others = self._inputs(self.rng.integers(2, 5))
+        for x in others:
+            y = self._pick(ARITHMETIC)[1](y, x)
+        return y
+
+
+class Discrete(Model):
+    """Of inputs that take only a few values."""
+
+    KINDS = {"formula": 1.0}
+
+    def _inputs(self, count):
+        self.rows += count
+        self.has_atoms = True
+        laws = self.rng.choice(["poisson", "die", "binomial"], count).tolist()
+        self.text += laws
+        return [self._placed(self.maker.input(law), 1) for law in laws]
+
+
+class Clipped(Model):
+    """An array whose elements are straight between kinks."""
+
+    KINDS = {"elements": 1.0}
+    KINKS = {"absolute": np.absolute, "clip": STEPPED["clip"], "cap": STEPPED["cap"]}
+
+    def _steps(self, values, count):
+        y, self.has_atoms = values[0], True
+        for _ in range(count):
+            y = self._placed(self._pick(self.KINKS)[1](y), 1)
+        return y

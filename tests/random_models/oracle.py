@@ -8,12 +8,14 @@ from functools import cache
 import numpy as np
 from scipy import special, stats
 
-REPLICATES, EACH = 8, 2**16
+REPLICATES, EACH, MOST_ROWS = 8, 2**16, 8
 
 
 @cache
 def _scores():
-    points = [stats.qmc.Sobol(8, bits=52, rng=seed).random(EACH) for seed in range(REPLICATES)]
+    points = [
+        stats.qmc.Sobol(MOST_ROWS, bits=52, rng=seed).random(EACH) for seed in range(REPLICATES)
+    ]
     return np.ascontiguousarray(special.ndtri(np.vstack(points)).T)
 
 
@@ -61,3 +63,14 @@ class Oracle:
         ]
         each = np.sort(self.y[range(REPLICATES), np.clip(at, 0, EACH - 1)])
         return each[REPLICATES // 2], _with_error(each)[1] * 1.25
+
+    def density(self, x):
+        """The slope of the CDF over a narrow window. A wider one shows the effect of its bends."""
+        width = self.quantile(0.1, upper=True)[0] - self.quantile(0.1, upper=False)[0]
+        slopes = []
+        for half in (width / 300, width / 100):
+            ends = np.array([row.searchsorted([x - half, x + half]) for row in self.y])
+            masses = np.diff(np.take_along_axis(self.below, ends, 1))
+            slopes.append(_with_error(masses / (2 * half)))
+        (narrow, error), (wide, _) = slopes
+        return narrow, error + abs(wide - narrow) / 4
