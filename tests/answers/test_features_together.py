@@ -164,6 +164,8 @@ def test_there_is_no_derivative_by_a_result():
     v = 3 * x
     with pytest.raises(KeyError, match="by inputs"):
         (v * v).derivatives[v]
+    with pytest.raises(KeyError, match="not by a name"):
+        v.derivatives["x"]
     assert (v * v).derivatives[x.named("x")] == approx(36)
     assert (v * v).derivatives[normal(1, 1)] == 0
 
@@ -267,3 +269,27 @@ def test_a_fit_whose_model_changed_in_a_pickle_refuses():
 
 def test_a_complex_number_lists_its_attributes():
     assert {"real", "imag"} <= set(dir(un.UncertainComplex(normal(1, 1), normal(0, 1))))
+
+
+@pytest.mark.parametrize("offset", [1e9, 1e13, F])
+def test_tails_beside_a_point_mass_at_a_large_offset(offset):
+    clipped = np.maximum(normal(offset, 0.02), offset)
+    expected = stats.norm.sf([0, 0.0625], 0, 0.02)
+    assert clipped.sf([offset, offset + 0.0625]) == approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("count", [2, 3])
+@pytest.mark.parametrize("gain", [1.0, normal(1, 0.001)])
+def test_a_stack_up_without_a_variance(count, gain):
+    y = un.from_readings(READINGS[:count]) * gain + un.tolerance(0, 0.01)
+    with pytest.warns(un.UnstableMomentsWarning):
+        text = str(un.stackup(y, 10.02, 10.06))
+    assert "worst case outside" in text and "Cpk say nothing" in text
+    assert f"{np.mean(READINGS[:count]):.3f}" in text
+
+
+def test_stored_draws_set_no_worst_case_and_plot_in_silence(untouched):
+    assert un.stackup(untouched, upper=9).worst_case == (-math.inf, math.inf)
+    assert un.stackup(np.arctan(untouched)).worst_case[1] == approx(math.pi / 2, abs=1e-3)
+    assert np.arctan(untouched).interval(0.99)[1] == approx(math.atan(2.576), abs=0.005)
+    assert "Distribution" in un.stackup(untouched).to_html()

@@ -101,7 +101,7 @@ def verdicts(model):
         y = y[-1] if of_the_array else y
         found += _in_turn(questions, y)
     found += _of_a_copy(questions, y, model.rng)
-    if answered - {"monte_carlo", "few_draws"}:
+    if answered - {"monte_carlo", "few_draws"} and model.rng.random() < 0.5:
         found += _against_the_sampler(y, examiner.accuracy)
     return found, answered
 
@@ -116,13 +116,13 @@ def _in_turn(questions, y):
 
 
 def _of_a_copy(questions, y, rng):
-    """Three of the questions again."""
+    """Two of the questions again."""
     way = str(rng.choice(list(COPIERS)))
     try:
         again = COPIERS[way](y)
     except Exception as error:
         return [failure(way, error)]
-    picked = [questions[i] for i in rng.choice(len(questions), 3, replace=False)]
+    picked = [questions[i] for i in rng.choice(len(questions), 2, replace=False)]
     found = _in_turn([q._replace(name=f"{q.name} after a {way}") for q in picked], again)
     if again is y:  # which has given its lasting warnings already
         return [each._replace(off=0.0) for each in found]

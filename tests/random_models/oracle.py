@@ -67,8 +67,10 @@ class Oracle:
     def density(self, x):
         """The slope of the CDF over a narrow window. A wider one shows the effect of its bends."""
         width = self.quantile(0.1, upper=True)[0] - self.quantile(0.1, upper=False)[0]
-        slopes = []
-        for half in (width / 300, width / 100):
+        p = self.tail(x, upper=False)[0]
+        nearest = min(abs(self.quantile(p + step, upper=False)[0] - x) for step in (-0.02, 0.02))
+        slopes, wide = [], min(width / 100, nearest or width)
+        for half in (wide / 3, wide):
             ends = np.array([row.searchsorted([x - half, x + half]) for row in self.y])
             masses = np.diff(np.take_along_axis(self.below, ends, 1))
             slopes.append(_with_error(masses / (2 * half)))

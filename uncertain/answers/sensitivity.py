@@ -9,7 +9,7 @@ import numpy as np
 from ..base import Array, cached_property, config
 from ..base.numerics import norm, plain
 from ..formats import distinct
-from ..graph import Independent, Node, Points, Source
+from ..graph import Independent, Node, Points, Rows, Source
 from ..graph.evaluation import Evaluator, column
 from ..graph.groups import whitened
 from ..graph.model import Model
@@ -94,6 +94,15 @@ class Variables:
         number, index = self.places[variable]
         source = self.model.blocks[number].source
         return float(self.members[variable].u if source.corr_sqrt is None else source.u[index])
+
+    def limits_of(self, variable: int) -> tuple[float, float]:
+        """Of one that is held as draws, they are not the range of those."""
+        number, index = self.places[variable]
+        source = self.model.blocks[number].source
+        if isinstance(source, Rows):
+            return tuple(source.limits[:, index or 0].tolist())
+        low, high = self.members[variable].support()
+        return float(low), float(high)
 
     def _joint_source(self, unit: list[int]) -> Source | None:
         """Of a unit whose variables depend on each other."""

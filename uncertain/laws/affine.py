@@ -60,6 +60,9 @@ class Affine(Law):
         size, places = abs(self.shift) + abs(self.scale) * own.size, self.shift + self.scale * own.x
         plain = (plainest(places, size) == places) & ((places - self.shift) / self.scale == own.x)
         gaps = np.diff(places[own.p > 1e-3 * own.p.max(initial=0)])
+        if not (len(gaps) or self.discrete):  # one point mass, and a density beside it
+            gaps = self.scale * np.diff(self.law.ppf(np.array([0.01, 0.99])))
+            gaps = gaps[gaps != 0]
         resolved = not len(gaps) or np.median(np.abs(gaps)) > 1e3 * EPS * size
         return size if resolved and not plain.all() else 0.0
 

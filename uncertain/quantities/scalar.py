@@ -910,6 +910,8 @@ class _Derivatives(dict[UncertainQuantity, float]):
         return restore, ("derivatives", list(self.items()))
 
     def __missing__(self, key: object) -> float:
+        if isinstance(key, str):
+            raise KeyError(f"derivatives are by the inputs themselves, not by a name as {key!r}")
         if not isinstance(key, Node) or key._op is None:
             return 0.0
         if unnamed(key)._op is None:

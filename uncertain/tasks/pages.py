@@ -7,6 +7,7 @@ import numpy as np
 
 from ..answers import distribution_of
 from ..base import Array
+from ..base.warnings import UncertaintyWarning, ignoring
 from ..formats import Heading, Picture, Section, charts
 from ..mixture import Mixture
 from ..quantities.scalar import UncertainQuantity
@@ -14,7 +15,9 @@ from ..quantities.scalar import UncertainQuantity
 
 def span(q: UncertainQuantity | Mixture) -> Array:
     """Nearly all of a light-tailed law, and the bulk of a heavy-tailed one."""
-    far_low, low, high, far_high = q.ppf([0.0005, 0.025, 0.975, 0.9995])
+    q.ppf(0.5)  # which tells of what holds for the whole law
+    with ignoring(UncertaintyWarning):  # the frame of a picture need not be accurate
+        far_low, low, high, far_high = q.ppf([0.0005, 0.025, 0.975, 0.9995])
     width = high - low or far_high - far_low
     start, end = max(far_low, low - width), min(far_high, high + width)
     return np.linspace(start - 0.08 * width, end + 0.08 * width, 601)

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...graph import Independent
+from ...base import Array
+from ...graph import Independent, Points, Rows
 from ...graph.points import GivenValues
-from ...laws import Affine, Atoms, Tabulated
+from ...laws import Affine, Atoms, Empirical, Tabulated
 from ...laws.atoms import merged
 from ...laws.base import weighted_moments
 from .. import targets
@@ -65,7 +66,23 @@ def moments(problem: Problem) -> SolvedMoments | None:
     return SolvedMoments(own, bias, "exact", undefined=undefined, unstable=unstable)
 
 
+def _on_stored_rows(problem: Problem) -> Array | None:
+    """The model at each row, if it reads nothing but the stored draws of one source."""
+    model, evaluator = problem.model, problem.evaluator
+    source = model.blocks[0].source if len(model.blocks) == 1 else None
+    if not isinstance(source, Rows) or model.calls_user or evaluator.needs_deviations:
+        return None
+    count = len(source.rows)
+    if count > affordable(evaluator, targets.COMBINATIONS) or model.stepped:
+        return None
+    picks = np.array_split((np.arange(count) + 0.5) / count, math.ceil(count / evaluator.chunk))
+    draws = np.concatenate([evaluator.values(Points(u=each[None]))[0] for each in picks])
+    return draws if np.isfinite(draws).all() else None
+
+
 def law(problem: Problem, draws: int) -> Affine | None:
+    if (on_rows := _on_stored_rows(problem)) is not None:
+        return Affine(Empirical(on_rows), 0.0, 1.0)
     found = _outcomes(problem)
     return None if found is None else Affine(Tabulated.from_atoms(found[0]), 0.0, 1.0)
 

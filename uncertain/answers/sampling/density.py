@@ -8,7 +8,7 @@ from ...base import Array
 from ...base.numerics import ndtr, normal_density, normal_score
 from ...laws import Tabulated
 
-_WINDOWS = (0.002, 0.006, 0.015, 0.04, 0.1, 0.3, 0.8)  # in normal score, to each side
+_WINDOWS = (0.015, 0.04, 0.1, 0.3, 0.8)  # in normal score, to each side
 _OFFSETS = np.linspace(-1, 1, 13)
 _SLOPE = np.linalg.pinv(np.vander(_OFFSETS, 4))[-2]  # of a cubic through values at the offsets
 
@@ -33,12 +33,12 @@ def smooth_density(table: Tabulated, x: Array, draws: Callable[[Array], Array]) 
     here = np.interp(x, knots, scores)
     count, trust = total * draws(total * ndtr(-np.abs(here))) * normal_density(here), 1.0
     slope, noise = np.zeros(len(x)), np.full(len(x), np.inf)
-    for window in _WINDOWS if draws(np.array(0.5)) < 2**15 else _WINDOWS[:-1]:
+    for window in _WINDOWS[: 5 if draws(np.array(0.5)) < 2**15 else 4]:
         low, high = (np.interp(here + side, scores, knots) for side in (-window, window))
         half = np.minimum(x - low, high - x)
         around = np.interp(x[:, None] + half[:, None] * _OFFSETS, knots, scores)
         wider = np.nan_to_num((around - here[:, None]) @ _SLOPE / half, posinf=0, neginf=0)
-        trust = trust * np.exp(-(np.nan_to_num((wider - slope) / (3.5 * noise)) ** 4))
+        trust = trust * np.exp(-(np.nan_to_num((wider - slope) / (2.5 * noise)) ** 4))
         slope = slope + trust * (wider - slope)
         held = count * (around[:, -1] - around[:, 0])
         noise = np.where(held > 8, 1.2 * np.abs(slope) / np.sqrt(held), np.inf)

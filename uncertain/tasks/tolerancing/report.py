@@ -1,6 +1,7 @@
 """The result of a stack-up, as text and as a page for a design review."""
 
 import itertools
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -106,11 +107,18 @@ class Stackup(Report):
         """A formula's result need not have the unit of its parts."""
         return sheet.unit if (sheet := self._sheet) and not sheet.formula else None
 
+    @property
+    def _spread(self) -> float:
+        """Which sets the digits: the std, or where that is infinite, what RSS takes for it."""
+        first_order = (self.rss[1] - self.rss[0]) / 6
+        return next((x for x in (self.std, first_order) if math.isfinite(x)), 0.0)
+
     def _is_within(self, ends: tuple[float, float]) -> bool | None:
         """None without limits. A range that ends on a limit is within, whatever the rounding."""
         if self.lower is None and self.upper is None:
             return None
-        slack = 1e-9 * min(ends[1] - ends[0], 1e3 * self.std) + 1e-14 * abs(self.mean)
+        size = abs(self.mean if self.std < math.inf else self.nominal)
+        slack = 1e-9 * min(ends[1] - ends[0], 1e3 * self._spread) + 1e-14 * size
         above = self.lower is None or ends[0] >= self.lower - slack
         return bool(above and (self.upper is None or ends[1] <= self.upper + slack))
 
@@ -130,7 +138,7 @@ class Stackup(Report):
         return Verdict(text, None if worst != rss else worst)
 
     def _shown(self, *values: float) -> str:
-        return " to ".join(beside(value, self.std, 3) for value in values)
+        return " to ".join(beside(value, self._spread, 3) for value in values)
 
     def _figures(self) -> Grid:
         rows = [

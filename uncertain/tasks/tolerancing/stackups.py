@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...answers import NOTICEABLE_SHARE, Variables, distribution_of, worst_case
+from ...answers import NOTICEABLE_SHARE, Variables, distribution_of, mean_and_std, worst_case
 from ...base import Array, Real, checks
 from ...base.numerics import norm
 from ...formats import Grid, beside
@@ -26,7 +26,10 @@ def limits_for(y: UncertainQuantity, lower: Real | None, upper: Real | None) -> 
 
 
 def drawings_of(variables: Variables) -> list[Drawing]:
-    return [m.drawing or Drawing(m.estimate, *map(float, m.support())) for m in variables.members]
+    return [
+        member.drawing or Drawing(member.estimate, *variables.limits_of(i))
+        for i, member in enumerate(variables.members)
+    ]
 
 
 def stackup(y: QuantityLike, lower: Real | None = None, upper: Real | None = None) -> Stackup:
@@ -61,7 +64,7 @@ def stackup(y: QuantityLike, lower: Real | None = None, upper: Real | None = Non
     """
     y = as_quantity("y", y)
     low, high = limits_for(y, lower, upper)
-    mean, std, distribution = y.mean, y.std, distribution_of(y)
+    mean, std, distribution = y.mean, mean_and_std(y)[1], distribution_of(y)
     below, above = (
         distribution.tail(limit, is_upper) if math.isfinite(limit) else Tail(0.0)
         for limit, is_upper in ((low, False), (high, True))
@@ -86,6 +89,8 @@ def stackup(y: QuantityLike, lower: Real | None = None, upper: Real | None = Non
     notes = [note for sheet in sheets_of(y) for note in sheet.notes]
     notes += _notes(variables, np.isinf(widths), extremes.undefined_within, undefined)
     notes += effects.notes
+    if std == math.inf:
+        notes.append("the mean and std do not settle, so Cp and Cpk say nothing; the rates hold.")
     if extremes.unproved:
         low_bound, high_bound = (beside(end, std, 3) for end in extremes.unproved)
         notes.append(
