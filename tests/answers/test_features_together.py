@@ -293,3 +293,10 @@ def test_stored_draws_set_no_worst_case_and_plot_in_silence(untouched):
     assert un.stackup(np.arctan(untouched)).worst_case[1] == approx(math.pi / 2, abs=1e-3)
     assert np.arctan(untouched).interval(0.99)[1] == approx(math.atan(2.576), abs=0.005)
     assert "Distribution" in un.stackup(untouched).to_html()
+
+
+@pytest.mark.parametrize("gap", [0.0, 0.3])
+def test_offsets_that_cancel_leave_a_point_mass_in_its_place(gap):
+    a, b = (un.from_distribution(stats.bernoulli(0.003)) for _ in range(2))
+    y = (5 + gap + 0.0014 * a) - (5 + 0.02 * b)
+    assert y.prob(gap, gap) == approx(0.997**2)

@@ -30,10 +30,23 @@ def test_models_that_are_easy_to_miss(seed):
     assert faults(examined("plain", seed)) == []
 
 
-@pytest.mark.parametrize("seed", [100093, 200147, 200161])
-def test_models_where_features_meet(seed):
-    """A valley between peaks, a tail beyond the stored draws, a variance that overflows."""
-    assert faults(examined("mixed", seed)) == []
+FOUND = {
+    "a valley between peaks": ("mixed", 100093),
+    "a tail beyond the stored draws": ("mixed", 200147),
+    "a variance that overflows": ("mixed", 200161),
+    "the edge of the domain": ("mixed", 600148),
+    "SciPy's NaN beside a limit": ("mixed", 701174),
+    "a vast slope at the estimates": ("mixed", 601775),
+    "shares that overflow": ("mixed", 602432),
+    "point masses on the limit of a sum": ("plain", 701939),
+    "a term that never varies": ("mixed", 700919),
+    "the shortest interval of point masses": ("discrete", 700651),
+}
+
+
+@pytest.mark.parametrize("name", FOUND)
+def test_models_where_features_meet(name):
+    assert faults(examined(*FOUND[name])) == []
 
 
 @pytest.mark.parametrize("route", AIMED_AT)

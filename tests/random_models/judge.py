@@ -15,6 +15,7 @@ from .questions import Examiner
 DOUBT = re.compile("known only|do not settle|upper bound|do not reach|are rough|is off by")
 SIGMAS = 5  # of the oracle's own error, which eight replicates tell only roughly
 REFUSALS = re.compile("is undefined|holds a missing value|holds a user's function")
+READ_THE_MOMENTS = "moments", "text", "budget", "stackup"
 COPIERS = {"copy": copy.deepcopy, "pickle": through_a_pickle, "archive": through_an_archive}
 
 
@@ -110,8 +111,8 @@ def _in_turn(questions, y):
     """What holds for the quantity as a whole is said only once, with its first answer."""
     found = []
     for question in questions:
-        told = any(each.warned for each in found if each.question == "moments")
-        found.append(judged(question, y, lasting_doubt=told and question.name == "text"))
+        told = any(each.warned for each in found if each.question.startswith(READ_THE_MOMENTS))
+        found.append(judged(question, y, told and question.name.startswith(("moments", "text"))))
     return found
 
 

@@ -39,18 +39,18 @@ def of_law(law):
 
 
 def of_density(density, low, high):
-    """By the midpoint rule."""
+    """By the midpoint rule. The knots are even in x, so that no draw falls into a gap."""
 
-    def quantiles(z):
-        edges = np.linspace(low, high, 400001)
+    @cache
+    def table():
+        edges = np.linspace(low, high, 40001)
         masses = density(edges[1:] / 2 + edges[:-1] / 2)
         masses /= masses.sum()
-        lower, upper = np.append(0, masses.cumsum()), np.append(0, masses[::-1].cumsum())
-        return np.where(
-            z < 0, np.interp(below(z), lower, edges), np.interp(below(-z), upper, edges[::-1])
-        )
+        lower, upper = np.append(0, masses.cumsum()), np.append(masses[::-1].cumsum()[::-1], 0)
+        scores = np.where(lower < upper, special.ndtri(lower), -special.ndtri(upper))
+        return np.maximum.accumulate(scores.clip(-40, 40)), edges
 
-    return tabulated(quantiles)
+    return lambda z: np.interp(z, *table())
 
 
 def of_mixture(weights, means, stds):

@@ -170,19 +170,17 @@ class Examiner:
             high, high_error = self.oracle.quantile(0.05 * (1 - share), upper=True)
             widths.append((high - low, low_error + high_error + 1e-15 * abs(low)))
         width, error = min(widths)
-        # Between the shares that were tried, a gap may let it be shorter.
-        least = (
-            self.oracle.quantile(0.48, upper=True)[0] - self.oracle.quantile(0.48, upper=False)[0]
-        )
-        steps = np.abs(np.diff([each for each, _ in widths]))
-        at = widths.index((width, error))
-        least = max(least, width - steps[max(at - 1, 0) : at + 1].max())
+        allowed = 2 * self.accuracy.shortest * self.unit
 
         def ask(y):
-            return np.ptp(y.interval(shortest=True))
+            """And what it leaves out, in units that make 0.3 % as bad as the allowed width."""
+            low, high = y.interval(shortest=True)
+            blur = 1e-14 * max(abs(low), abs(high), 1)
+            below, _ = self.oracle.tail(low - blur, upper=False)
+            above, _ = self.oracle.tail(high + blur, upper=True)
+            return high - low, (below + above - 0.05) / 0.003 * allowed
 
-        allowed = 2 * self.accuracy.shortest * self.unit
-        yield Question("shortest", ask, [(least, width, error)], allowed)
+        yield Question("shortest", ask, [(0, width, error), (-math.inf, 0, 0.0)], allowed)
 
     def _budget(self):
         """Total effects add up to the whole variance, or to more where inputs interact."""

@@ -178,7 +178,9 @@ class Variables:
             return self.first_order_shares(std, real=True)
         if self.evaluator.rationed or count * self.evaluator.work > 2**24:
             return self.first_order_shares(u)
-        return self._total_effects(std)
+        effects = self._total_effects(std)
+        settled = effects.error < targets.VAGUE_STD  # not where a few vast draws carry them
+        return effects if settled else self.first_order_shares(u)
 
     def _total_effects(self, std: float) -> Shares:
         """Jansen's E[(f(A) − f(A with variable i from B))²]/2, with the variables independent."""

@@ -141,10 +141,17 @@ class SciPyLaw(SlowQuantiles, pickled_as="scipy object"):
         return value - (value > x) + 0.25 * bool(self._median % 1)
 
     def cdf(self, x: Array) -> Array:
-        return self._call("cdf", "cdf", self._rounded_down(x))
+        return self._mended(self._call("cdf", "cdf", self._rounded_down(x)), x, 0.0)
 
     def sf(self, x: Array) -> Array:
-        return self._call("sf", "ccdf", self._rounded_down(x))
+        return self._mended(self._call("sf", "ccdf", self._rounded_down(x)), x, 1.0)
+
+    def _mended(self, p: Array, x: Array, at_the_low_end: float) -> Array:
+        """SciPy gives NaN where it integrates over the last few floats before a limit."""
+        if not (failed := np.isnan(p)).any():
+            return p
+        low, high = np.isclose(x, np.array(self.support)[:, None], rtol=1e-14, atol=1e-300)
+        return np.select([failed & low, failed & high], [at_the_low_end, 1 - at_the_low_end], p)
 
     def pdf(self, x: Array) -> Array:
         return self._density_of_atoms(x) if self.discrete else self._call("pdf", "pdf", x)

@@ -6,6 +6,7 @@ from ..base import Array
 from .base import Law
 
 _STEPS = 512
+_NOISE = 0.004  # the most that the noise of draws takes from a width
 
 
 def shortest_interval(law: Law, p: float, noisy: bool = False) -> tuple[float, float]:
@@ -28,6 +29,8 @@ def shortest_interval(law: Law, p: float, noisy: bool = False) -> tuple[float, f
         share = shares[best]
     else:
         share = np.sin(_vertex(angles, widths, low, high, best, noisy)) ** 2
+        if np.ptp(ends(np.array([share]))) > widths[best] * (1 + _NOISE):
+            share = shares[best]  # the widths are jagged for real, as over a comb of peaks
     low, high = ends(np.array([share]))
     return float(low[0]), float(high[0])
 

@@ -32,7 +32,7 @@ def refit(
     centre = float(np.median(x))
     scale = float(np.abs(x - centre).mean()) or (std if 0 < std < np.inf else 1.0)
     x = (x - centre) / scale
-    moments = ((mean - centre) / scale, std / scale) if np.isfinite(std) else None
+    moments = ((mean - centre) / scale, std / scale) if 0 < std < np.inf else None
     tails = _tail_slices(lambda p: (ppf(p) - centre) / scale)
     spots, reached = _check_points(x)
     few = draws < 2**17

@@ -2,8 +2,12 @@
 
 import math
 
+import numpy as np
+
+from ...base import EPS
 from ...base.numerics import ndtri
 from ...graph import linear
+from ...graph.model import Model
 from ...graph.passes.jacobian import linear_moments
 from ...laws import Affine, Moments
 from ...laws.sums.convolved import law_of_sum, needs_draws
@@ -48,7 +52,15 @@ def law(problem: Problem, draws: int) -> Affine | None:
     terms = problem.linear_terms
     if terms is None or problem.decomposition.nonlinear or needs_draws(terms):
         return None
-    return law_of_sum(terms, problem.node._value)
+    has_atoms = all(len(law.atoms.x) for law, _ in terms)
+    return law_of_sum(terms, problem.node._value, _rounding(problem.model) if has_atoms else 0.0)
+
+
+def _rounding(model: Model) -> float:
+    """A bound on that of the estimate: each step's own, times its weight in the result."""
+    slots = zip(model.adjoints(), model.values)
+    sizes = [np.abs(weight * value).sum() for weight, value in slots if weight is not None]
+    return EPS * float(np.sum(sizes))
 
 
 def intervals(problem: Problem, p: float) -> Intervals | None:

@@ -11,6 +11,7 @@ from ...base.numerics import plain
 from ...graph import Points, linear
 from ...graph.evaluation import Evaluator
 from ...graph.passes.jacobian import linear_moments
+from ...graph.points import probe
 from ...laws import NORMAL, Moments
 from .. import targets
 from ..effort import Attempt, affordable, refine
@@ -180,7 +181,7 @@ def _sample(
             return Attempt(result._replace(mean_error=std, std_error=std, **steady), True)
         if scalar and (unsettled or result.unstable or std < 1e-12 * abs(estimate)):
             noise = 0.0 if evaluator.rationed else evaluator.rounding_noise()
-            if std <= noise and not astray:  # sin² + cos²
+            if std <= noise and not astray and not _follows_its_inputs(evaluator):  # sin² + cos²
                 exact: Any = {"moments": Moments(estimate, 0.0), "bias": 0.0, "unstable": False}
                 return Attempt(result._replace(mean_error=noise, std_error=noise, **exact), True)
         # A small undefined share is reported too, and takes more draws than the moments do.
@@ -195,6 +196,19 @@ def _sample(
     first = max(least * scalar, targets.FIRST_DRAWS[scalar, model.stepped])
     first = min(first, affordable(evaluator, targets.MOMENTS_AT_FIRST))
     return refine(attempt, first, affordable(evaluator, targets.MOMENTS_AT_MOST))
+
+
+def _follows_its_inputs(evaluator: Evaluator) -> bool:
+    """Whether close inputs give close results, which rounding noise does not.
+
+    The slopes at the estimates can make any spread pass for noise, as for x % y with y near 0.
+    """
+    if evaluator.rationed:
+        return False
+    z = probe(evaluator.rows).normal(slice(evaluator.rows))
+    here, beside = (evaluator.run(Points(z=each)).deviations[0] for each in (z, z + 1e-6))
+    apart = np.median(np.abs(np.diff(here)))
+    return bool(np.quantile(np.abs(beside - here), 0.9) < 1e-3 * apart)
 
 
 def conclude(
@@ -212,7 +226,10 @@ def conclude(
     bias, std = unit * means.mean(axis=-1), np.sqrt(np.maximum(variances.mean(axis=-1), 0))
     std_error = np.where(std > 0, replicate_error(variances) / (2 * std), 0.0)
     mass, mean_error = own.sums[0].sum(axis=-1), replicate_error(means)
-    if stepped:  # replicates can agree on the count of draws beyond a step, and all be off by one
+    undefined = np.where(mass == 0, 0.0, np.maximum(1 - mass / own.offered - 1e-13, 0.0))
+    # Replicates can agree on the count of draws beyond a step or the edge of the domain, and all
+    # be off by one.
+    if stepped or undefined.any():
         share = np.nan_to_num(own.largest / (raw_variance * mass))
         std_error = np.hypot(std_error, std * share / 2)
         mean_error = np.hypot(mean_error, np.nan_to_num(np.sqrt(own.largest) / mass / 2))
@@ -230,7 +247,7 @@ def conclude(
         draws,
         unit * mean_error,
         unit * std_error,
-        np.where(mass == 0, 0.0, np.maximum(1 - mass / own.offered - 1e-13, 0.0)),
+        undefined,
         unstable,
     )
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...base import Array, cached_property
+from ...base import EPS, Array, cached_property
 from ...mixture import Components, Mixture, convolve_all
 from ...mixture.components import convolve
 from ..affine import Affine
@@ -29,13 +29,17 @@ def _tolerances(p: Array) -> Array:
     return np.select([p > 0.005, p > 1e-9], [1e-3, 5e-3], 0.05)
 
 
-def law_of_sum(terms: list[Term], value: float) -> Affine:
-    """The law of value + the terms."""
+def law_of_sum(terms: list[Term], value: float, rounding: float = 0.0) -> Affine:
+    """The law of value + the terms. `rounding` is what cancellation may have done to the value."""
     if not terms:
         return Affine(EXACT, value, 1.0)
     shift = value - math.fsum(law.estimate * scales.sum() for law, scales in terms)
     if all(len(law.atoms.x) for law, _ in terms):
         size = abs(value) + sum(abs(law.estimate) * np.abs(scales).sum() for law, scales in terms)
+        finest = min(np.abs(scales).min() for _, scales in terms)
+        if 8 * EPS * size < rounding < 1e-6 * finest:  # it must not move the point masses
+            short = round(shift, -math.ceil(math.log10(100 * rounding)))
+            shift = short if abs(short - shift) <= rounding else shift
         shift = float(tidied(shift, size))
     if len(terms) == 1 and len(terms[0].scales) == 1:
         return Affine(terms[0].law, shift, float(terms[0].scales[0]))

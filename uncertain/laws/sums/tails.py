@@ -59,6 +59,8 @@ def _zoom_in(addends: Addends, sign: int, x: float, count: int, phase: float = 0
         shift += same * (
             end - sign * law.moments.mean - step * (cells @ index) if whole else step / 2
         )
+        if not cells.any():  # its point mass lies on the limit, just outside the first cell
+            return None
         masses.append(cells)
     with np.errstate(divide="ignore"):
         logs = np.log(np.array(masses))
