@@ -35,6 +35,7 @@ PICTURES = {
     "prior_and_readings": (update, "resistance (Ω)"),
     "pressure_balance": (lambda names: names["joint"], None),
     "lab_script_after": (lambda names: names["power"], "power (W)"),
+    "two_cavities": (lambda names: names["small"], "height of the warm stack (mm)"),
     "clutch": (lambda names: un.stackup(names["angle"], 6.4184, 7.6184), "contact angle (°)"),
     "hole_pattern": (position, "diameter of the zone (mm)"),
     "motor": (lambda names: un.stackup(names["gap"], lower=0), None),

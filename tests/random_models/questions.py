@@ -83,7 +83,7 @@ class Examiner:
             self._shortest: 0.25,
             self._budget: 0.25,
             self._stackup: 0.25,
-            self._mixture: 0.05,
+            self._mixture: 0.1,
         }
         for questions, share in shares.items():
             if self.rng.random() < share:
@@ -210,3 +210,13 @@ class Examiner:
             return y.mixture.sf(x) if self.upper else y.mixture.cdf(x)
 
         yield Question("mixture", tail, truths, 0.015)
+        if self.model.has_atoms:
+            return
+        for level in 0.05, 1e-3, 2e-6:
+            far = self.oracle.quantile(level, self.upper)[0]
+            limit, truth = {"low" if self.upper else "high": far}, self._tail_truth(far, True)
+
+            def compacted(y, limit=limit):
+                return y.compact().prob(**limit)
+
+            yield Question(f"compacted({limit})", compacted, [truth], 0.12 * truth[1])

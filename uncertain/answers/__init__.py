@@ -1,7 +1,7 @@
 """From a graph to a number. Code outside the engine uses these names, and no others."""
 
 from .covariance import real_correlation
-from .derived import mark_as_derived
+from .derived import input_like, mark_as_derived
 from .distribution import Distribution, distribution_of
 from .effort import Attempt, refine
 from .events import is_in_doubt, probability

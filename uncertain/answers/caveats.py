@@ -11,6 +11,7 @@ from ..base.warnings import DomainWarning, UncertaintyWarning, UnstableMomentsWa
 from ..graph import Source
 from ..laws import Tail
 from ..laws.base import weighted_moments
+from ..mixture.target import Fidelity
 from . import targets
 from .routes.base import Problem
 from .sampling.heavy_tails import causes
@@ -119,11 +120,28 @@ def rough_interval(error: float, p: float) -> Caveat | None:
     )
 
 
-def rough_mixture(error: float) -> Caveat | None:
-    if error <= targets.ROUGH_MIXTURE or config.current().max_components < 64:
+def rough_mixture(fidelity: Fidelity | None) -> Caveat | None:
+    if fidelity is None or fidelity.cdf_error <= targets.ROUGH_MIXTURE:
         return None
-    message = f"this mixture's CDF is off by up to {error:.2g}; the quantity's own .cdf is not"
-    return Caveat(message, lasting=True)
+    cap = config.current().max_components
+    return Caveat(
+        f"with at most {cap} components (max_components), this mixture's CDF is off by up to "
+        f"{fidelity.cdf_error:.2g}; the quantity's own .cdf is not",
+        lasting=True,
+    )
+
+
+def beyond_the_mixture(fidelity: Fidelity | None, below: Array, above: Array) -> Caveat | None:
+    """For points that have these probabilities below and above them."""
+    if fidelity is None:
+        return None
+    for side, tails, held in (("lower", below, fidelity.lower), ("upper", above, fidelity.upper)):
+        if (tails < held).any() or (held == 0.5 and (tails == held).any()):
+            return Caveat(
+                f"this answer rests on a fitted mixture, as from .compact(), whose {side} tail is "
+                f"known only down to {held:.2g}: ask the original quantity"
+            )
+    return None
 
 
 def cut_angle(problem: Problem) -> Caveat | None:

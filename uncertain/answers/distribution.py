@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,10 +16,11 @@ from ..laws.shortest import shortest_interval
 from ..laws.spliced import Spliced
 from ..laws.sums.convolved import needs_draws
 from ..mixture import Mixture
+from ..mixture.target import Fidelity
 from . import caveats, targets
 from .cache import cached
 from .caveats import Caveat
-from .mixtures import cdf_error, mixture_of
+from .mixtures import inherited_fidelity, mixture_of
 from .routes import ROUTES
 from .routes.base import Problem, SolvedMoments
 from .routes.enumeration import is_enumerable
@@ -125,15 +126,21 @@ class Distribution:
                 errors[smaller] = tails[smaller] * np.interp(tails[smaller], levels, relative)
         return errors
 
-    def _disclose_stored_tails(self, p: Array) -> None:
-        """Of the quantiles that have these probabilities below them."""
+    @cached_property
+    def _inherited(self) -> Fidelity | None:
+        return self._solve(inherited_fidelity) if self.problem.scalar else None
+
+    def _disclose_levels(self, p: Array) -> None:
+        """What the inputs leave in doubt of the quantiles with these probabilities below them."""
+        inner = p[(p > 0) & (p < 1)]
+        self.disclose(caveats.beyond_the_mixture(self._inherited, inner, 1 - inner))
         tails = np.maximum(np.minimum(p, 1 - p), 1e-300)
         worst = (self._stored_errors(p, upper=False) / tails).max(initial=0)
         self.disclose(caveats.rough_stored_tail(worst))
 
     def quantiles(self, p: Array) -> Array:
         x = self.law().ppf(p)
-        self._disclose_stored_tails(p)
+        self._disclose_levels(p)
         return x
 
     def moments(self) -> Moments:
@@ -165,6 +172,9 @@ class Distribution:
         """
         self.law()
         found = Tail(*np.broadcast_arrays(*self.unchecked_law.tails(x, upper, closed)))
+        asked = found.probability[np.isfinite(x)]
+        sides = (1 - asked, asked) if upper else (asked, 1 - asked)
+        self.disclose(caveats.beyond_the_mixture(self._inherited, *sides))
         inherited = self._stored_errors(found.probability, upper)
         if (unseen := inherited >= targets.UNSEEN_TAIL * found.probability).any():
             bounds = np.where(unseen, self._unsampled(x, upper), 0.0)
@@ -219,6 +229,12 @@ class Distribution:
                 found = outer
         self.disclose(caveats.rough_tail(found))
         mass = np.asarray(found.probability).item()
+        if self._inherited is not None:  # an end that leaves out next to nothing cannot matter
+            ends_levels = law.cdf(np.array([high, low]))
+            self.disclose(
+                caveats.beyond_the_mixture(self._inherited, ends_levels[:1], 1 - ends_levels[1:])
+            )
+            self._disclose_levels(ends_levels[np.minimum(ends_levels, 1 - ends_levels) > 1e-6])
         if self._stored_error is not None and not np.any(found.is_bound):
             start = law.tails(ends[0], False, not closed[0]).probability.item()
             self.disclose(
@@ -229,7 +245,7 @@ class Distribution:
     def interval(self, p: float, shortest: bool = False) -> tuple[float, float]:
         if not self.has_quantiles:
             return math.nan, math.nan
-        self._disclose_stored_tails(np.array([1 - p, 1 + p]) / 2)
+        self._disclose_levels(np.array([1 - p, 1 + p]) / 2)
         if not shortest:
             ends = (law := self.law()).central_interval(p)
             self.disclose(caveats.rough_interval(self.problem.interval_error(law, p), p))
@@ -242,7 +258,7 @@ class Distribution:
     def intervals(self, p: float) -> tuple[Array, Array]:
         """Of an array's elements."""
         found = self._solve(lambda problem: problem.intervals(p))
-        self._disclose_stored_tails(np.array([1 - p, 1 + p]) / 2)
+        self._disclose_levels(np.array([1 - p, 1 + p]) / 2)
         self.disclose(
             caveats.undefined(found.undefined),
             self._solve(caveats.cut_angle),
@@ -256,21 +272,23 @@ class Distribution:
         self.disclose(*self._of_draws)
         if self._mixture is None:
             self._mixture = self._solve(lambda p: mixture_of(p, lambda: self.unchecked_law))
-        if (fit := self._mixture).std > 1e-12 * abs(fit.mean) and not config.current().draws:
-            self.disclose(caveats.rough_mixture(cdf_error(fit._components, self.unchecked_law)))
-        return fit
+        if not config.current().draws:
+            self.disclose(caveats.rough_mixture(self._mixture._fidelity))
+        return self._mixture
 
-    def diagnose(self) -> tuple[str, int, float, float, float, float | None]:
+    def diagnose(self) -> tuple[str, int, float, float, float, float | None, Any]:
         solved = self.solved
         self.disclose()
         route = self._solve(_kind_of_law) if solved.route == "exact" else solved.route
-        fit = self._mixture
-        misfit = None if fit is None else cdf_error(fit._components, self.unchecked_law)
+        fidelity = self._inherited
+        if self._mixture is not None:
+            fidelity = self._mixture._fidelity or Fidelity(0.0, 0.0, 0.0)
+        misfit, tails = (None, None) if fidelity is None else (fidelity[0], fidelity[1:])
         errors = solved.mean_error, solved.std_error
         if (stored := self._stored_error) is not None and solved.moments.std < math.inf:
             inherited = solved.moments.std * np.array([stored.mean, stored.std])
             errors = tuple(np.hypot(errors, inherited).tolist())
-        return route, solved.draws, *errors, solved.undefined, misfit
+        return route, solved.draws, *errors, solved.undefined, misfit, tails
 
 
 def _kind_of_law(problem: Problem) -> str:

@@ -6,82 +6,147 @@ from collections.abc import Callable
 import numpy as np
 
 from ..base import Array, config
-from ..base.numerics import ndtr, ndtri
-from ..laws import Affine, Law
-from ..laws.sums.convolved import law_of_sum
-from ..mixture import Components, Mixture, convolve_all, reduce, refit, shrinking
+from ..base.numerics import norm
+from ..graph.groups import whitened
+from ..laws import NORMAL, Affine, MixtureLaw, Moments
+from ..mixture import Components, Mixture, reduce, refit
+from ..mixture.components import join
+from ..mixture.shrinking import Goal, adjusted, fewest, reweighted
+from ..mixture.target import Fidelity, Target, least
 from . import targets
+from .mixture_targets import hard_edges, target_for
 from .routes.base import Problem
-
-_MOST_REFITS = 3
-
-
-def mixture_of(problem: Problem, law: Callable[[], Affine]) -> Mixture:
-    solved, cap = problem.moments, config.current().max_components
-    mean, std = solved.moments[:2]
-    if std < 1e-12 * abs(mean):  # floats cannot tell the means of components apart
-        return Mixture([1.0], [mean], [std])
-    fitted = reduce(_components(problem, law(), cap), cap)
-    own_mean, own_std = fitted.moments()
-    off = abs(own_mean - mean) + abs(own_std - std) > 1e-13 * (std + abs(mean))
-    if off and std < math.inf and not solved.unstable:
-        fitted = fitted.with_moments(mean, std)
-    return Mixture(*_on_atoms(fitted, law().point_masses.x, min(std, fitted.moments()[1])))
+from .sampling.widened import widened_law
 
 
-def _components(problem: Problem, law: Affine, cap: int) -> Components:
-    terms, nonlinear = problem.linear_terms, problem.decomposition.nonlinear
-    pieces = len(nonlinear) + sum(len(term.scales) for term in terms or [])
-    if terms is None or pieces <= 1 or law.discrete or len(nonlinear) > _MOST_REFITS:
-        return _fewest(problem, law) or law.components
-    shift = problem.node._value - sum(term._value for term in nonlinear)
-    solved = [(piece, piece.law()) for piece in map(problem.piece, nonlinear)]
-    parts = [_fewest(piece, own) or own.components for piece, own in solved]
-    convolved = convolve_all([law_of_sum(terms, shift).components, *parts])
-    # Where poles meet, the errors of the terms add up, and one fit of the total does better.
-    if cap < 64 or (error := cdf_error(convolved, law)) < targets.MIXTURE_CDF:
-        return convolved
-    refitted = refit(law.ppf, *problem.moments.moments[:2])
-    return refitted if cdf_error(refitted, law) < error else convolved
+def mixture_of(problem: Problem, own_law: Callable[[], Affine]) -> Mixture:
+    cap, inherited = config.current().max_components, inherited_fidelity(problem)
+    moments = problem.moments.moments
+    if moments.std < 1e-12 * abs(moments.mean):  # floats cannot tell components' means apart
+        return Mixture([1.0], [moments.mean], [moments.std])
+    widened = widened_law(problem.evaluator, moments.std)
+    law = own_law() if widened is None else Affine(widened, 0.0, 1.0)
+    if (exact := _exact(law, cap)) is not None:
+        return Mixture(*exact, inherited)
+    if problem.moments.unstable:
+        moments = moments._replace(std=math.inf)
+    target = target_for(problem, law)
+    # In a loop of compactions, a skew too slight to show in one step adds up.
+    parts = _fitted(law, target, moments, cap, orders=2 if inherited is None else 4)
+    return Mixture(*parts, least([target.fidelity(parts), inherited]))
 
 
-def _fewest(problem: Problem, law: Affine) -> Components | None:
-    """A small fit by EM, reduced to the fewest components that keep the CDF and 1 ppm tails."""
-    (mean, std), scores = problem.moments.moments[:2], shrinking.SCORES
-    smooth = law.law.fitted_by_em and not (law.discrete or len(law.atoms.x))
-    if not (smooth and 0 < std < math.inf) or problem.moments.unstable:
+def inherited_fidelity(problem: Problem) -> Fidelity | None:
+    """What the inputs that are fitted mixtures leave of the promise for a scalar result."""
+    model = problem.model
+    laws = {source.uid: getattr(source, "law", None) for source, _ in model.blocks}
+    fitted = {
+        uid: law.mixture._fidelity
+        for uid, law in laws.items()
+        if isinstance(law, MixtureLaw) and law.mixture._fidelity is not None
+    }
+    if not fitted or not (std := problem.moments.moments.std) > 0:
         return None
-    # The tails take a search, which is wasted on a body with an edge or a pole.
-    body = scores[ndtr(-np.abs(scores)) > targets.RARE]
-    if not shrinking.is_mild(((inner := law.quantiles(body)) - mean) / std, body):
+    parts = {s.uid: whitened(s, slopes, s.std) / std for s, slopes in model.gradient()}
+    # What first order does not explain may come from any input, and from either of its tails.
+    unexplained = math.sqrt(max(1 - sum(norm(each) ** 2 for each in parts.values()), 0))
+    found = []
+    for uid, fidelity in fitted.items():
+        found.append(fidelity.as_a_term(float(np.sum(parts.get(uid, 0.0)))))
+        found += [fidelity.as_a_term(sign * unexplained) for sign in (1, -1)]
+    return least(found)
+
+
+def _exact(law: Affine, cap: int) -> Components | None:
+    """Of normal and mixture terms, or of point masses, if that fits within the cap."""
+    if law.law is NORMAL or isinstance(law.law, MixtureLaw):
+        parts = law.components
+    elif law.discrete and not law.sample_size and not law.has_unlisted_atoms:
+        x, p = law.point_masses.select(law.point_masses.p > 1e-18)
+        parts = Components(p, x, np.zeros(len(x)))
+    else:
         return None
-    x = law.quantiles(scores)
-    for p, error, _ in (law.tails(x[:1], upper=False), law.tails(x[-1:], upper=True)):
-        if not np.all(error < shrinking.TAIL_ERROR * p):
-            return None
-    between = np.append(
-        law.ppf(np.linspace(0.01, 0.99, 393)), np.linspace(inner[0], inner[-1], 400)
-    )
-    reached, z = law.cdf(between), (x - mean) / std
-    # EM need only come near, as it would to a thousand draws.
-    fitted = refit(lambda p: np.interp(ndtri(p), scores, z), 0.0, 1.0, draws=1000)
-    for count in shrinking.COUNTS:
-        if small := shrinking.shrink(fitted, count, z, scores):
-            small = small.affine(mean, std)
-            if np.abs(small.tail(between) - reached).max() < 1.25 * shrinking.CDF_ERROR:
-                return small
-    return None
+    if len(parts.weights) > cap:
+        parts = _without_repeats(parts)
+    return parts if 0 < len(parts.weights) <= cap and parts.weights.sum() > 1 - 1e-12 else None
 
 
-def cdf_error(fitted: Components, law: Law) -> float:
-    x = law.ppf(np.linspace(0.01, 0.99, 197))
-    return float(np.abs(fitted.tail(x) - law.cdf(x)).max())
+def _without_repeats(parts: Components) -> Components:
+    """A sum of like parts has many components that are equal but for rounding."""
+    _, means, stds = parts.standardised(*parts.moments())
+    cells = np.round(means, 10) + 1j * np.round(stds, 10)
+    _, first, groups = np.unique(cells, return_index=True, return_inverse=True)
+    return parts.select(first)._replace(weights=np.bincount(groups, parts.weights))
 
 
-def _on_atoms(fitted: Components, places: Array, std: float) -> Components:
-    """Fitting and rounding move a point mass a little, which would change P(X ≤ its place)."""
-    if not len(places) or fitted.stds.all():
-        return fitted
-    nearest = places[np.searchsorted(places[1:] / 2 + places[:-1] / 2, fitted.means)]
-    moved = (fitted.stds == 0) & (np.abs(nearest - fitted.means) < 0.01 * std)
-    return fitted._replace(means=np.where(moved, nearest, fitted.means))
+def _fitted(law: Affine, target: Target, moments: Moments, cap: int, orders: int) -> Components:
+    """The point masses, or the heaviest of too many, as they are; and a fit of the rest."""
+    places, masses = law.point_masses
+    kept = np.argsort(np.argsort(-masses)) < 3 * cap // 4
+    atoms = Components(masses[kept], places[kept], np.zeros(kept.sum()))
+    share = 1 - atoms.weights.sum()
+    if share < 1e-9:
+        return atoms
+    if len(law.atoms.x) > kept.sum():  # a smooth curve passes through the middle of each step
+        smoothed = law.atoms.p * (law.atoms.p < atoms.weights.min(initial=1))
+        steps = np.interp(target.x, law.atoms.x, smoothed, left=0, right=0)
+        target = target._replace(errors=target.errors + steps / 3)
+    rest = target
+    if kept.any():
+        below = (target.below - atoms.tail(target.x)) / share
+        above = (target.above - atoms.tail(target.x, upper=True)) / share
+        rest, orders = target._replace(below=below.clip(0, 1), above=above.clip(0, 1)), 2
+    centre, unit, raw = _frame(rest, moments, atoms, orders)
+    rest = rest._replace(x=(rest.x - centre) / unit)
+    slack, first = np.array(targets.MIXTURE_MOMENTS), _first_components(law, rest, centre, unit)
+    # A tail that cannot be held is given up, lest it spoil the rest: bounded ones first.
+    hard, bounded = hard_edges(law), np.isfinite(law.support)
+    for given_up in hard, bounded, hard | [True, False], hard | [False, True], np.ones(2, bool):
+        goal = Goal(rest, _allowed(target, given_up) / share, raw, slack[: len(raw)])
+        rich = reweighted(first, goal)
+        if goal.miss(rich) <= targets.MIXTURE_LEEWAY:
+            break
+    parts = fewest(rich, goal, cap - len(atoms.weights))
+    if goal.miss(parts) > targets.MIXTURE_LEEWAY:  # the cap is too low, and the CDF comes first
+        parts = _for_the_cdf(parts, goal, _allowed(target, np.ones(2, bool)) / share)
+    return join(atoms, parts._replace(weights=share * parts.weights).affine(centre, unit))
+
+
+def _for_the_cdf(parts: Components, goal: Goal, allowed: Array) -> Components:
+    of_the_cdf = goal._replace(allowed=allowed, moments=goal.moments[:2], slack=goal.slack[:2])
+    if of_the_cdf.miss(parts) <= targets.MIXTURE_LEEWAY:
+        return parts
+    return min(parts, adjusted(parts, of_the_cdf), key=of_the_cdf.miss)
+
+
+def _allowed(target: Target, hard: Array) -> Array:
+    """Beside a hard edge only the CDF counts. No tail is followed closer than it is known."""
+    of_the_tail = np.where(target.sides > 0, *hard) + targets.MIXTURE_TAIL * target.smaller
+    allowed = np.minimum(targets.MIXTURE_CDF, of_the_tail)
+    return np.maximum(allowed, 2 * target.errors) + 1e-9
+
+
+def _frame(
+    rest: Target, moments: Moments, atoms: Components, orders: int
+) -> tuple[float, float, Array]:
+    """A centre and a unit for the law without its point masses, and its raw moments in those."""
+    mean, std, skewness, kurtosis = moments
+    share, z = 1 - atoms.weights.sum(), (atoms.means - mean) / std
+    offset = -(atoms.weights @ z) / share
+    variance = (1 - atoms.weights @ z**2) / share - offset**2
+    if math.isfinite(std) and variance > 0 and share > 0.01:  # less cannot make up for their noise
+        mild = abs(skewness) < 1 and abs(kurtosis) < 2
+        raw = np.array([0, 1, skewness, kurtosis + 3])[: orders if mild else 2]
+        return mean + std * offset, std * math.sqrt(variance), raw
+    low, median, high = np.interp([0.16, 0.5, 0.84], rest.below, rest.x)
+    return median, (high - low) / 2 or float(np.ptp(rest.x)), np.empty(0)
+
+
+def _first_components(law: Affine, rest: Target, centre: float, unit: float) -> Components:
+    if not law.law.has_own_components:
+        below = np.maximum.accumulate(rest.below)
+        parts = refit(lambda p: np.interp(p, below, rest.x), math.nan, math.inf)
+    else:
+        parts = law.components.standardised(centre, unit)
+    wide = parts.select(parts.stds > 0)
+    return reduce(wide._replace(weights=wide.weights / wide.weights.sum()), 128)

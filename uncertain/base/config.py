@@ -109,8 +109,8 @@ def settings(
     Examples
     --------
     >>> import uncertain as un
-    >>> with un.settings(max_components=4):
-    ...     len(un.uniform(0, 1).mixture) <= 4
+    >>> with un.settings(max_components=8):
+    ...     len(un.uniform(0, 1).mixture) <= 8
     True
     """
     given = _given(seed, draws, max_components, n_jobs, printing)

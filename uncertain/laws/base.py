@@ -34,6 +34,19 @@ def weighted_moments(x: Array, weights: Array, stds: Value = 0.0) -> Moments:
     return Moments(mean, std, float(third), float(fourth - 3))
 
 
+def gauss_rule_of(x: Array, masses: Array, order: int) -> tuple[Array, Array]:
+    """By the recurrence of these points' orthogonal polynomials (Stieltjes; Golub and Welsch)."""
+    jacobi = np.zeros((order + 1, order + 1))
+    before, now = 0 * x, np.sqrt(masses / masses.sum())
+    for k in range(order):
+        jacobi[k, k] = x @ now**2
+        following = (x - jacobi[k, k]) * now - jacobi[k, k - 1] * before
+        jacobi[k + 1, k] = np.linalg.norm(following)
+        before, now = now, following / jacobi[k + 1, k]
+    points, vectors = np.linalg.eigh(jacobi[:-1, :-1])
+    return points, vectors[0] ** 2
+
+
 class Law(Storable):
     """A law on the real line. Its functions take and return one-dimensional arrays.
 
@@ -51,6 +64,7 @@ class Law(Storable):
     draws_from_uniform = False  # whether `ppf` is the quicker way to draw
     gauss_rule: Any = None  # order → nodes and weights that integrate smooth functions of the law
     atoms = NO_ATOMS  # every point mass that is known
+    has_own_components = False  # in closed form or by convolution, and so without EM
     sample_size = 0  # of a law that was read from Monte Carlo draws
     moments: Moments
 
@@ -135,11 +149,6 @@ class Law(Storable):
         if p.sum() > 1 - 1e-12:
             return of_atoms(x, p)
         return self._refit()
-
-    @property
-    def fitted_by_em(self) -> bool:
-        """Whether its components have no closed form."""
-        return self.sample_size > 0 or type(self).components is Law.components
 
     def _refit(self, for_density: bool = False) -> Components:
         mean, std = self.moments[:2]

@@ -10,7 +10,7 @@ from ..base import Array, cached_property, checks
 from ..base.numerics import ndtr, ndtri, normal_density, normal_score, solve_scores
 from ..mixture import Components
 from ..mixture.components import pool
-from .base import Law, Moments, weighted_moments
+from .base import Law, Moments, gauss_rule_of, weighted_moments
 from .score_table import SlowQuantiles
 
 _CELLS = 48
@@ -24,30 +24,19 @@ def legendre_rule(order: int) -> tuple[Array, Array]:
 
 class Bounded(Law):
     support = (-1.0, 1.0)
+    has_own_components = True
     symmetric = True
     ends_without_mass = modest_tails = True
     draws_from_uniform = True
     corners: tuple[float, ...] = (-1.0, 1.0)  # between which the density is smooth
 
     def gauss_rule(self, order: int) -> tuple[Array, Array]:  # type: ignore[override]
-        """From the recurrence of the law's orthogonal polynomials (Stieltjes; Golub and Welsch)."""
         nodes, weights = legendre_rule(48)
         corners = np.array(self.corners)
         widths = np.diff(corners)[:, None]
         x = (corners[:-1, None] + widths * (nodes + 1) / 2).ravel()
         masses = (widths * weights).ravel() * self.pdf(x)
-        jacobi, before, now = (
-            np.zeros((order + 1, order + 1)),
-            0 * x,
-            np.sqrt(masses / masses.sum()),
-        )
-        for k in range(order):
-            jacobi[k, k] = x @ now**2
-            following = (x - jacobi[k, k]) * now - jacobi[k, k - 1] * before
-            jacobi[k + 1, k] = np.linalg.norm(following)
-            before, now = now, following / jacobi[k + 1, k]
-        points, vectors = np.linalg.eigh(jacobi[:-1, :-1])
-        return points, vectors[0] ** 2
+        return gauss_rule_of(x, masses, order)
 
     @cached_property
     def components(self) -> Components:

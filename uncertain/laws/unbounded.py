@@ -10,7 +10,7 @@ from ..base.numerics import ROOT_2PI, in_blocks, ndtr, ndtri, normal_density, no
 from ..mixture import Components, Mixture
 from ..mixture.components import pool
 from .atoms import NO_ATOMS, Atoms, merged
-from .base import Law, Moments, weighted_moments
+from .base import Law, Moments, gauss_rule_of, weighted_moments
 from .score_table import SlowQuantiles
 
 
@@ -55,6 +55,7 @@ NORMAL = Normal()
 
 class StudentT(SlowQuantiles, stored_as="student t"):
     name = "t"
+    has_own_components = True
     symmetric = True
     estimate, u = 0.0, 1.0
 
@@ -116,6 +117,7 @@ class SplitNormal(Law, stored_as="split normal"):
     """Two normal halves of equal mass, with standard deviations `minus` and `plus`."""
 
     name = "asymmetric"
+    has_own_components = True
     gaussian_tails = True
     estimate = 0.0
 
@@ -175,6 +177,7 @@ class SplitNormal(Law, stored_as="split normal"):
 
 class MixtureLaw(Law, stored_as="mixture law"):
     name = "mixture"
+    has_own_components = True
     gaussian_tails = True
 
     def __init__(self, mixture: Mixture) -> None:
@@ -185,6 +188,16 @@ class MixtureLaw(Law, stored_as="mixture law"):
         self.atoms = self.point_masses = merged(parts.means, parts.weights * (parts.stds == 0))
         if self.discrete:
             self.support = (float(parts.means.min()), float(parts.means.max()))
+        # So that the noise of sampled moments does not add up in a loop of compactions.
+        if mixture._fidelity and parts.stds.all() and abs(self.moments.excess_kurtosis) < 3:
+            self.gauss_rule = self._gauss_rule
+
+    def _gauss_rule(self, order: int) -> tuple[Array, Array]:
+        (mean, std, *_), (nodes, masses) = self.moments, _hermite_rule(order + 1)
+        weights, means, stds = self.components.standardised(mean, std)
+        x = means + np.outer(nodes, stds)
+        z, rule = gauss_rule_of(x.ravel(), np.outer(masses, weights).ravel(), order)
+        return mean + std * z, rule
 
     def arguments(self) -> tuple[object, ...]:
         return (self.mixture,)

@@ -3,4 +3,4 @@
 from .components import Components
 from .fitting import refit
 from .reduction import reduce
-from .univariate import Mixture, convolve_all
+from .univariate import Mixture, as_mixture, convolve_all

@@ -8,6 +8,7 @@ import numpy as np
 from ..base import Array
 from .em import Gaussians, clusters, expect, improve, maximise
 from .joint import JointMixture
+from .ripples import without_ripples
 
 _COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 32)
 _MOST_FITTED_ROWS = 30_000
@@ -119,6 +120,12 @@ def kernels(rows: Array) -> JointMixture:
     width = (4 / (dimension + 2) / count) ** (1 / (dimension + 4))
     shape = width**2 * np.eye(dimension)[None]
     return _standardised(JointMixture(np.full(count, 1 / count), rows, shape))
+
+
+def fit_smoothly(rows: Array, factor: Array) -> JointMixture:
+    """For the columns that `factor` makes of the whitened rows, and without ripples in those."""
+    mixture = without_ripples(fit(rows).transformed(factor), rows @ factor.T)
+    return _standardised(mixture.transformed(np.linalg.inv(factor))).transformed(factor)
 
 
 def _standardised(mixture: JointMixture) -> JointMixture:

@@ -39,6 +39,22 @@ def reduce(parts: Components, count: int) -> Components:
     return best.affine(mean, std)
 
 
+def reductions(parts: Components, counts: list[int]) -> list[Components]:
+    """To each of the rising counts, each merged from the next. For parts of a size near 1."""
+    found = []
+    for count in counts[::-1]:
+        parts = _merge_pairs(parts, count, _rarity(parts) ** -0.7)
+        found.append(parts)
+    return found[::-1]
+
+
+def _rarity(parts: Components) -> Array:
+    """Roughly, the tail in which each component lies."""
+    below = parts.tail(parts.means - 1.5 * parts.stds)
+    above = parts.tail(parts.means + 1.5 * parts.stds, upper=True)
+    return np.maximum(np.minimum(below, above), parts.weights / 16) + 1e-9
+
+
 def _bulk(parts: Components, std: float) -> tuple[float, float]:
     """A centre and a unit that very heavy tails do not sway."""
 
@@ -53,13 +69,9 @@ def _bulk(parts: Components, std: float) -> tuple[float, float]:
 
 def _candidates(original: Components, fine: Components, count: int) -> Iterator[Components]:
     yield _pool_on_grid(original, count)
-    rarity = np.minimum(
-        fine.tail(fine.means - 1.5 * fine.stds), fine.tail(fine.means + 1.5 * fine.stds, upper=True)
-    )
-    rarity = np.maximum(rarity, fine.weights / 16) + 1e-9
-    for power in (
-        (0.7, 0.35, 0.0) if count < 32 else (0.7,)
-    ):  # a few components cannot keep tails too
+    rarity = _rarity(fine)
+    powers = (0.7, 0.35, 0.0) if count < 32 else (0.7,)  # a few components cannot keep tails too
+    for power in powers:
         yield _merge_pairs(fine, count, rarity**-power)
 
 

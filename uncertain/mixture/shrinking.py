@@ -1,39 +1,97 @@
-"""The fewest components that follow a smooth law, out to its tails of one part per million."""
+"""The fewest components that follow a law, out to its tails of one part per million.
 
-from collections.abc import Callable
+EM weighs every draw alike, and the L2 distance cannot see a rare tail either. So their components
+are given new weights that count each tail by its own size. Then L2 reduction proposes ever larger
+mixtures, until one can be adjusted to follow the law.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base import Array
 from ..base.numerics import ndtr, normal_density, normal_score
-from .components import Components, pool
+from .components import Components, join, pool
+from .reduction import reductions
+from .target import Target
 
-SCORES = np.linspace(-4.76, 4.76, 97)  # 1 ppm lies at 4.75
-COUNTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16)
-# Under half of what is documented, 0.002 and 10 %: the law has errors of its own.
-CDF_ERROR, TAIL_ERROR = 8e-4, 0.04
-_MOMENT_ERROR = 1e-3
+_COUNTS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32)
+_ADDED_MEANS = 28
+_MOST_STEPS = 60
 
 
-def shrink(parts: Components, count: int, x: Array, scores: Array) -> Components | None:
-    """`count` components that reach the normal `scores` at x, if such are found.
+class Goal(NamedTuple):
+    """The `allowed` error at each point of the target.
 
-    `parts` and the result have mean 0 and variance 1.
+    A law with a variance has mean 0 and variance 1 here. `moments` are then its first two or four
+    raw moments, and `slack` the errors allowed in them.
     """
-    allowed = np.minimum(CDF_ERROR, TAIL_ERROR * ndtr(-np.abs(scores))) / normal_density(scores)
-    weights, means, stds = _blended(parts, count)
-    guess = np.concatenate([np.log(weights), means, np.log(stds)])
-    with np.errstate(all="ignore"):
-        found = _least_squares(lambda guess: _misses(_unpacked(guess), x, scores, allowed), guess)
-        small = _unpacked(found).with_moments(0.0, 1.0)
-        return small if np.abs(_misses(small, x, scores, allowed)[0]).max() <= 1 else None
+
+    target: Target
+    allowed: Array
+    moments: Array
+    slack: Array
+
+    @np.errstate(all="ignore")
+    def miss(self, parts: Components) -> float:
+        """The largest, over what is allowed."""
+        return float(np.abs(_misses(self, parts)[0]).max())
+
+    def finished(self, parts: Components) -> Components:
+        return parts.with_moments(0.0, 1.0) if len(self.moments) else parts
 
 
-def is_mild(x: Array, scores: Array) -> bool:
-    """Whether a few components follow a body, given as for `shrink`. If not, 16 miss its tails."""
-    slices = Components(normal_density(scores), x, np.maximum(np.gradient(x), 1e-3))
-    slices = slices._replace(weights=slices.weights / slices.weights.sum()).with_moments(0.0, 1.0)
-    return any(shrink(slices, count, x, scores) for count in (2, 4, 5))
+@np.errstate(all="ignore")
+def reweighted(parts: Components, goal: Goal) -> Components:
+    """With more components along the quantiles, and weights by non-negative least squares."""
+    from scipy.optimize import nnls
+
+    parts, target = join(parts, _along_the_quantiles(goal.target)), goal.target
+    rows = [
+        target.tails_of_each(parts) / goal.allowed[:, None],
+        _raw_moments(parts)[1 : len(goal.moments) + 1] / goal.slack[:, None] * 10,
+        np.full(len(parts.weights), 1e5),
+    ]
+    wanted = np.hstack([target.smaller / goal.allowed, goal.moments / goal.slack * 10, 1e5])
+    matrix = np.vstack(rows)
+    lengths = np.linalg.norm(matrix, axis=0)
+    weights = nnls(matrix / lengths, wanted, maxiter=100_000)[0] / lengths
+    return goal.finished(parts._replace(weights=weights / weights.sum()).select(weights > 1e-30))
+
+
+def _along_the_quantiles(target: Target) -> Components:
+    """At even normal scores, each in two widths; and wide ones for the variance beyond."""
+    scores = normal_score(target.below, target.above).clip(-5, 5)
+    means = np.unique(np.interp(np.linspace(scores[0], scores[-1], _ADDED_MEANS), scores, target.x))
+    spacing = np.gradient(means)
+    outward = np.outer([-spacing[0], spacing[-1]], [1, 4, 30, 1000])
+    beyond = means[[0, -1], None] + outward
+    every = np.concatenate([means, means, beyond.ravel()])
+    stds = np.concatenate([0.6 * spacing, 1.2 * spacing, 0.4 * np.abs(outward).ravel()])
+    return Components(np.zeros(len(every)), every, stds)
+
+
+@np.errstate(all="ignore")
+def fewest(rich: Components, goal: Goal, cap: int) -> Components:
+    """The smallest mixture that is found to meet the goal; or else the nearest within the cap."""
+    largest = min(cap, len(rich.weights))
+    counts = [count for count in _COUNTS if count < largest] + [largest]
+    best, least = rich, np.inf
+    for start in _starts(rich, counts):
+        for parts in start, adjusted(start, goal):
+            if (miss := goal.miss(parts)) <= 1:
+                return parts
+            if miss < least or len(best.weights) > cap:
+                best, least = parts, miss
+    return best
+
+
+def _starts(rich: Components, counts: list[int]) -> Iterator[Components]:
+    for count, reduced in zip(counts, reductions(rich, counts)):
+        if 1 < count <= 8:
+            yield _blended(rich, count)
+        yield reduced
 
 
 def _blended(parts: Components, count: int) -> Components:
@@ -48,40 +106,72 @@ def _blended(parts: Components, count: int) -> Components:
     return pool(shared, np.tile(np.arange(count), len(scores)))
 
 
-def _unpacked(guess: Array) -> Components:
-    log_weights, means, log_stds = guess.reshape(3, -1)
-    weights = np.exp(log_weights - log_weights.max())
-    return Components(weights / weights.sum(), means, np.exp(log_stds))
+@np.errstate(all="ignore")
+def adjusted(start: Components, goal: Goal) -> Components:
+    """Its steps are in the log weights, the means over the first stds, and the log stds."""
+
+    def moved(steps: Array) -> Components:
+        log_weights, shifts, log_stds = steps.reshape(3, -1)
+        weights = start.weights * np.exp(log_weights - log_weights.max())
+        means = start.means + start.stds * shifts
+        return Components(weights / weights.sum(), means, start.stds * np.exp(log_stds))
+
+    def misses_and_slopes(steps: Array) -> tuple[Array, Array]:
+        misses, (by_weight, by_mean, by_std) = _misses(goal, moved(steps))
+        return misses, np.hstack([by_weight, by_mean * start.stds, by_std])
+
+    steps = _least_squares(misses_and_slopes, np.zeros(3 * len(start.weights)))
+    return goal.finished(moved(steps))
 
 
-def _misses(parts: Components, x: Array, scores: Array, allowed: Array) -> tuple[Array, Array]:
-    """In the scores and two moments, over what is allowed; and their slopes in the guess."""
-    weights, means, stds = parts
-    side, z = np.where(scores < 0, 1.0, -1.0)[:, None], (x[:, None] - means) / stds
-    each, heights = ndtr(side * z), normal_density(z) * weights
-    tails = np.clip(each @ weights, 1e-200, 1 - 1e-16)
-    reached = side[:, 0] * normal_score(tails, 1 - tails)
-    slopes = np.hstack([side * (each - tails[:, None]) * weights, -heights / stds, -heights * z])
-    slopes /= (normal_density(reached) * allowed)[:, None]
-    mean, square = weights @ means, weights @ (squares := means**2 + stds**2)
-    of_moments = [
-        [means - mean, 1 + 0 * means, 0 * means],
-        [squares - square, 2 * means, 2 * stds**2],
-    ]
+def _raw_moments(parts: Components) -> Array:
+    """Of each component, a row for each order from 0 to 4."""
+    _, m, s = parts
+    v = s * s
+    return np.array(
+        [1 + 0 * m, m, m * m + v, m * (m * m + 3 * v), m**4 + 6 * m * m * v + 3 * v * v]
+    )
+
+
+def _misses(goal: Goal, parts: Components) -> tuple[Array, Array]:
+    """In the tails and the moments, over what is allowed.
+
+    And their slopes by the components' log weights, means and log stds.
+    """
+    (weights, means, stds), target = parts, goal.target
+    sides, z = target.sides[:, None], (target.x[:, None] - means) / stds
+    each, heights = ndtr(sides * z), sides * normal_density(z) * weights
+    tails = each @ weights
+    slopes = np.array([(each - tails[:, None]) * weights, -heights / stds, -heights * z])
+    # On a log scale, so that a tail which is far too small still pulls.
+    floor = 0.01 * goal.allowed + (target.smaller < goal.allowed) * goal.allowed
+    scale = (target.smaller + floor) / goal.allowed
+    misses = scale * np.log((tails + floor) / (target.smaller + floor))
+    slopes *= (scale / (tails + floor))[:, None]
+
+    raw, orders = _raw_moments(parts), np.arange(1, len(goal.moments) + 1)
+    moments = raw[orders] @ weights
+    by_mean = orders[:, None] * raw[orders - 1]
+    by_std = (orders * (orders - 1))[:, None] * raw[orders - 2] * stds**2
+    of_moments = np.array([raw[orders] - moments[:, None], by_mean, by_std]) * weights
     return (
-        np.append((reached - scores) / allowed, np.array([mean, square - 1]) / _MOMENT_ERROR),
-        np.vstack([slopes, (np.array(of_moments) * weights).reshape(2, -1) / _MOMENT_ERROR]),
+        np.append(misses, (moments - goal.moments) / goal.slack),
+        np.concatenate([slopes, of_moments / goal.slack[:, None]], axis=1),
     )
 
 
 def _least_squares(misses_and_slopes: Callable[[Array], tuple[Array, Array]], at: Array) -> Array:
-    """Levenberg–Marquardt steps, until every miss is well within 1 or progress stalls."""
+    """Levenberg–Marquardt steps, until every miss is well within 1 or that is out of reach."""
     (misses, slopes), damping, costs = misses_and_slopes(at), 1e3, []
-    for _ in range(80):
+    for step in range(_MOST_STEPS):
         costs.append(misses @ misses)
-        stalled = len(costs) > 12 and costs[-1] > 0.85 * costs[-13]
-        if stalled or not np.abs(misses).max() > 0.3:
+        if not np.abs(misses).max() > 0.5 or not np.isfinite(slopes).all():
             break
+        if step >= 10:
+            gain = costs[-1] / costs[-9]
+            expected = costs[-1] * gain ** ((_MOST_STEPS - step) / 8)
+            if gain > 0.95 or expected > len(misses):
+                break
         curvature = slopes.T @ slopes
         curvature += (damping + 1e-13 * curvature.trace()) * np.eye(len(at))
         trial = at - np.linalg.solve(curvature, misses @ slopes)

@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..base import Array, Floats, Real, Reals, Storable, Value, checks, config
 from ..base.numerics import ndtri, plain
 from ..base.types import AtPoints, AtProbabilities
-from . import components
+from ..formats import Grid, Section, TableReport, beside
+from . import components, exchange
 from .components import Components
 from .reduction import reduce
+from .target import Fidelity, least, target_of
+
+if TYPE_CHECKING:
+    from sklearn.mixture import GaussianMixture
 
 _FEWEST_WHILE_SUMMING = 64
 
 
-class Mixture(Storable, stored_as="mixture"):
+class Mixture(TableReport, Storable, stored_as="mixture"):
     """A Gaussian mixture: a weighted sum of normal densities. `len` counts its components.
+
+    It prints as a table. One that was fitted or reduced says there how far it holds.
 
     Parameters
     ----------
@@ -26,6 +34,9 @@ class Mixture(Storable, stored_as="mixture"):
         One per component, none negative. They are scaled to sum to 1.
     means, stds : array_like
         The mean and the standard deviation of each component.
+    accuracy : list of float, optional
+        Of a fitted mixture: the largest error of its CDF, and the smallest lower and upper tails
+        that it holds. Without it the mixture is exact.
 
     Examples
     --------
@@ -35,9 +46,12 @@ class Mixture(Storable, stored_as="mixture"):
     (2, 0.0, 5.0)
     """
 
-    __slots__ = ("_components",)
+    _fidelity: Fidelity | None = None
 
-    def __init__(self, weights: Reals, means: Reals, stds: Reals) -> None:
+    def __init__(
+        self, weights: Reals, means: Reals, stds: Reals, accuracy: Reals | None = None
+    ) -> None:
+        self._fidelity = None if accuracy is None else Fidelity.checked(accuracy)
         weights = checks.finite_floats("weights", weights, 1)
         means = checks.finite_floats("means", means, 1)
         stds = checks.finite_floats("stds", stds, 1)
@@ -51,12 +65,62 @@ class Mixture(Storable, stored_as="mixture"):
         if abs(weights.sum() - 1) > 1e-14:
             weights = weights / weights.max()
             weights /= weights.sum()
-        self._components = Components(weights, means, stds).select(weights > 0)
+        self._components = Components(weights, means, np.abs(stds)).select(weights > 0)
         for column in self._components:
             column.flags.writeable = False
 
-    def arguments(self) -> tuple[Array, ...]:
-        return tuple(self._components)
+    def arguments(self) -> tuple[object, ...]:
+        return *self._components, self._fidelity and list(self._fidelity)
+
+    def _table(self) -> Grid:
+        return Grid(np.transpose(self._components).tolist(), ("weight", "mean", "std"))
+
+    def _sections(self) -> list[Section]:
+        rows, header = self._table()
+        shown = [
+            (f"{weight:.7g}", beside(mean, std, 7) if std else repr(mean), f"{std:.7g}")
+            for weight, mean, std in np.array(rows).tolist()
+        ]
+        mean, std = beside(self.mean, self.std, 6), f"{self.std:.6g}"
+        summary = f"A Gaussian mixture with mean {mean} and standard deviation {std}."
+        return [Grid(shown, header), summary, *([str(self._fidelity)] if self._fidelity else [])]
+
+    def __str__(self) -> str:
+        return super().__repr__()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The mixture as plain lists, for JSON. `from_mixture` takes it back.
+
+        Returns
+        -------
+        dict
+            The `weights`, `means` and `stds`. A fitted mixture adds its `accuracy`, with the keys
+            `cdf_error`, `lower` and `upper`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 3], [0, 4], [1, 2]).to_dict()
+        {'weights': [0.25, 0.75], 'means': [0.0, 4.0], 'stds': [1.0, 2.0]}
+        """
+        record = {key: column.tolist() for key, column in self._components._asdict().items()}
+        return record | ({"accuracy": self._fidelity._asdict()} if self._fidelity else {})
+
+    def to_sklearn(self) -> GaussianMixture:
+        """The mixture as a fitted model of scikit-learn. Point masses are refused.
+
+        Returns
+        -------
+        sklearn.mixture.GaussianMixture
+            In one dimension, ready for `score_samples`, `predict` and `sample`.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.Mixture([1, 3], [0, 4], [1, 2]).to_sklearn().predict([[0], [5]]).tolist()
+        [0, 1]
+        """
+        return exchange.as_sklearn(self._components)
 
     @property
     def weights(self) -> Floats:
@@ -257,7 +321,10 @@ class Mixture(Storable, stored_as="mixture"):
         >>> round(total.mean, 6), round(total.std, 6)
         (3.0, 5.0)
         """
-        return Mixture(*components.convolve(self._components, _components_of(other)))
+        total = components.convolve(self._components, _components_of(other))
+        std = total.moments()[1] or 1.0
+        terms = [m._fidelity.as_a_term(m.std / std) for m in (self, other) if m._fidelity]
+        return Mixture(*total, least(terms))
 
     def reduce(self, k: int) -> Mixture:
         """A smaller mixture with the same mean and variance and, if `k` allows, tails.
@@ -278,7 +345,11 @@ class Mixture(Storable, stored_as="mixture"):
         >>> un.Mixture([1, 1], [-3, 3], [4, 4]).reduce(1).stds.round(6).tolist()
         [5.0]
         """
-        return Mixture(*reduce(self._components, checks.integer("k", k, 1)))
+        if len(self) <= checks.integer("k", k, 1):
+            return self
+        parts = reduce(self._components, int(k))
+        own = target_of(self._components).fidelity(parts)
+        return Mixture(*parts, least([own, self._fidelity]))
 
     def l2_distance(self, other: Mixture) -> float:
         """The distance √∫ (f − g)² dx between the two densities, in closed form.
@@ -306,6 +377,24 @@ class Mixture(Storable, stored_as="mixture"):
         mean, std = a.moments()
         standard = components.l2_distance(a.standardised(mean, std), b.standardised(mean, std))
         return standard / math.sqrt(std)
+
+
+def as_mixture(given: object) -> Mixture:
+    """Of a Mixture, the dict that it gives, or a fitted GaussianMixture."""
+    if isinstance(given, Mixture):
+        return given
+    if hasattr(given, "covariance_type"):
+        return Mixture(*exchange.columns_of_sklearn(given))
+    if not isinstance(given, Mapping):
+        raise TypeError(
+            "give weights, means and stds; or a Mixture, its dict or a GaussianMixture, but not a "
+            f"{type(given).__name__} alone"
+        )
+    *columns, accuracy = exchange.entries(given, Components._fields, ["accuracy"])
+    if accuracy is not None:
+        accuracy = exchange.entries(accuracy, Fidelity._fields, [])
+    weights, means, stds = columns
+    return Mixture(weights, means, stds, accuracy)
 
 
 def _components_of(other: object) -> Components:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,15 @@ from ..base import Array, Real, Reals, Value, checks
 from ..base.types import Dof, Name
 from ..graph import Elliptical, Independent, Node, describe_rows, input_node
 from ..laws import NORMAL, UNIFORM, Law
-from ..mixture import Mixture
+from ..mixture import Mixture, as_mixture
 from .array import Uncertain, UncertainArray, from_node
 from .coercion import holds_complex
 from .complex.inputs import from_draws, in_pairs, side_by_side
 from .complex.scalar import UncertainComplex
 from .scalar import UncertainQuantity, from_source, members_of, source_of_mixture
+
+if TYPE_CHECKING:
+    from sklearn.mixture import GaussianMixture
 
 __all__ = [
     "arcsine", "asymmetric", "correlated", "curvilinear_trapezoid", "from_distribution",
@@ -447,15 +450,20 @@ def _counted(count: float, name: Name, dof: Dof) -> UncertainQuantity:
 
 
 def from_mixture(
-    weights: Reals, means: Reals, stds: Reals, name: Name = None, dof: Dof = None
+    weights: Reals | Mixture | Mapping[str, Any] | GaussianMixture,
+    means: Reals | None = None,
+    stds: Reals | None = None,
+    name: Name = None,
+    dof: Dof = None,
 ) -> UncertainQuantity:
     """An input whose law is a Gaussian mixture.
 
     Parameters
     ----------
-    weights : array_like
-        One per component, none negative. They are scaled to sum to 1.
-    means, stds : array_like
+    weights : array_like, Mixture, dict or GaussianMixture
+        One per component, none negative. They are scaled to sum to 1. Or the whole mixture: a
+        `Mixture`, what its `to_dict` gives, or a fitted one-dimensional model of scikit-learn.
+    means, stds : array_like, optional
         The mean and the standard deviation of each component.
     name : str, optional
         Labels the input in budgets and reports.
@@ -473,7 +481,12 @@ def from_mixture(
     >>> round(un.from_mixture([1, 1], [-3, 3], [4, 4]).std, 6)
     5.0
     """
-    mixture = Mixture(weights, means, stds)
+    if means is None and stds is None:
+        mixture = as_mixture(weights)
+    elif means is None or stds is None:
+        raise TypeError("give weights, means and stds, or else the whole mixture alone")
+    else:
+        mixture = Mixture(weights, means, stds)  # type: ignore[arg-type]
     return from_source(source_of_mixture(mixture, checks.degrees_of_freedom(dof)), name)
 
 

@@ -124,6 +124,9 @@ class Diagnostics(Report):
         The share of the draws for which the model is undefined.
     mixture_cdf_error : float or None
         How far the CDF of `.mixture` is from the quantity's own; None until there is a mixture.
+        For a compacted quantity, how far it is from the original.
+    mixture_tails : (float, float) or None
+        The smallest lower and upper tails that this mixture holds to 10 %; 0 if it is exact.
 
     Examples
     --------
@@ -139,3 +142,4 @@ class Diagnostics(Report):
     std_error: float
     undefined_share: float
     mixture_cdf_error: float | None
+    mixture_tails: tuple[float, float] | None = None

@@ -509,7 +509,9 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         Returns
         -------
         Mixture
-            With at most the `max_components` of `settings`.
+            Exact for a sum of normal and mixture inputs within the `max_components` of `settings`.
+            Otherwise it holds the CDF to 0.002 and tails to 10 % down to 1 ppm, with as few
+            components as suffice, or says in its text how far it holds.
 
         Examples
         --------
@@ -526,8 +528,8 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         Returns
         -------
         Diagnostics
-            With `route`, `draws`, `mean_error`, `std_error`, `undefined_share` and
-            `mixture_cdf_error`.
+            With `route`, `draws`, `mean_error`, `std_error`, `undefined_share`,
+            `mixture_cdf_error` and `mixture_tails`.
 
         Examples
         --------
@@ -543,7 +545,8 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         Returns
         -------
         UncertainQuantity
-            It is independent of everything before it, this quantity included.
+            It is independent of everything before it, this quantity included. A question beyond
+            what the mixture holds warns.
 
         Examples
         --------
@@ -984,6 +987,6 @@ def members_of(source: Source) -> list[UncertainQuantity]:
 
 
 def source_of_mixture(mixture: Mixture, dof: float = math.inf) -> Independent:
-    if len(mixture) == 1 or mixture.std == 0:
+    if (len(mixture) == 1 and mixture._fidelity is None) or mixture.std == 0:
         return Independent(NORMAL, mixture.mean, mixture.std, dof)
     return Independent(MixtureLaw(mixture), 0.0, 1.0, dof)

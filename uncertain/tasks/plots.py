@@ -355,11 +355,14 @@ def _joint(joint: Joint, ax: Axes) -> Axes:
             panel.set_axis_off()
             continue
         if column == row:
+            _histogram(panel, joint, column)
             panel.plot(x, margins[row].pdf(x), label=joint.method)
             panel.plot(x, normal_density((x - mean) / std) / std, label="Gaussian", **_GAUSSIAN)
             panel.set(ylim=(0, None), yticks=[])
+            if column in joint._rippled:
+                panel.set_title("the draws do not support every peak", fontsize="small")
         else:
-            _contours(panel, draws[:, [column, row]], (x, spans[row]))
+            _contours(panel, joint, [column, row], draws, spans)
             _ellipses(panel, source, [column, row])
             panel.set_ylim(spans[row][[0, -1]])
         panel.set_xlim(x[[0, -1]])
@@ -370,14 +373,35 @@ def _joint(joint: Joint, ax: Axes) -> Axes:
     return ax
 
 
-def _contours(ax: Axes, draws: Array, spans: tuple[Array, Array]) -> None:
+def _histogram(ax: Axes, joint: Joint, column: int) -> None:
+    if joint._histograms is None:
+        return
+    mean, std = joint._source.estimate[column], joint._source.u[column]
+    middles, heights = joint._histograms[column]
+    width = middles[1] - middles[0]
+    edges = np.append(middles - width / 2, middles[-1] + width / 2)
+    ax.stairs(heights / std, mean + std * edges, fill=True, color="0.85", label="draws")
+
+
+def _contours(ax: Axes, joint: Joint, pair: list[int], draws: Array, spans: list[Array]) -> None:
+    """Of a mixture's own density. Any other law has its `draws` smoothed."""
     from scipy.ndimage import gaussian_filter
 
-    counts = gaussian_filter(np.histogramdd(draws, [each[::6] for each in spans])[0], 1.2)
-    ranked = np.sort(counts, axis=None)[::-1]
-    reached = np.searchsorted(np.cumsum(ranked), np.array([0.95, 0.5]) * len(draws))
+    edges = [spans[column][::4] for column in pair]
+    x, y = [(each[1:] + each[:-1]) / 2 for each in edges]
+    if joint.method == "mixture":
+        law: Any = joint._law
+        cells = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2)
+        mean, std = joint._source.estimate[pair], joint._source.u[pair]
+        logs = law.transformed(np.eye(law.dimension)[pair]).logpdf((cells - mean) / std)
+        heights = np.exp(logs).reshape(len(x), len(y))
+    else:
+        heights = gaussian_filter(np.histogramdd(draws[:, pair], edges)[0], 2.5)
+    inside = np.histogramdd(draws[:, pair], [each[[0, -1]] for each in edges])[0].sum() / len(draws)
+    ranked = np.sort(heights, axis=None)[::-1]
+    reached = np.searchsorted(np.cumsum(ranked) / ranked.sum() * inside, [0.95, 0.5])
     levels = np.unique(ranked[np.minimum(reached, len(ranked) - 1)])
-    ax.contour(spans[0][3::6], spans[1][3::6], counts.T, levels, colors="C0")
+    ax.contour(x, y, heights.T, levels, colors="C0")
 
 
 def _ellipses(ax: Axes, source: JointSource, pair: list[int]) -> None:

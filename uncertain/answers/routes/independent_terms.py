@@ -1,13 +1,15 @@
-"""A sum of terms that share no input, each solved in its own few dimensions."""
+"""A sum of terms that share no input, each solved by itself; and long chains of such products."""
 
 import math
 
 import numpy as np
 
+from ...base import config
 from ...base.numerics import norm
 from ...graph import Node, linear
 from ...graph.evaluation import ASTRAY
 from ...graph.passes.decomposition import independent_elements
+from ...graph.passes.products import moments_of_products
 from ...laws import Moments
 from .. import targets
 from .base import Problem, Route, SolvedMoments
@@ -16,6 +18,9 @@ from .linear_sums import moments_of_sum
 
 def moments(problem: Problem) -> SolvedMoments | None:
     terms = problem.decomposition.nonlinear if problem.scalar else []
+    is_long = len(problem.model.blocks) >= targets.MANY_INPUTS and not config.current().draws
+    if terms and is_long and (exact := moments_of_products(problem.model)) is not None:
+        return SolvedMoments(*exact, "exact")
     if not terms or terms[0] is problem.node:
         return None
     tolerance = problem.tolerance / math.sqrt(len(terms))

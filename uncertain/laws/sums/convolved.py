@@ -99,6 +99,8 @@ class Convolved(Spliced):
     A lattice serves as far from the median as it is accurate, and `pairwise` for the rest.
     """
 
+    has_own_components = True
+
     def __init__(self, terms: list[tuple[Law, Array]]) -> None:
         self.terms, self.support = terms, _support(terms)
         self._has_atoms = all(len(law.atoms.x) for law, _ in terms)

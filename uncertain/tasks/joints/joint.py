@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -16,12 +16,13 @@ from ...graph import Independent
 from ...laws import Law, MixtureLaw
 from ...mixture import Mixture
 from ...mixture.joint import JointMixture
-from ...mixture.joint_fitting import fit, kernels
+from ...mixture.joint_fitting import fit_smoothly, kernels
+from ...mixture.ripples import rippled_columns
 from ...quantities.dependence import scaled
 from ...quantities.regions import Region
 from ...quantities.scalar import UncertainQuantity, as_quantities, from_source, members_of
 from ..types import Quantities, QuantityLike
-from . import regions
+from . import records, regions
 from .samples import Samples
 from .source import JointSource
 from .standardising import standardise
@@ -34,7 +35,8 @@ Column = int | np.integer[Any] | str
 class Joint(Report, Storable, stored_as="joint"):
     """The joint law of several outputs, which keeps their skew and their coupling.
 
-    Made by `from_samples` or `from_quantities`. Points are rows; columns go by index or name.
+    Made by `from_samples`, `from_quantities` or `from_dict`. Points are rows; columns go by index
+    or name.
 
     Attributes
     ----------
@@ -54,14 +56,23 @@ class Joint(Report, Storable, stored_as="joint"):
     2.60+/-0.80
     """
 
-    def __init__(self, source: JointSource, method: str, names: list[str]) -> None:
+    def __init__(
+        self,
+        source: JointSource,
+        method: str,
+        names: list[str],
+        histograms: Array | None = None,
+        rippled: Sequence[int] = (),
+    ) -> None:
+        """`histograms` are of the standardised draws. `rippled` columns have a spurious peak."""
         if not isinstance(source, JointSource) or len(names) != len(source.u):
             raise TypeError("make a Joint with Joint.from_samples or Joint.from_quantities")
         self._source, self._law = source, source.standard_law
         self.method, self._names = method, list(names)
+        self._histograms, self._rippled = histograms, list(rippled)
 
     def arguments(self) -> tuple[object, ...]:
-        return self._source, self.method, self._names
+        return self._source, self.method, self._names, self._histograms, self._rippled
 
     @classmethod
     def from_samples(
@@ -101,8 +112,12 @@ class Joint(Report, Storable, stored_as="joint"):
             law: JointMixture | Vine = fit_vine(table.standard)
         else:
             rows, factor = table.whitened()
-            law = (fit if method == "mixture" else kernels)(rows).transformed(factor)
-        return cls(JointSource(law, table.mean, table.std).named(table.names), method, table.names)  # type: ignore[arg-type]
+            smooth = method == "mixture"
+            law = fit_smoothly(rows, factor) if smooth else kernels(rows).transformed(factor)
+        source = JointSource(law, table.mean, table.std)
+        source.named(table.names)
+        rippled = rippled_columns(law, table.standard) if method == "mixture" else []  # type: ignore[arg-type]
+        return cls(source, method, table.names, table.histograms(), rippled)
 
     @classmethod
     def from_quantities(
@@ -149,15 +164,61 @@ class Joint(Report, Storable, stored_as="joint"):
         rows, gaussian = even_deviations(quantities, 2**14)
         if not np.isfinite(stds).all():
             raise ValueError("qs must have finite variances to be fitted")
+        of_draws: tuple[Any, ...] = ()
         if method == "mixture" and gaussian:
             names = standardise(rows, names).names
             law: JointMixture | Vine = JointMixture([1.0], np.zeros((1, len(stds))), corr[None])
         else:
             fitted = cls.from_samples(rows, method, names)
-            law, names = fitted._law, fitted.names
+            law, names, of_draws = fitted._law, fitted.names, (fitted._histograms, fitted._rippled)
         source = JointSource(law, [q.mean for q in quantities], stds)
         mark_as_derived(source.named(names), quantities)
-        return cls(source, method, names)
+        return cls(source, method, names, *of_draws)
+
+    @classmethod
+    def from_dict(cls, record: Mapping[str, Any]) -> Joint:
+        """A joint Gaussian mixture from plain lists, as `to_dict` gives them.
+
+        Parameters
+        ----------
+        record : dict
+            For each component, one of the `weights`, a row of `means` and a matrix of
+            `covariances`. The columns' `names` are optional.
+
+        Returns
+        -------
+        Joint
+            Its quantities are new inputs.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> record = {"weights": [1, 1], "means": [[-3], [3]], "covariances": [[[16]], [[16]]]}
+        >>> un.Joint.from_dict(record).cov.round(6).tolist()
+        [[25.0]]
+        """
+        source, names = records.read(record)
+        return cls(source, "mixture", names)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The mixture as plain lists, for JSON. The methods "kde" and "vine" are refused.
+
+        Returns
+        -------
+        dict
+            The columns' `names`, and the components' `weights`, `means` and `covariances`, in the
+            columns' own units. The density is Σ weight·N(x; mean, covariance).
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> joint = un.Joint.from_quantities({"a": un.normal(1, 2)})
+        >>> joint.to_dict()
+        {'names': ['a'], 'weights': [1.0], 'means': [[1.0]], 'covariances': [[[4.0]]]}
+        """
+        if self.method != "mixture":
+            raise ValueError(f"a {self.method} has no such dict: fit it with method='mixture'")
+        return records.written(self._source, self._names)
 
     @property
     def names(self) -> list[str]:
@@ -222,7 +283,11 @@ class Joint(Report, Storable, stored_as="joint"):
         rows = [(name, mean, std, *corr.round(4)) for name, mean, std, corr in columns]
         count = f", {len(law.weights):,} component(s)" if isinstance(law, JointMixture) else ""
         header = ("name", "mean", "std", *self._names)
-        return [f"Joint law ({self.method}{count})", Grid(rows, header)]
+        notes = [
+            f"Note: the fit of {self._names[column]} has a peak that the draws do not support."
+            for column in self._rippled
+        ]
+        return [f"Joint law ({self.method}{count})", Grid(rows, header), *notes]
 
     def _column(self, key: Column) -> int:
         if isinstance(key, str) and key in self._names:

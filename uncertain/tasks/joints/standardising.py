@@ -28,6 +28,22 @@ class Standardised(NamedTuple):
         factor = np.linalg.cholesky(self.corr)
         return self.standard @ np.linalg.inv(factor).T, factor
 
+    def histograms(self) -> Array:
+        """For each column, the middles of its bins and the density in each."""
+        count, found = int(np.clip(2 * len(self.standard) ** (1 / 3), 8, 60)), []
+        for draws in self.standard.T:
+            counts, edges = np.histogram(draws, count, tuple(np.quantile(draws, [5e-4, 1 - 5e-4])))
+            found.append([(edges[1:] + edges[:-1]) / 2, counts / len(draws) / np.diff(edges)])
+        return np.array(found)
+
+
+def column_names(names: Iterable[Hashable] | None, width: int) -> list[str]:
+    given = checks.labels(names, width)
+    found = [default if n is None else str(n) for n, default in zip(given, default_names(width))]
+    if len(set(found)) < width:
+        raise ValueError(f"names must differ from each other, but are {found}")
+    return found
+
 
 def standardise(draws: Data | Samples, names: Iterable[Hashable] | None = None) -> Standardised:
     if isinstance(draws, Samples):
@@ -51,10 +67,7 @@ def standardise(draws: Data | Samples, names: Iterable[Hashable] | None = None) 
         raise ValueError(
             f"draws has too few rows: {count}, where {width} column(s) need at least {needed}"
         )
-    given = checks.labels(names, width)
-    names = [default if n is None else str(n) for n, default in zip(given, default_names(width))]
-    if len(set(names)) < width:
-        raise ValueError(f"names must differ from each other, but are {names}")
+    names = column_names(names, width)
     if not np.isfinite(rows).all():
         row, column = np.argwhere(~np.isfinite(rows))[0]
         raise ValueError(

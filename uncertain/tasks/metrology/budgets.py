@@ -5,21 +5,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...answers import distribution_of, mean_and_std
-from ...base import FilePath, checks, pickled_as
-from ...formats import Grid, Heading, Report, Section, Verdict, beside
-from ...formats.reports import as_csv, as_latex, as_markdown, written
+from ...base import FilePath, pickled_as
+from ...formats import Grid, Heading, Section, TableReport, Verdict, beside
+from ...formats.reports import as_csv, written
 from ...quantities.complex.first_order import ComplexGum
 from ...quantities.complex.scalar import UncertainComplex
 from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity
 from ..pages import shares_picture
 from ..types import Quantities, QuantityLike
 from .budget_rows import BudgetRow, split
-
-if TYPE_CHECKING:
-    import pandas
 
 _CORRELATION = "correlation between inputs"
 
@@ -29,7 +26,7 @@ _COLUMNS = [field.name for field in dataclasses.fields(BudgetRow)]
 
 @pickled_as("budget")
 @dataclass(frozen=True, repr=False)
-class Budget(Report):
+class Budget(TableReport):
     """An uncertainty budget, as `budget` returns it. It prints as a table with its statement.
 
     Attributes
@@ -147,50 +144,6 @@ class Budget(Report):
         parts = [Verdict(self.statement), *notes, Heading("Inputs"), table, *shares]
         return "Uncertainty budget", [*parts, Heading("Method"), method]
 
-    def to_markdown(self, path: FilePath | None = None) -> str:
-        """The table, the statement and the notes in Markdown.
-
-        Parameters
-        ----------
-        path : str or Path, optional
-            A file to write the text to as well.
-
-        Returns
-        -------
-        str
-            The text, with numbers rounded as in print.
-
-        Examples
-        --------
-        >>> import uncertain as un
-        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
-        >>> print(budget.to_markdown().splitlines()[2])
-        | b | 2.0 | 4.0 | normal | inf | 1 | 4.0 | 64.0 % |
-        """
-        return written(as_markdown(self._sections()), path)
-
-    def to_latex(self, path: FilePath | None = None) -> str:
-        """The table, the statement and the notes in LaTeX.
-
-        Parameters
-        ----------
-        path : str or Path, optional
-            A file to write the text to as well.
-
-        Returns
-        -------
-        str
-            A ``tabular`` and paragraphs, with numbers rounded as in print.
-
-        Examples
-        --------
-        >>> import uncertain as un
-        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
-        >>> budget.to_latex().splitlines()[4].split(" & ")[:4]
-        ['b', '2.0', '4.0', 'normal']
-        """
-        return written(as_latex(self._sections()), path)
-
     def to_csv(self, path: FilePath | None = None) -> str:
         """The table alone as CSV, with all digits, which `read_budget` reads back.
 
@@ -221,24 +174,6 @@ class Budget(Report):
             rows = [(*row, None if i else self.value) for i, row in enumerate(rows)]
             header = [*header, "result"]
         return written(as_csv(Grid(rows, header)), path)
-
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """The table alone as a DataFrame, with all digits. Needs the ``pandas`` extra.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The fields of `BudgetRow` as columns, with a row per input, and one for the correlation
-            if there is any.
-
-        Examples
-        --------
-        >>> import uncertain as un
-        >>> budget = un.budget(un.normal(1, 3, name="a") + un.normal(2, 4, name="b"))
-        >>> budget.to_dataframe().set_index("name")["contribution"].to_dict()
-        {'b': 4.0, 'a': 3.0}
-        """
-        return checks.optional("pandas", "pandas").DataFrame(self._table().rows, columns=_COLUMNS)
 
 
 def budget(y: QuantityLike | UncertainComplex, p: float = 0.95, *, by: Quantities = ()) -> Budget:

@@ -5,11 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...answers import distribution_of, mark_as_derived, mean_and_std
+from ...answers import input_like, mark_as_derived, mean_and_std
 from ...base import Array, checks
 from ...base.numerics import normal_density
-from ...graph import Copula, Independent, independent, unnamed
-from ...laws import tabulate
+from ...graph import Copula, Independent, independent
 from ...quantities.scalar import UncertainQuantity, as_quantities, members_of
 from ..types import Quantities
 
@@ -71,16 +70,7 @@ def _as_member(q: UncertainQuantity, position: int) -> Independent:
         raise ValueError(
             f"inputs[{position}] has no Pearson correlation: its std is 0 or not finite"
         )
-    if (node := unnamed(q))._op is None:
-        own = node._args[0].member(node._args[1])
-        member = Independent(own.law, own.loc, own.scale, own.dof, own.drawing, own.origin)
-    else:
-        law = distribution_of(q).law()
-        if law.law.stored_as and law.scale > 0:
-            member = Independent(law.law, law.shift, law.scale, q.gum.dof)
-        else:
-            table = tabulate(law, distribution_of(q).solved.moments)
-            member = Independent(table, 0.0, 1.0, q.gum.dof)
+    member = input_like(q)
     member.tags[None] = q.tag
     return member
 

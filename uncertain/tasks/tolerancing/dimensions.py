@@ -2,11 +2,13 @@
 
 from functools import lru_cache
 
-from ...base import Real, Reals, checks
+from ...answers import input_like
+from ...base import Real, Reals, checks, warn
 from ...graph import Drawing, Independent
 from ...laws import NORMAL, UNIFORM, Law, TruncatedNormal, adopt
+from ...mixture import Mixture
 from ...quantities.inputs import trapezoid_law
-from ...quantities.scalar import UncertainQuantity, from_source
+from ...quantities.scalar import UncertainQuantity, from_source, source_of_mixture
 from .iso import fit_deviations, general_deviations
 
 _screened = lru_cache(maxsize=32)(TruncatedNormal)
@@ -32,7 +34,7 @@ def tolerance(
     plus: Real | None = None,
     minus: Real | None = None,
     limits: Reals | None = None,
-    dist: str = "normal",
+    dist: str | Mixture | UncertainQuantity = "normal",
     cpk: Real = 1.0,
     name: str | None = None,
     fit: str | None = None,
@@ -55,9 +57,11 @@ def tolerance(
         The magnitudes of an unequal tolerance, +`plus`/−`minus`. One may be 0.
     limits : (low, high), optional
         The limits themselves.
-    dist : str, default "normal"
+    dist : str, Mixture or UncertainQuantity, default "normal"
         For "normal" and "truncated" (screened at the limits) the limits' half-width is 3·cpk
-        standard deviations of the process; "uniform" and "triangular" fill the limits.
+        standard deviations of the process; "uniform" and "triangular" fill the limits. A mixture or
+        a quantity is the process itself, in actual sizes, and the new part is an independent draw
+        from it. The worst case stays with the drawing's limits.
     cpk : float, default 1.0
         The process capability, for "normal" and "truncated".
     name : str, optional
@@ -103,6 +107,12 @@ def tolerance(
         plus, minus = checks.non_negative("plus", plus), checks.non_negative("minus", minus)
         low, high = nominal - minus, nominal + plus
         centre, half = nominal + (plus - minus) / 2, (plus + minus) / 2
+    if isinstance(dist, Mixture | UncertainQuantity):
+        if mean is not None or std is not None or cpk != 1:
+            raise ValueError("a process given as dist sets the mean, std and cpk: leave those out")
+        return from_source(_from_a_process(dist, Drawing(nominal, low, high)), name)
+    if not isinstance(dist, str):
+        raise TypeError(f"dist must be a name, a Mixture or a quantity, not {type(dist).__name__}")
     law, scale = _law_and_scale(dist := law_named(dist), half, cpk)
     if std is not None and cpk != 1:
         raise ValueError("give std or cpk, not both: each sets the spread")
@@ -114,6 +124,17 @@ def tolerance(
         if dist == "truncated" and spread:
             law, centre, scale = _screened_process(centre, spread, low, high)
     return from_source(Independent(law, centre, scale, drawing=Drawing(nominal, low, high)), name)
+
+
+def _from_a_process(process: Mixture | UncertainQuantity, drawing: Drawing) -> Independent:
+    own = source_of_mixture(process) if isinstance(process, Mixture) else input_like(process)
+    centre = drawing.low / 2 + drawing.high / 2
+    if abs(own.estimate - centre) > 3 * (drawing.high - drawing.low + own.u):
+        warn(
+            f"the process lies at {own.estimate:.6g}, far from the limits around {centre:.6g}: "
+            "dist takes actual sizes, not deviations from the nominal"
+        )
+    return Independent(own.law, own.loc, own.scale, own.dof, drawing)
 
 
 def _law_and_scale(dist: str, half: float, cpk: float) -> tuple[Law, float]:
