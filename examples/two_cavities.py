@@ -14,7 +14,7 @@ first, second = (un.tolerance(5, 0.06, dist=cavities) for _ in range(2))
 stack = first + second + un.normal(20, 0.005)
 print("The sum is exact:", stack.mixture, sep="\n", end="\n\n")
 
-warm = stack * un.normal(1.0012, 0.0002)  # thermal expansion
+warm = stack * un.uniform(1.0008, 1.0016)  # thermal expansion
 small = warm.mixture.reduce(3)
 print(f"The product is fitted with {len(warm.mixture)} components. Reduced to three:")
 print(small, end="\n\n")

@@ -61,7 +61,7 @@ SHOWN = {
     "power_mismatch": "1.0002+/-0.0200, first-order u = 0",  # 1 + E(ρ²), and √(2·E(ρ²))
     "pressure_balance": "not normal",
     "prior_and_readings": "100.0200]",
-    "two_cavities": "Over 30.12 mm: 1.0",  # ¼·Φ(−0.0239/0.01376)
+    "two_cavities": "Over 30.12 mm: 1.1",  # about ¼·Φ(−0.0239/0.0142)
 }
 
 

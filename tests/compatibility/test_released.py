@@ -254,6 +254,9 @@ def test_every_released_name_takes_its_released_arguments(path, fresh):
         assert name in today
         if released is None or name.startswith(("uncertain.umath.", "uncertain.unumpy.is")):
             continue  # no signature; or that of Python's or NumPy's own function
+        # An argument that was required may have gained a default.
+        required = {argument[0] for argument in released if argument[2] is None}
+        today[name] = [[n, kind, None if n in required else d] for n, kind, d in today[name]]
         positional = [argument for argument in released if argument[1].startswith("POSITIONAL")]
         assert today[name][: len(positional)] == positional, name
         assert all(argument in today[name] for argument in released), name

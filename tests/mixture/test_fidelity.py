@@ -236,3 +236,35 @@ def test_a_joint_goes_out_and_comes_back():
         un.Joint.from_dict(record | {"weights": [1.0]})
     with pytest.raises(ValueError, match="method='mixture'"):
         un.Joint.from_samples(draws[:100], "kde").to_dict()
+
+
+@pytest.mark.parametrize(
+    "update",
+    [
+        lambda q: un.fuse(q, N(1, 0.02)),
+        lambda q: un.posterior(q, q, N(1, 0.02)),
+        lambda q: un.given(q, q.above(0.99)),
+        lambda q: un.correlate([q, N(0, 1)], 0.5)[0].sf(1.001),
+    ],
+)
+def test_a_new_input_from_beyond_the_edge_warns(update):
+    q = U(0, 1).compact()
+    assert un.fuse(q, N(0.5, 0.02)).mean == approx(0.5, abs=0.002)
+    assert "fitted mixture" in str(un.stackup(q, upper=0.9))
+    with pytest.warns(un.UncertaintyWarning, match="fitted mixture"):
+        update(q)
+
+
+def test_a_comparison_is_no_limit():
+    q = N(10, 1)
+    with pytest.raises(TypeError, match="below"):
+        q.prob(q < 8)
+
+
+def test_separate_peaks_need_few_components():
+    """Each peak of the product is normal but for a skew of under 0.001."""
+    y = un.from_mixture([1, 2, 1], [29.94, 30, 30.06], [0.012] * 3) * N(1, 0.0002)
+    assert len(y.mixture) <= 6
+    assert y.mixture.sf(30.12) == approx(
+        stats.norm.sf(0.06, 0, math.hypot(0.012, 0.006)) / 4, rel=0.1
+    )

@@ -127,16 +127,24 @@ class Distribution:
         return errors
 
     @cached_property
-    def _inherited(self) -> Fidelity | None:
+    def inherited(self) -> Fidelity | None:
+        """How far it holds, if it rests on fitted mixtures."""
         return self._solve(inherited_fidelity) if self.problem.scalar else None
 
     def _disclose_levels(self, p: Array) -> None:
         """What the inputs leave in doubt of the quantiles with these probabilities below them."""
         inner = p[(p > 0) & (p < 1)]
-        self.disclose(caveats.beyond_the_mixture(self._inherited, inner, 1 - inner))
+        self.disclose(caveats.beyond_the_mixture(self.inherited, inner, 1 - inner))
         tails = np.maximum(np.minimum(p, 1 - p), 1e-300)
         worst = (self._stored_errors(p, upper=False) / tails).max(initial=0)
         self.disclose(caveats.rough_stored_tail(worst))
+
+    def disclose_an_update(self, updated: "Distribution") -> None:
+        """Evidence can move a law to where a fitted mixture in it does not hold."""
+        if self.inherited is not None:
+            x = updated.unchecked_law.ppf(np.array([0.025, 0.975]))
+            below, above = self.unchecked_law.cdf(x), self.unchecked_law.sf(x)
+            self.disclose(caveats.beyond_the_mixture(self.inherited, below, above))
 
     def quantiles(self, p: Array) -> Array:
         x = self.law().ppf(p)
@@ -174,7 +182,7 @@ class Distribution:
         found = Tail(*np.broadcast_arrays(*self.unchecked_law.tails(x, upper, closed)))
         asked = found.probability[np.isfinite(x)]
         sides = (1 - asked, asked) if upper else (asked, 1 - asked)
-        self.disclose(caveats.beyond_the_mixture(self._inherited, *sides))
+        self.disclose(caveats.beyond_the_mixture(self.inherited, *sides))
         inherited = self._stored_errors(found.probability, upper)
         if (unseen := inherited >= targets.UNSEEN_TAIL * found.probability).any():
             bounds = np.where(unseen, self._unsampled(x, upper), 0.0)
@@ -229,10 +237,10 @@ class Distribution:
                 found = outer
         self.disclose(caveats.rough_tail(found))
         mass = np.asarray(found.probability).item()
-        if self._inherited is not None:  # an end that leaves out next to nothing cannot matter
+        if self.inherited is not None:  # an end that leaves out next to nothing cannot matter
             ends_levels = law.cdf(np.array([high, low]))
             self.disclose(
-                caveats.beyond_the_mixture(self._inherited, ends_levels[:1], 1 - ends_levels[1:])
+                caveats.beyond_the_mixture(self.inherited, ends_levels[:1], 1 - ends_levels[1:])
             )
             self._disclose_levels(ends_levels[np.minimum(ends_levels, 1 - ends_levels) > 1e-6])
         if self._stored_error is not None and not np.any(found.is_bound):
@@ -280,7 +288,7 @@ class Distribution:
         solved = self.solved
         self.disclose()
         route = self._solve(_kind_of_law) if solved.route == "exact" else solved.route
-        fidelity = self._inherited
+        fidelity = self.inherited
         if self._mixture is not None:
             fidelity = self._mixture._fidelity or Fidelity(0.0, 0.0, 0.0)
         misfit, tails = (None, None) if fidelity is None else (fidelity[0], fidelity[1:])

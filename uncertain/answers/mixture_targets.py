@@ -1,5 +1,7 @@
 """A result's law as the table that its mixture is fitted to."""
 
+from functools import cache
+
 import numpy as np
 
 from ..base import Array
@@ -8,6 +10,7 @@ from ..laws import Affine, Empirical
 from ..mixture.target import DEEPEST_SCORE, Target, levels
 from . import targets
 from .routes.base import Problem
+from .routes.conditional import Conditional
 from .sampling.law import Sampled
 from .sampling.stored_draws import StoredError
 from .sampling.widened import Widened, widened_everywhere
@@ -36,17 +39,21 @@ def _target(problem: Problem, law: Affine) -> Target:
     rare = ndtr(-np.abs(scores)) < targets.RARE
     needs_no_search = ((x >= low) & (x <= high)) | (x < law.support[0]) | (x >= law.support[1])
     inner = np.append(x[needs_no_search], law.quantiles(scores[~rare]))
-    pieces, widened = [_tabulated(law, inner)], widened_everywhere(problem.evaluator, law.shift)
+    pieces = [_tabulated(law, inner)]
+    # Where one input can be integrated out, the search of a tail is quick too.
+    counts = () if isinstance(law.law, Conditional) else targets.WIDENED_DRAWS
+    widened = cache(lambda count: widened_everywhere(problem.evaluator, law.shift, count))
     for upper, is_hard in zip((False, True), hard):
-        side = scores[rare & ((scores > 0) == upper)]
-        quick = None if widened is None else _far_knots(widened, law.shift, upper)
         # No search can mend a hard edge, or see past the stored draws of an input.
         futile = is_hard or problem.stored_error is not None
-        if quick is not None and (futile or _is_accurate(quick)):
-            pieces.append(quick)
+        for table in filter(None, map(widened, counts)):
+            far = _far_knots(table, law.shift, upper)
+            if futile or _is_accurate(far):
+                break
         else:
             own = Affine(law.law.body, law.shift, 1.0) if futile else law
-            pieces.append(_tabulated(own, own.quantiles(side)))
+            far = _tabulated(own, own.quantiles(scores[rare & ((scores > 0) == upper)]))
+        pieces.append(far)
     every = Target(*np.hstack(pieces))
     return every.select(np.argsort(every.x, kind="stable"))
 

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..base import Array, config
-from ..base.numerics import norm
-from ..graph.groups import whitened
+from ..graph import linear
 from ..laws import NORMAL, Affine, MixtureLaw, Moments
 from ..mixture import Components, Mixture, reduce, refit
 from ..mixture.components import join
@@ -30,6 +30,7 @@ def mixture_of(problem: Problem, own_law: Callable[[], Affine]) -> Mixture:
         return Mixture(*exact, inherited)
     if problem.moments.unstable:
         moments = moments._replace(std=math.inf)
+    law = _fine_enough(problem, law)
     target = target_for(problem, law)
     # In a loop of compactions, a skew too slight to show in one step adds up.
     parts = _fitted(law, target, moments, cap, orders=2 if inherited is None else 4)
@@ -38,23 +39,35 @@ def mixture_of(problem: Problem, own_law: Callable[[], Affine]) -> Mixture:
 
 def inherited_fidelity(problem: Problem) -> Fidelity | None:
     """What the inputs that are fitted mixtures leave of the promise for a scalar result."""
-    model = problem.model
-    laws = {source.uid: getattr(source, "law", None) for source, _ in model.blocks}
-    fitted = {
-        uid: law.mixture._fidelity
-        for uid, law in laws.items()
-        if isinstance(law, MixtureLaw) and law.mixture._fidelity is not None
-    }
+    model: Any = problem.model
+    fitted = [
+        (source.uid, index, member, member.law.mixture._fidelity)
+        for source, _ in model.blocks
+        for index, member in enumerate(getattr(source, "members", [source]))
+        if isinstance(getattr(member, "law", None), MixtureLaw) and member.law.mixture._fidelity
+    ]
     if not fitted or not (std := problem.moments.moments.std) > 0:
         return None
-    parts = {s.uid: whitened(s, slopes, s.std) / std for s, slopes in model.gradient()}
+    gradient = model.gradient()
+    slopes = {source.uid: np.ravel(each) for source, each in gradient}
     # What first order does not explain may come from any input, and from either of its tails.
-    unexplained = math.sqrt(max(1 - sum(norm(each) ** 2 for each in parts.values()), 0))
+    unexplained = math.sqrt(max(1 - (linear.spread(gradient, real=True) / std) ** 2, 0))
     found = []
-    for uid, fidelity in fitted.items():
-        found.append(fidelity.as_a_term(float(np.sum(parts.get(uid, 0.0)))))
+    for uid, index, member, fidelity in fitted:
+        slope = slopes[uid][index] if uid in slopes else 0.0
+        found.append(fidelity.as_a_term(float(slope * member.std / std)))
         found += [fidelity.as_a_term(sign * unexplained) for sign in (1, -1)]
     return least(found)
+
+
+def _fine_enough(problem: Problem, law: Affine) -> Affine:
+    """A sampled law aims at the ends of an interval, and may be rougher between two peaks."""
+    if not law.sample_size or config.current().draws:
+        return law
+    errors = law.tails(law.ppf(np.linspace(0.05, 0.95, 37)), upper=False).error
+    if np.max(errors) < targets.MIXTURE_CDF / 2:
+        return law
+    return problem.law(max(targets.SHORTEST_INTERVAL_DRAWS, law.sample_size))
 
 
 def _exact(law: Affine, cap: int) -> Components | None:
@@ -122,7 +135,9 @@ def _for_the_cdf(parts: Components, goal: Goal, allowed: Array) -> Components:
 def _allowed(target: Target, hard: Array) -> Array:
     """Beside a hard edge only the CDF counts. No tail is followed closer than it is known."""
     of_the_tail = np.where(target.sides > 0, *hard) + targets.MIXTURE_TAIL * target.smaller
-    allowed = np.minimum(targets.MIXTURE_CDF, of_the_tail)
+    # Among a hundred points, one is off by three of its errors or more.
+    noise = np.minimum(4 * target.errors, targets.NOISY_MIXTURE_TAIL * target.smaller)
+    allowed = np.minimum(targets.MIXTURE_CDF, np.maximum(of_the_tail, noise))
     return np.maximum(allowed, 2 * target.errors) + 1e-9
 
 

@@ -71,10 +71,12 @@ SUBSET_LEVEL, DEEP_SUBSET_LEVEL = Allowance(2**27, 2**12, 2**20), Allowance(2**2
 
 # Other questions
 MIXTURE_CDF, MIXTURE_TAIL = 1e-3, 0.018  # well within the promise: the law has errors of its own
+NOISY_MIXTURE_TAIL = 0.04
 MIXTURE_LEEWAY = 2  # times those, which still keeps the promise
 MIXTURE_MOMENTS = 3e-4, 3e-4, 1e-4, 1e-3  # raw ones, of the standardised law
 MANY_INPUTS, WIDENED = 200, Allowance(2**31, 2**12, 2**17)  # from there, one set of draws serves
-WIDENED_EVERYWHERE, WIDENED_TAIL = Allowance(2**28, 2**8, 2**19), 0.035  # a rougher one is searched
+WIDENED_EVERYWHERE, WIDENED_TAIL = Allowance(2**29, 2**8, 2**21), 0.035  # a rougher one is searched
+WIDENED_DRAWS = 2**18, 2**21  # tried in turn
 HARD_EDGE = 0.2  # the room beyond a rare quantile, over that quantile's distance from the median
 CUT_SEARCH = Allowance(2**23, 2**9, 2**14)
 CORRELATIONS = Allowance(2**28, 2**10, 2**18)

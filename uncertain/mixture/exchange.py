@@ -12,15 +12,14 @@ if TYPE_CHECKING:
     from sklearn.mixture import GaussianMixture
 
 
-def entries(record: object, keys: Sequence[str], optional: Sequence[str]) -> list[Any]:
+def entries(name: str, record: object, keys: Sequence[str], optional: Sequence[str]) -> list[Any]:
     """Those of both kinds of key. Any other key is refused, since it may change their meaning."""
     if not isinstance(record, Mapping):
-        raise TypeError(f"a mixture must be given as a dict, not {type(record).__name__}")
+        raise TypeError(f"{name} must be a dict, not {type(record).__name__}")
     if not set(keys) <= set(record) <= {*keys, *optional}:
-        raise ValueError(
-            f"the dict must have the keys {', '.join(keys)} and may have {', '.join(optional)}, "
-            f"but it has {', '.join(map(str, record)) or 'none'}"
-        )
+        further = f" and may have {', '.join(optional)}" if optional else ""
+        given = ", ".join(map(str, record)) or "none"
+        raise ValueError(f"{name} must have the keys {', '.join(keys)}{further}, but has {given}")
     return [record.get(key) for key in (*keys, *optional)]
 
 

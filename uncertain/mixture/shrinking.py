@@ -5,7 +5,7 @@ are given new weights that count each tail by its own size. Then L2 reduction pr
 mixtures, until one can be adjusted to follow the law.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from .target import Target
 _COUNTS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32)
 _ADDED_MEANS = 28
 _MOST_STEPS = 60
+_DIP = 0.75  # a valley is this much lower than the peaks beside it
 
 
 class Goal(NamedTuple):
@@ -78,7 +79,7 @@ def fewest(rich: Components, goal: Goal, cap: int) -> Components:
     largest = min(cap, len(rich.weights))
     counts = [count for count in _COUNTS if count < largest] + [largest]
     best, least = rich, np.inf
-    for start in _starts(rich, counts):
+    for start in _starts(rich, counts, goal.target.x):
         for parts in start, adjusted(start, goal):
             if (miss := goal.miss(parts)) <= 1:
                 return parts
@@ -87,16 +88,34 @@ def fewest(rich: Components, goal: Goal, cap: int) -> Components:
     return best
 
 
-def _starts(rich: Components, counts: list[int]) -> Iterator[Components]:
-    for count, reduced in zip(counts, reductions(rich, counts)):
-        if 1 < count <= 8:
-            yield _blended(rich, count)
-        yield reduced
+def _starts(rich: Components, counts: list[int], x: Array) -> list[Components]:
+    """The smallest first: L2 reductions, and a few overlapping components for each peak."""
+    groups = np.searchsorted(_valleys(rich, x), rich.means)
+    peaks = [rich.select(groups == group) for group in np.unique(groups)]
+    sizes = [size for size in _COUNTS if size <= 8 and size * len(peaks) <= counts[-1]]
+    by_peak = [join(*[_blended(peak, size) for peak in peaks]) for size in sizes]
+    return sorted(by_peak + reductions(rich, counts), key=lambda start: len(start.weights))
+
+
+def _valleys(parts: Components, x: Array) -> Array:
+    """Those among the points where the density dips clearly below the peaks on both sides."""
+    inner = x[np.minimum(parts.tail(x), parts.tail(x, upper=True)) > 1e-3]
+    valleys, peak, floor, place = [], 0.0, 0.0, 0.0
+    for at, height in zip(inner, parts.density(inner)):
+        if floor < _DIP * min(peak, height):
+            valleys.append(place)
+            peak = 0.0
+        if height > peak:
+            peak = floor = height
+        elif height < floor:
+            floor, place = height, at
+    return np.array(valleys)
 
 
 def _blended(parts: Components, count: int) -> Components:
     """Each component is shared among overlapping groups, by the normal score of its mean."""
-    scores = normal_score(parts.tail(parts.means), parts.tail(parts.means, upper=True))
+    whole = parts._replace(weights=parts.weights / parts.weights.sum())
+    scores = normal_score(whole.tail(parts.means), whole.tail(parts.means, upper=True))
     groups = np.linspace(-1, 1, count) * min(1.1 * (count - 1) ** 0.6, 4.2)
     blur = count**-0.5
     shares = normal_density((scores.clip(-5, 5)[:, None] - 1.2 * groups) / blur) + 1e-300

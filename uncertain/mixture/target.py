@@ -10,7 +10,7 @@ from ..base.numerics import ndtr, ndtri
 from .components import Components
 
 CDF_ERROR, TAIL_ERROR = 0.002, 0.1  # what is promised; the second is a share of the tail
-DEEPEST_SCORE = 4.9  # a little beyond 1 ppm
+DEEPEST_SCORE = 4.77  # a little beyond 1 ppm
 
 
 class Fidelity(NamedTuple):
@@ -32,7 +32,7 @@ class Fidelity(NamedTuple):
         return cls(*numbers.tolist())
 
     def __str__(self) -> str:
-        cdf = f"Its CDF is within {self.cdf_error:.2g} of the law that it was fitted to."
+        cdf = f"Its CDF is off by up to {self.cdf_error:.2g} from the law that it was fitted to."
         promise = f"{CDF_ERROR} in the CDF and {100 * TAIL_ERROR:.0f} % in the tails"
         if min(self.lower, self.upper) == 0.5:
             return f"{cdf} It does not hold to {promise}, even near the median."

@@ -390,9 +390,9 @@ def as_mixture(given: object) -> Mixture:
             "give weights, means and stds; or a Mixture, its dict or a GaussianMixture, but not a "
             f"{type(given).__name__} alone"
         )
-    *columns, accuracy = exchange.entries(given, Components._fields, ["accuracy"])
+    *columns, accuracy = exchange.entries("a mixture", given, Components._fields, ["accuracy"])
     if accuracy is not None:
-        accuracy = exchange.entries(accuracy, Fidelity._fields, [])
+        accuracy = exchange.entries("accuracy", accuracy, Fidelity._fields, [])
     weights, means, stds = columns
     return Mixture(weights, means, stds, accuracy)
 

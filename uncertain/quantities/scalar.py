@@ -476,6 +476,8 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         >>> round(un.normal(0, 1).prob(-2, 2), 4)
         0.9545
         """
+        if isinstance(low, bool | np.bool_) or isinstance(high, bool | np.bool_):
+            raise TypeError("prob takes limits, not a comparison: use q.below(x).prob()")
         return answers.distribution_of(self).between(*checks.ordered(low, high))
 
     def sample(self, n: int, seed: Seed = None) -> Floats:

@@ -71,10 +71,10 @@ def widened_law(evaluator: Evaluator, std: float) -> Widened | None:
 
 
 @np.errstate(all="ignore")
-def widened_everywhere(evaluator: Evaluator, origin: float) -> Widened | None:
+def widened_everywhere(evaluator: Evaluator, origin: float, count: int) -> Widened | None:
     """Of a few inputs, for the result less `origin`. More of them must be widened less."""
-    rows, count = evaluator.rows, affordable(evaluator, targets.WIDENED_EVERYWHERE)
-    if rows > _MOST_WIDENED_ROWS or config.current().draws or count < targets.QUANTILE_DRAWS:
+    rows, most = evaluator.rows, affordable(evaluator, targets.WIDENED_EVERYWHERE)
+    if rows > _MOST_WIDENED_ROWS or config.current().draws or count > most:
         return None
     width, draws, weights = 1 + 2.2 / (1 + rows) ** 0.7, [], []
     for points in sampler_for(evaluator).chunks(count):

@@ -23,7 +23,8 @@ def written(source: JointSource, names: list[str]) -> dict[str, Any]:
 
 
 def read(record: object) -> tuple[JointSource, list[str]]:
-    weights, means, covs, names = entries(record, ["weights", "means", "covariances"], ["names"])
+    keys = "weights", "means", "covariances"
+    weights, means, covs, names = entries("record", record, keys, ["names"])
     weights = checks.finite_floats("weights", weights, 1)
     means = checks.finite_floats("means", means, 2)
     covs = checks.finite_floats("covariances", covs, 3)

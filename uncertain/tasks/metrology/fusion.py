@@ -61,7 +61,10 @@ def fuse(*sources: QuantityLike | Quantities, name: str | None = None) -> Uncert
         source = _product(laws)
     _check_agreement(quantities, laws, bool(exact))
     mark_as_derived(source, quantities)
-    return from_source(source, name)
+    fused = from_source(source, name)
+    for q in quantities:
+        distribution_of(q).disclose_an_update(distribution_of(fused))
+    return fused
 
 
 def _is_gaussian(law: Law) -> bool:

@@ -4,7 +4,14 @@ from typing import overload
 
 import numpy as np
 
-from ...answers import mark_as_derived, mean_and_std, posterior_group, probability, screened
+from ...answers import (
+    distribution_of,
+    mark_as_derived,
+    mean_and_std,
+    posterior_group,
+    probability,
+    screened,
+)
 from ...base import warn
 from ...graph import Group, independent
 from ...quantities.array import UncertainArray
@@ -82,7 +89,14 @@ def posterior(
             "is not credible"
         )
     mark_as_derived(group.named([q.tag for q in wanted]), [predicted, observed, *wanted])
-    return members_of(group)[0] if single else members_of(group)
+    updated = _checked(wanted, members_of(group))
+    return updated[0] if single else updated
+
+
+def _checked(old: list[UncertainQuantity], new: list[UncertainQuantity]) -> list[UncertainQuantity]:
+    for before, after in zip(old, new):
+        distribution_of(before).disclose_an_update(distribution_of(after))
+    return new
 
 
 @overload
@@ -134,7 +148,7 @@ def given(targets: UncertainQuantity | Quantities, event: Event) -> object:
         mark_as_derived(source, [event._margin, *wanted])
         tags = [q.tag for q in wanted]
         if isinstance(source, Group):
-            wanted = members_of(source.named(tags))
+            wanted = _checked(wanted, members_of(source.named(tags)))
         else:
-            source.tags[None], wanted = tags[0], [from_source(source)]
+            source.tags[None], wanted = tags[0], _checked(wanted, [from_source(source)])
     return wanted[0] if single else wanted

@@ -89,6 +89,11 @@ def stackup(y: QuantityLike, lower: Real | None = None, upper: Real | None = Non
     notes = [note for sheet in sheets_of(y) for note in sheet.notes]
     notes += _notes(variables, np.isinf(widths), extremes.undefined_within, undefined)
     notes += effects.notes
+    if (held := distribution.inherited) is not None:
+        notes.append(
+            f"an input is a fitted mixture, so the rates hold only down to {PPM * held.lower:,.0f} "
+            f"ppm below and {PPM * held.upper:,.0f} ppm above."
+        )
     if std == math.inf:
         notes.append("the mean and std do not settle, so Cp and Cpk say nothing; the rates hold.")
     if extremes.unproved:
