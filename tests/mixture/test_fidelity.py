@@ -111,6 +111,19 @@ def test_point_masses_of_a_sampled_result():
     assert mixture.cdf([-1.5, 0, 1.5]) == approx([0, 0.5, 1])
 
 
+def test_rare_values_of_a_rounded_result():
+    mixture = np.floor(N(3, 1.1)).mixture
+    assert mixture.cdf([-2.5, -1.5]) == approx(stats.norm.cdf([-2, -1], 3, 1.1), rel=0.1)
+    assert mixture.sf([6.5, 7.5]) == approx(stats.norm.sf([7, 8], 3, 1.1), rel=0.1)
+
+
+@pytest.mark.parametrize("limit", [2.5, 3.5])
+def test_a_rare_density_beside_a_point_mass(limit):
+    y = np.maximum(N(0, 1), limit)
+    assert y.mixture.sf(4.5) == approx(stats.norm.sf(4.5), rel=0.1)
+    assert y.mixture.std == approx(y.std, rel=0.05)
+
+
 def test_a_loop_of_compactions_keeps_a_slight_skew():
     y, truth = np.exp(N(0, 0.005)), stats.lognorm(0.005 * 13**0.5)
     for _ in range(12):

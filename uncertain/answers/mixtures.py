@@ -18,6 +18,8 @@ from .mixture_targets import hard_edges, target_for
 from .routes.base import Problem
 from .sampling.widened import widened_law
 
+_LONE_DRAWS = 12  # so many may fall on values too rare to be told for point masses
+
 
 def mixture_of(problem: Problem, own_law: Callable[[], Affine]) -> Mixture:
     cap, inherited = config.current().max_components, inherited_fidelity(problem)
@@ -98,6 +100,10 @@ def _fitted(law: Affine, target: Target, moments: Moments, cap: int, orders: int
     kept = np.argsort(np.argsort(-masses)) < 3 * cap // 4
     atoms = Components(masses[kept], places[kept], np.zeros(kept.sum()))
     share = 1 - atoms.weights.sum()
+    if share * law.sample_size < _LONE_DRAWS and law.sample_size:
+        rarer = _with_rare_values(places, target)
+        if len(rarer.weights) <= min(cap, len(places) + _LONE_DRAWS):  # more would be a density
+            return rarer
     if share < 1e-9:
         return atoms
     if len(law.atoms.x) > kept.sum():  # a smooth curve passes through the middle of each step
@@ -106,9 +112,13 @@ def _fitted(law: Affine, target: Target, moments: Moments, cap: int, orders: int
         target = target._replace(errors=target.errors + steps / 3)
     rest = target
     if kept.any():
-        below = (target.below - atoms.tail(target.x)) / share
-        above = (target.above - atoms.tail(target.x, upper=True)) / share
-        rest, orders = target._replace(below=below.clip(0, 1), above=above.clip(0, 1)), 2
+        if law.sample_size:  # the share of the rest is known only to a draw or two
+            counting = np.minimum(target.smaller / share, 1) * 2 / law.sample_size
+            target = target._replace(errors=target.errors + counting)
+        # By the smaller tail, which has the digits.
+        own = (target.smaller - target.tails_of_each(atoms) @ atoms.weights) / share
+        below = np.where(target.sides > 0, own, 1 - own).clip(0, 1)
+        rest, orders = target._replace(below=below, above=1 - below), 2
     centre, unit, raw = _frame(rest, moments, atoms, orders)
     rest = rest._replace(x=(rest.x - centre) / unit)
     slack, first = np.array(targets.MIXTURE_MOMENTS), _first_components(law, rest, centre, unit)
@@ -123,6 +133,16 @@ def _fitted(law: Affine, target: Target, moments: Moments, cap: int, orders: int
     if goal.miss(parts) > targets.MIXTURE_LEEWAY:  # the cap is too low, and the CDF comes first
         parts = _for_the_cdf(parts, goal, _allowed(target, np.ones(2, bool)) / share)
     return join(atoms, parts._replace(weights=share * parts.weights).affine(centre, unit))
+
+
+def _with_rare_values(places: Array, target: Target) -> Components:
+    """A discrete result has point masses in its far tails that its plain draws never met."""
+    far = (target.smaller > 0) & (target.smaller < targets.RARE)
+    points = target.select(np.isin(target.x, places) | far)
+    x, first = np.unique(points.x, return_index=True)
+    below = np.where(points.sides > 0, points.below, 1 - points.above)[first]
+    masses = np.diff(np.maximum.accumulate(below[:-1]), prepend=0, append=1)
+    return Components(masses, x, np.zeros(len(x))).select(masses > 0)
 
 
 def _for_the_cdf(parts: Components, goal: Goal, allowed: Array) -> Components:
@@ -153,6 +173,11 @@ def _frame(
         mild = abs(skewness) < 1 and abs(kurtosis) < 2
         raw = np.array([0, 1, skewness, kurtosis + 3])[: orders if mild else 2]
         return mean + std * offset, std * math.sqrt(variance), raw
+    masses = np.diff(np.maximum.accumulate(rest.below))
+    if math.isfinite(std) and masses.any():  # from its own table, then
+        middles, widths = rest.x[1:] / 2 + rest.x[:-1] / 2, np.diff(rest.x)
+        cells = Components(masses / masses.sum(), middles, widths / math.sqrt(12))
+        return *cells.moments(), np.array([0.0, 1.0])
     low, median, high = np.interp([0.16, 0.5, 0.84], rest.below, rest.x)
     return median, (high - low) / 2 or float(np.ptp(rest.x)), np.empty(0)
 

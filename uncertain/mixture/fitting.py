@@ -138,8 +138,11 @@ def _by_em(x: Array, start: Components, for_density: bool) -> Components:
         means_init=start.means[:, None],
         precisions_init=start.stds**-2,
     )
-    with ignoring(ConvergenceWarning):  # stopping at the limit is expected
-        model.fit(points[:, None])
+    try:
+        with ignoring(ConvergenceWarning):  # stopping at the limit is expected
+            model.fit(points[:, None])
+    except ValueError:  # a variance cancelled to nothing, on points that all but coincide
+        return start
     return Components(model.weights_ * len(x), model.means_[:, 0], np.sqrt(model.covariances_))
 
 

@@ -19,6 +19,7 @@ from .sampler import REPLICATES, replicate_error, sampler_for, turned
 
 _WIDTH, _MOST_WIDENED_ROWS = 2.0, 12
 _BLOCK = 2**11  # draws at a time
+_FOR_KNOTS = 2**14  # draws of each replicate, which place the knots
 _SCORES = np.linspace(-5.2, 5.2, 417)
 
 
@@ -26,8 +27,9 @@ class Widened(Tabulated):
     """From `draws` and their `weights`, each with a row per replicate."""
 
     def __init__(self, draws: Array, weights: Array) -> None:
-        order = np.argsort(draws, axis=None)
-        rising, masses = draws.ravel()[order], weights.ravel()[order] / weights.sum()
+        some, masses = draws[:, :_FOR_KNOTS].ravel(), weights[:, :_FOR_KNOTS].ravel()
+        order = np.argsort(some)
+        rising, masses = some[order], masses[order] / masses.sum()
         x = np.unique(np.interp(ndtr(_SCORES), np.cumsum(masses) - masses / 2, rising))
         x = np.union1d(x, rising[[0, -1]]) if len(x) < 2 else x
         cells = [np.bincount(np.searchsorted(x, y), w, len(x) + 1) for y, w in zip(draws, weights)]
