@@ -10,7 +10,6 @@ from ...base.normal_tables import table_ndtr, table_ndtri
 from ...base.numerics import normal_density
 from ...graph import Node
 from ...laws import Affine, Moments, Tabulated
-from ...mixture import Components
 from .. import targets
 from ..sampling.law import Sampled
 from ..sampling.lines import Lines, lines_of, pivot_of
@@ -165,11 +164,6 @@ class Conditional(Sampled):
         if (np.abs(np.minimum(below, above) - _ENDS[0]) < 1e-12).all():  # spares the table
             return self._moments[0] + self._moments[1] * self._ends[(below > 0.5).astype(int)]
         return super()._quantiles(below, above)
-
-    @cached_property
-    def components(self) -> Components:
-        arguments = self._node, 0.0, self._moments, self.sample_size
-        return self._context.copy().run(Sampled, *arguments).components
 
 
 ROUTE = Route(law=law)

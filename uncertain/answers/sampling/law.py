@@ -14,7 +14,6 @@ from ...graph.model import Model
 from ...graph.passes.enclosure import enclose
 from ...laws import Tabulated, Tail
 from ...laws.spliced import Segment, Spliced, UpperTail, dead_end
-from ...mixture import Components, refit
 from ..rare import strategy
 from ..rare.limit_state import limit_state_of
 from ..targets import RARE
@@ -117,10 +116,6 @@ class Sampled(Spliced):
         if np.minimum(below, above).min(initial=1) >= RARE:  # spares the enclosure
             return self.body.ppf(below)
         return super()._quantiles(below, above)
-
-    @cached_property
-    def components(self) -> Components:
-        return refit(self.body.ppf, *self._moments, self.sample_size)
 
     def density(self, table: Tabulated, x: Array, far: bool) -> Array:
         """A far tail is known as well as a few thousand draws beyond each point would tell."""
