@@ -2,6 +2,7 @@
 
 import gc
 import warnings
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,6 @@ from pytest import approx
 from scipy.stats import norm
 
 import uncertain as un
-from uncertain.quantities.interop import pandas_masks
 from uncertain.unumpy import nominal_values, uarray
 
 MEANS = np.array([0.1, -0.3, 0.0, 0.6])
@@ -160,14 +160,14 @@ def test_both_sides_of_a_comparison_count():
 
 
 def test_a_mask_is_forgotten_with_its_memory():
+    limit = un.normal(0, 1)
+    watched, mask = weakref.ref(limit), ~(run("s") > limit).iloc[::-1]
+    del limit
     gc.collect()
-    before = len(pandas_masks._memories)
-    mask = run("(s > 0) & (s < 1)")
-    gc.collect()
-    assert len(pandas_masks._memories) == before + 1
+    assert watched() is not None
     del mask
     gc.collect()
-    assert len(pandas_masks._memories) == before
+    assert watched() is None
 
 
 @pytest.mark.skipif(pd.__version__ < "3", reason="only pandas 3 always copies on write")

@@ -1,13 +1,11 @@
 """The warnings, and their delivery to the user's own line."""
 
 import contextlib
-import itertools
-import os
-import sys
 import threading
 import warnings
 from collections.abc import Hashable, Iterator
-from types import FrameType
+
+from .callers import users_call
 
 __all__ = ["DomainWarning", "NonlinearityWarning", "UncertaintyWarning", "UnstableMomentsWarning"]
 
@@ -82,8 +80,6 @@ class UnstableMomentsWarning(UncertaintyWarning):
     """
 
 
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
-_HOLDERS = {"numpy", "pandas", "xarray", "pint"}
 # Python's own once-per-line rule needs equal texts and is reset by any import that adds a filter.
 # Ours lasts as long as the list of filters: each `catch_warnings` block starts afresh.
 _delivered: tuple[object, set[object]] = (None, set())
@@ -96,28 +92,6 @@ def mute() -> None:
     _muted = True
 
 
-def users_frame() -> tuple[FrameType, int]:
-    """The first outside this package and those that hold its numbers, and its `stacklevel`."""
-    frame, level = sys._getframe(1), 1
-    while frame.f_back is not None and (
-        frame.f_code.co_filename.startswith(_PACKAGE) or package_of(frame) in _HOLDERS
-    ):
-        frame, level = frame.f_back, level + 1
-    return frame, level
-
-
-def package_of(frame: FrameType) -> str:
-    return str(frame.f_globals.get("__name__")).partition(".")[0]
-
-
-def called_by(package: str) -> bool:
-    """Whether the call into this package came from that one."""
-    frame = sys._getframe(1)
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame = frame.f_back
-    return package_of(frame) == package
-
-
 def warn(
     message: str, category: type[UncertaintyWarning] = UncertaintyWarning, kind: Hashable = None
 ) -> None:
@@ -128,14 +102,10 @@ def warn(
     global _delivered
     if _muted:
         return
-    frame, level = users_frame()
+    call, level = users_call()
     if _delivered[0] is not warnings.filters:
         _delivered = (warnings.filters, set())
-    # Every prompt of an interactive session is line 1 of "<stdin>", in a code object of its own.
-    file = frame.f_code.co_filename
-    file += str(id(frame.f_code)) if file == "<stdin>" else ""
-    call = next(itertools.islice(frame.f_code.co_positions(), frame.f_lasti // 2, None))
-    place = (file, frame.f_lineno, call, category, kind or message)
+    place = (call, category, kind or message)
     if place not in _delivered[1]:
         warnings.warn(message, category, stacklevel=level)
         _delivered[1].add(place)

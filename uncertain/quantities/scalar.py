@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 import math
 import numbers
-import sys
 from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias, overload
 
@@ -21,6 +20,7 @@ from ..base import (
     Reduced,
     Seed,
     Value,
+    callers,
     checks,
     config,
     restore,
@@ -853,7 +853,7 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
     @property
     def _repr_html_(self) -> Callable[[], str]:
         """Hidden from pint, which would drop its own format and put the unit after the picture."""
-        if sys._getframe(1).f_globals.get("__name__", "").startswith("pint."):
+        if callers.called_by("pint"):
             raise AttributeError("_repr_html_")
         return self._html
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base import warn
-from ...base.warnings import called_by
+from ...base import callers, warn
 from ...graph import Node, element, value_of
 from ...graph.operations import CERTAIN, SELECT
 from ..array import result_of
@@ -31,7 +30,8 @@ def where(condition: Any, *branches: Any) -> Any:
         return _of_plain_branches(condition, *branches)
     if isinstance(condition, Compared) and condition._margins is not None:
         return _on_every_draw(condition._margin, *branches)
-    if isinstance(condition, bool | np.bool_ | Compared) and not called_by("xarray"):
+    # xarray passes on its own tests for missing values, which hold on every draw.
+    if isinstance(condition, bool | np.bool_ | Compared) and not callers.called_by("xarray"):
         warn(
             "np.where got a plain boolean, so it takes one branch for all draws. To branch on "
             "every draw, write np.where(x.above(limit), a, b), or use .below or .between"

@@ -3,9 +3,7 @@
 import functools
 import importlib
 import inspect
-import sys
 from collections.abc import Callable, Iterable
-from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,8 +46,6 @@ def ufunc(function: np.ufunc, method: str, inputs: tuple[Any, ...], options: dic
         return result_of(UFUNCS[function], *map(operand, inputs))
     if any(map(_is_anothers, inputs)):
         return NotImplemented
-    if function is np.isnan:
-        _refuse_root_finders(inputs[0], sys._getframe(1).f_back)
     _refuse_masks(inputs)
     name = function.__name__ + ("" if method == "__call__" else f".{method}")
     outs = options.pop("out", (None,) * function.nout)
@@ -198,16 +194,6 @@ def _refuse_masks(arguments: Iterable[object]) -> None:
                     "an uncertain array has no mask: mark the missing values with "
                     ".filled(np.nan), and use np.nansum, np.nanmean and the like"
                 )
-
-
-def _refuse_root_finders(value: object, caller: FrameType | None) -> None:
-    """`brentq` and its kin test each value for NaN. Past that, their C code loses our error."""
-    in_scipy = caller and caller.f_globals.get("__name__") == "scipy.optimize._zeros_py"
-    if in_scipy and isinstance(value, UncertainQuantity) and value.std != 0:
-        raise TypeError(
-            "SciPy's root finders need floats: use uncertain.solve, or put the call in a function "
-            "of the uncertain parameters and pass that to uncertain.wrap"
-        )
 
 
 def _is_anothers(value: object) -> bool:

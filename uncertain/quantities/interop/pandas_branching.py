@@ -1,20 +1,16 @@
 """`where`, `mask`, `clip` and assignment by a mask: on every draw, or else with a warning."""
 
-import sys
 import threading
 from contextvars import ContextVar
-from types import FrameType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api.extensions import no_default
 from pandas.api.types import is_list_like
-from pandas.core.generic import NDFrame
-from pandas.core.indexing import _LocationIndexer
 
 from ...answers import is_in_doubt
-from ...base import warn
+from ...base import callers, warn
 from ...graph.operations import CERTAIN
 from .comparisons import compared
 from .numpy_functions import FUNCTIONS
@@ -24,7 +20,6 @@ from .pandas_tables import (
     Table,
     as_array,
     columns_of,
-    extend,
     holds_quantities,
     spread,
     with_columns,
@@ -61,7 +56,7 @@ def _finish(table: Table, new: dict[int, Any], by_pandas: Method, inplace: bool)
     return None if returned is None else table
 
 
-def _where(original: Method, table: Table, cond: Any, *args: Any, **options: Any) -> Any:
+def where(original: Method, table: Table, cond: Any, *args: Any, **options: Any) -> Any:
     cond = cond(table) if callable(cond) else cond
     if not is_remembered(cond) or _finishing.get():
         return original(table, cond, *args, **options)
@@ -102,43 +97,23 @@ def _branched(margins: Any, own: Any, other: Any) -> Any:
     return np.where(compared(holds, margins), own, other)
 
 
-def _clipped(table: Table, limits: list[tuple[np.ufunc, Any]], axis: object) -> dict[int, Any]:
-    """By maximum and minimum, whose range is known. A missing limit is none."""
-    new: dict[int, Any] = {}
-    for bound, limit in limits:
-        if limit is None or not (holds_quantities(table) or holds_quantities(limit)):
-            continue
-        for position, pair in enumerate(zip(columns_of(table), spread(limit, table, axis))):
-            own, edge = map(as_array, pair) if any(map(holds_quantities, pair)) else (None, None)
-            if own is not None and edge is not None:
-                own = new.get(position, own)
-                missing = np.broadcast_to(np.isnan(edge), own.shape)
-                new[position] = bound(own, np.where(missing, own, edge) if missing.any() else edge)
-    return new
-
-
-def _clip_to_numbers(
+def clip_to_numbers(
     original: Method, table: Table, lower: Any, upper: Any, inplace: bool = False
 ) -> Any:
-    if not (new := _clipped(table, [(np.maximum, lower), (np.minimum, upper)], None)):
-        return original(table, lower, upper, inplace=inplace)
+    """By maximum and minimum, whose range is known. pandas would branch, whose range is not."""
+    new = {}
+    for position, column in enumerate(columns_of(table)):
+        if holds_quantities(column) and (values := as_array(column)) is not None:
+            values = values if lower is None else np.maximum(values, lower)
+            new[position] = values if upper is None else np.minimum(values, upper)
     return _finish(table, new, lambda copy: original(copy, lower, upper, inplace=inplace), inplace)
 
 
-def _clip_to_one_limit(
-    original: Method, table: Table, limit: Any, method: Method, axis: object, inplace: bool
-) -> Any:
-    bound = np.minimum if method.__name__ == "le" else np.maximum
-    if not (new := _clipped(table, [(bound, limit)], 1 if axis is None else axis)):
-        return original(table, limit, method, axis, inplace)
-    return _finish(table, new, lambda copy: original(copy, limit, method, axis, inplace), inplace)
-
-
-def _set_in_series(
+def set_in_series(
     original: Method, series: pd.Series, key: Any, value: Any, *args: Any, **options: Any
 ) -> Any:
     """`s[mask] = value`, before pandas makes a bare ndarray of the mask."""
-    if is_remembered(key) and holds_quantities(series):
+    if holds_quantities(series):
         by_label = isinstance(value, pd.Series) or not is_list_like(value)
         if by_label and isinstance(key, pd.Series) and key.index.equals(series.index):
             return series._where(~key, value, inplace=True)
@@ -147,20 +122,20 @@ def _set_in_series(
     return original(series, key, value, *args, **options)
 
 
-def _set_in_frame(original: Method, frame: pd.DataFrame, key: Any, value: Any) -> Any:
-    if is_remembered(key) and holds_quantities(frame) and could_go_either_way(key):
+def set_in_frame(original: Method, frame: pd.DataFrame, key: Any, value: Any) -> Any:
+    if holds_quantities(frame) and could_go_either_way(key):
         _warn_of_one_branch(*_ASSIGNMENT)
     return original(frame, key, value)
 
 
-def _set_by_location(original: Method, indexer: Any, key: Any, *args: Any) -> Any:
+def set_by_location(original: Method, indexer: Any, key: Any, *args: Any) -> Any:
     found, table = original(indexer, key, *args), indexer.obj
-    if is_remembered(rows := key[0] if isinstance(key, tuple) and key else key):
-        if table.ndim == 2 and isinstance(found, tuple) and len(found) == 2:
-            columns = found[1]  # a dict names a new one
-            table = None if isinstance(columns, dict) else table.iloc[:, _flat(columns)]
-        if holds_quantities(table) and could_go_either_way(rows):
-            _warn_of_one_branch(*_ASSIGNMENT)
+    rows = key[0] if isinstance(key, tuple) else key
+    if table.ndim == 2 and isinstance(found, tuple) and len(found) == 2:
+        columns = found[1]  # a dict names a new one
+        table = None if isinstance(columns, dict) else table.iloc[:, _flat(columns)]
+    if holds_quantities(table) and could_go_either_way(rows):
+        _warn_of_one_branch(*_ASSIGNMENT)
     return found
 
 
@@ -168,24 +143,11 @@ def _flat(positions: Any) -> Any:
     return positions if isinstance(positions, slice) else np.ravel(positions)
 
 
-def _to_ndarray(original: Method, table: Table, *args: Any, **options: Any) -> Any:
-    """`np.where(s > 0, s, 0)` never asks pandas or us: it only converts its arguments.
-
-    So it is known by one call that converts both a mask and an uncertain column.
-    """
-    mask = is_remembered(table)
-    if mask or holds_quantities(table):
-        frame = sys._getframe(2)
-        while _package(frame) == "numpy" and frame.f_back:
-            frame = frame.f_back
-        chooses = not {"where", "select"}.isdisjoint(frame.f_code.co_names)
-        if chooses and _package(frame) not in ("pandas", "uncertain"):
-            _note_conversion((frame.f_code, frame.f_lasti), table, mask)
+def to_ndarray(original: Method, table: Table, *args: Any, **options: Any) -> Any:
+    """`np.where(s > 0, s, 0)` is known as one call that converts a mask and an uncertain column."""
+    if (call := callers.choosing_call()) is not None:
+        _note_conversion(call, table, is_remembered(table))
     return original(table, *args, **options)
-
-
-def _package(frame: FrameType) -> str:
-    return frame.f_globals.get("__name__", "").partition(".")[0]
 
 
 def _note_conversion(call: object, table: Table, mask: bool) -> None:
@@ -208,17 +170,8 @@ def _with_margins(condition: Any) -> Any:
     return columns[0] if condition.ndim == 1 else np.column_stack(columns)
 
 
-def install() -> None:
-    extend(NDFrame, "_where", _where)
-    extend(NDFrame, "_clip_with_scalar", _clip_to_numbers)
-    extend(NDFrame, "_clip_with_one_bound", _clip_to_one_limit)
-    extend(pd.Series, "_set_with_engine", _set_in_series)
-    extend(pd.DataFrame, "_setitem_array", _set_in_frame)
-    extend(_LocationIndexer, "_get_setitem_indexer", _set_by_location)
-    for cls in (pd.Series, pd.DataFrame):
-        extend(cls, "__array__", _to_ndarray)
-    where, select = FUNCTIONS[np.where], FUNCTIONS[np.select]
-    FUNCTIONS[np.where] = lambda condition, *branches: where(_with_margins(condition), *branches)
-    FUNCTIONS[np.select] = lambda condlist, choicelist, default=0: select(
-        [*map(_with_margins, condlist)], choicelist, default
-    )
+_numpy_where, _numpy_select = FUNCTIONS[np.where], FUNCTIONS[np.select]
+FUNCTIONS[np.where] = lambda condition, *branches: _numpy_where(_with_margins(condition), *branches)
+FUNCTIONS[np.select] = lambda condlist, choicelist, default=0: _numpy_select(
+    [*map(_with_margins, condlist)], choicelist, default
+)

@@ -1,9 +1,7 @@
 """The pandas extension dtype "uncertain"."""
 
 import operator
-import sys
 from collections.abc import Callable, Iterable
-from types import FrameType
 from typing import Any, Self
 
 import numpy as np
@@ -18,14 +16,13 @@ from pandas.api.extensions import (
 )
 from pandas.api.indexers import check_array_indexer
 
-from ...base import Array, Bools, Floats, pickled_as
-from ...base.warnings import package_of
+from ...base import Array, Bools, Floats, callers, pickled_as
 from ...formats.parsing import parse
 from ..array import UncertainArray
 from ..coercion import HoldsParts
 from ..dropin import ufloat_fromstr
 from ..scalar import UncertainQuantity
-from . import pandas_branching, pandas_frames, pandas_masks
+from . import pandas_wrappers
 from .pandas_masks import as_compared, is_remembered
 from .pandas_statistics import (
     ACCUMULATIONS,
@@ -74,16 +71,13 @@ def _from_cell(cell: object) -> object:
     return parsed.value if (parsed := parse(cell)).bare else ufloat_fromstr(cell)
 
 
-def _refuse_decimal_commas(frame: FrameType | None) -> None:
-    """`read_csv` hands over the cells, but not that it was told to take 1,500 for 1.5."""
-    while frame := frame and frame.f_back:
-        if package_of(frame) == "pandas":
-            options = getattr(frame.f_locals.get("self"), "orig_options", {})
-            if options.get("decimal", ".") != "." or options.get("thousands") not in (None, ","):
-                raise ValueError(
-                    "the uncertain dtype reads only a decimal point: read the column as text, "
-                    'change its marks with .str.replace, and then call .astype("uncertain")'
-                )
+def _refuse_decimal_commas() -> None:
+    options = callers.csv_options()
+    if options.get("decimal", ".") != "." or options.get("thousands") not in (None, ","):
+        raise ValueError(
+            "the uncertain dtype reads only a decimal point: read the column as text, "
+            'change its marks with .str.replace, and then call .astype("uncertain")'
+        )
 
 
 def _boxed(result: object) -> Any:
@@ -129,6 +123,7 @@ class UncertainColumn(ExtensionArray):
                 "store .real and .imag"
             )
         self._uncertain = values
+        pandas_wrappers.prepare_for_a_column()
 
     @classmethod
     def _from_sequence(cls, scalars: object, *, dtype: object = None, copy: bool = False) -> Self:
@@ -144,7 +139,7 @@ class UncertainColumn(ExtensionArray):
     def _from_sequence_of_strings(
         cls, strings: Iterable[str], *, dtype: object = None, copy: bool = False
     ) -> Self:
-        _refuse_decimal_commas(sys._getframe())
+        _refuse_decimal_commas()
         return cls._from_sequence(strings)
 
     @classmethod
@@ -336,9 +331,20 @@ def to_numpy(self: UncertainArray) -> UncertainColumn:
     return UncertainColumn(self.copy())
 
 
-# pandas has no public way for a foreign array to name its dtype. It unwraps anything marked like
-# this through `to_numpy`, which is what lets Series(array) be a column and not boxed objects.
-UncertainArray._typ = property(lambda self: "npy_extension" if self.ndim == 1 else None)  # type: ignore[attr-defined]
+def _kind_of_array(self: UncertainArray) -> str | None:
+    """pandas has no public way for a foreign array to name its dtype.
+
+    It unwraps one of this kind by `to_numpy`, so that Series(array) is a column, not objects.
+    """
+    return "npy_extension" if self.ndim == 1 else None
+
+
+def _kind_of_quantity(self: UncertainQuantity) -> None:
+    """None. But pandas is about to make a column of it, or to work on one with it."""
+    pandas_wrappers.install()
+
+
+# pandas asks whatever it is handed for its `_typ`.
+UncertainArray._typ = property(_kind_of_array)  # type: ignore[attr-defined]
+UncertainQuantity._typ = property(_kind_of_quantity)  # type: ignore[attr-defined]
 UncertainArray.to_numpy = to_numpy  # type: ignore[attr-defined]
-for _extension in (pandas_masks, pandas_branching, pandas_frames):
-    _extension.install()

@@ -5,60 +5,81 @@ from typing import Any
 
 import pandas as pd
 from pandas.api.types import is_dict_like
-from pandas.core.methods import describe, selectn
-from pandas.io.formats.format import format_percentiles
 from pandas.plotting import PlotAccessor
 
+from ..array import UncertainArray
 from ..scalar import UncertainQuantity
-from .pandas_tables import (
-    DTYPE,
-    Method,
-    Table,
-    columns_of,
-    converted,
-    extend,
-    has_our_dtype,
-    holds_quantities,
-    with_columns,
-)
+from .pandas_masks import COMPARISONS, LOGIC, remember_comparison, remember_logic
+from .pandas_tables import DTYPE, Method, Table, columns_of, converted, has_our_dtype, with_columns
 
 _ERROR_BARS = {"line": "yerr", "bar": "yerr", "barh": "xerr"}
 
 
-def _operate(original: Method, frame: pd.DataFrame, other: Any, *args: Any, **options: Any) -> Any:
-    """Plain columns lie in two-dimensional blocks, which cannot hold uncertain results."""
+def has_our_columns(table: Any) -> bool:
+    """Not those of objects."""
+    return isinstance(table, Table) and any(map(has_our_dtype, columns_of(table)))
+
+
+def is_our_plot(accessor: PlotAccessor) -> bool:
+    return has_our_columns(getattr(accessor, "_parent", None))
+
+
+def operate(original: Method, frame: pd.DataFrame, other: Any, op: Method, axis: Any = None) -> Any:
+    """Arithmetic, comparison or logic, after pandas has aligned the operands."""
+    if op.__name__ in LOGIC:
+        result = original(frame, other, op, axis)
+        remember_logic(result, LOGIC[op.__name__], (frame, other))
+        return result
     if isinstance(other, UncertainQuantity):
+        # Plain columns lie in two-dimensional blocks, which cannot hold uncertain results.
         columns = enumerate(columns_of(frame))
         plain = {i: pd.array(c, DTYPE) for i, c in columns if c.dtype.kind in "biuf"}
         frame = with_columns(frame, plain)
-    return original(frame, other, *args, **options)
+    result = original(frame, other, op, axis)
+    if op in COMPARISONS:
+        remember_comparison(result, op, (frame, other), axis)
+    return result
 
 
-def _describe(original: Method, series: pd.Series, percentiles: Any) -> pd.Series:
-    if not has_our_dtype(series):
-        return original(series, percentiles)
-    labels = ["count", "mean", "std", "min", *format_percentiles(percentiles), "max"]
+def has_uncertain_blocks(frame: pd.DataFrame) -> bool:
+    for block in frame._mgr.blocks:  # noqa: SIM110 (plain frames would feel a generator)
+        if type(block.values) is UncertainArray:
+            return True
+    return False
+
+
+def split_blocks(
+    original: Method, frame: pd.DataFrame, result: Any, *args: Any, **more: Any
+) -> Any:
+    """The first operation of plain columns with a quantity begins before `operate` is in place."""
+    columns = {
+        position: pd.array(values, DTYPE) if isinstance(values, UncertainArray) else values
+        for position, values in enumerate(columns_of(result))
+    }
+    return original(frame, pd.DataFrame(columns, result.index), *args, **more)
+
+
+def describe(original: Method, series: pd.Series, percentiles: Any) -> pd.Series:
+    labels = original(pd.Series([0.0]), percentiles).index
     values = [series.count(), series.mean(), series.std(), series.min()]
     values += [*series.quantile(percentiles), series.max()]
     return pd.Series(values, labels, DTYPE, series.name)
 
 
-def _select(original: Method, selection: Any, method: str) -> Table:
+def select(original: Method, selection: Any, method: str) -> Table:
     """`nlargest` and `nsmallest` go by the estimates, as sorting does."""
     table = selection.obj
-    if not any(map(has_our_dtype, columns_of(table))):
-        return original(selection, method)
     plain = copy.copy(selection)
     plain.obj = converted(table, lambda values: values.n).reset_index(drop=True)
     return table.iloc[original(plain, method).index]
 
 
-def _round(
+def rounded(
     original: Method, frame: pd.DataFrame, decimals: Any = 0, *args: Any, **more: Any
 ) -> Any:
     """Given decimals by column, pandas would pass over ours."""
     result = original(frame, decimals, *args, **more)
-    if not (is_dict_like(decimals) and holds_quantities(frame)):
+    if not is_dict_like(decimals):
         return result
     named = enumerate(zip(frame.columns, columns_of(frame)))
     new = {
@@ -69,17 +90,13 @@ def _round(
     return with_columns(result, new)
 
 
-def _of_means(original: Method, table: Table, *args: Any, **options: Any) -> Any:
-    if holds_quantities(table):
-        table = converted(table, lambda values: values.means)
-    return original(table, *args, **options)
+def of_means(original: Method, table: Table, *args: Any, **options: Any) -> Any:
+    return original(converted(table, lambda values: values.means), *args, **options)
 
 
-def _plot(original: Method, accessor: PlotAccessor, *args: Any, **options: Any) -> Any:
+def plot(original: Method, accessor: PlotAccessor, *args: Any, **options: Any) -> Any:
     """The means, with a bar of one standard deviation where the kind of plot has bars."""
     table = accessor._parent
-    if not any(map(has_our_dtype, columns_of(table))):
-        return original(accessor, *args, **options)
     given = dict(zip(("x", "y", "kind") if table.ndim == 2 else ("kind",), args)) | options
     means = converted(table, lambda values: values.means)
     if options.get("backend", pd.options.plotting.backend) == "matplotlib":
@@ -110,19 +127,7 @@ def _error_bars(table: Table, given: dict[str, Any]) -> dict[str, Any]:
     return {_ERROR_BARS[kind]: bars}
 
 
-def _transpose(original: Method, frame: pd.DataFrame, *args: Any, **options: Any) -> Any:
+def transpose(original: Method, frame: pd.DataFrame, *args: Any, **options: Any) -> Any:
     """Mixed columns would become objects, whose maximum along a row goes by the estimates."""
-    mixed = holds_quantities(frame) and all(t == DTYPE or t.kind in "iuf" for t in frame.dtypes)
-    return original(frame.astype(DTYPE) if mixed else frame, *args, **options)
-
-
-def install() -> None:
-    extend(pd.DataFrame, "transpose", _transpose)
-    extend(pd.DataFrame, "_dispatch_frame_op", _operate)
-    extend(pd.DataFrame, "round", _round)
-    extend(describe, "describe_numeric_1d", _describe)
-    extend(selectn.SelectNSeries, "compute", _select)
-    extend(selectn.SelectNFrame, "compute", _select)
-    extend(PlotAccessor, "__call__", _plot)
-    for owner, name in ((pd.Series, "hist"), (pd.DataFrame, "hist"), (pd.DataFrame, "boxplot")):
-        extend(owner, name, _of_means)
+    numeric = all(t == DTYPE or t.kind in "iuf" for t in frame.dtypes)
+    return original(frame.astype(DTYPE) if numeric else frame, *args, **options)

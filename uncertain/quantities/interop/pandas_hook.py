@@ -1,13 +1,30 @@
 """Registers the pandas dtype as soon as pandas is there, without importing pandas."""
 
+import contextlib
 import importlib
 import importlib.util
 import sys
+import warnings
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+from ...base.warnings import UncertaintyWarning
+
 DTYPE_MODULE = f"{__package__}.pandas_dtype"
+
+
+def _register() -> None:
+    """Never fails, not even where warnings are errors: the program may have no use for it."""
+    try:
+        importlib.import_module(DTYPE_MODULE)
+    except Exception as error:
+        message = (
+            f'the dtype "uncertain" does not fit this pandas ({error!r}). Its columns will hold '
+            "quantities as objects, and branch, clip and compare them by their estimates"
+        )
+        with contextlib.suppress(UncertaintyWarning):
+            warnings.warn(message, UncertaintyWarning, stacklevel=1)
 
 
 class _AfterPandas:
@@ -23,23 +40,35 @@ class _AfterPandas:
             spec: Any = importlib.util.find_spec(name)
         finally:
             self.searching = False
-        if spec is not None and hasattr(loader := spec.loader, "__dict__"):
-
-            def exec_module(module: ModuleType, load: Any = loader.exec_module) -> None:
-                load(module)
-                if module.__name__ == "pandas" and self in sys.meta_path:
-                    sys.meta_path.remove(self)
-                    importlib.import_module(DTYPE_MODULE)
-
-            loader.exec_module = exec_module
+        if spec is not None and hasattr(spec.loader, "exec_module"):
+            spec.loader = _Loader(spec.loader, self)
         return spec
+
+
+class _Loader:
+    """Takes the place of pandas' loader until that begins its work."""
+
+    def __init__(self, loader: Any, finder: _AfterPandas) -> None:
+        self._loader, self._finder = loader, finder
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(self._loader, name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        module.__loader__ = self._loader
+        if module.__spec__ is not None:
+            module.__spec__.loader = self._loader
+        self._loader.exec_module(module)
+        if self._finder in sys.meta_path:
+            withdraw()
+            _register()
 
 
 def install() -> None:
     if sys.modules.get("pandas") is None:
         sys.meta_path.insert(0, _AfterPandas())
     else:
-        importlib.import_module(DTYPE_MODULE)
+        _register()
 
 
 def withdraw() -> None:

@@ -1,16 +1,16 @@
 """Boolean Series and DataFrames that remember what they compared.
 
-pandas keeps only plain booleans, so the margins are kept here, for as long as the booleans' memory
-lives. A mask that pandas has copied or rearranged is marked, so that its use can warn.
+pandas keeps only plain booleans, so a mask is given a buffer that also holds their margins. A mask
+that pandas has copied or rearranged is marked, so that its use can warn.
 """
 
-import weakref
-from functools import partial
+import operator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from pandas.core.generic import NDFrame
+from numpy import ndarray
+from pandas.arrays import BooleanArray
 
 from ...answers import is_in_doubt
 from ...graph import Node
@@ -19,21 +19,26 @@ from ..event import both, certain, either, just_one, negated
 from .comparisons import UFUNCS, Compared, compared
 from .numpy_functions import lifted
 from .pandas_tables import (
+    ORDINARY,
     Method,
+    NDFrame,
     Table,
     as_array,
     columns_of,
-    extend,
     holds_quantities,
     spread,
     with_columns,
 )
 
-_COMPARISONS = {
-    "lt": np.less, "le": np.less_equal, "gt": np.greater, "ge": np.greater_equal,
-    "eq": np.equal, "ne": np.not_equal,
+COMPARISONS: dict[object, np.ufunc] = {
+    operator.lt: np.less, operator.le: np.less_equal, operator.eq: np.equal,
+    operator.gt: np.greater, operator.ge: np.greater_equal, operator.ne: np.not_equal,
 }  # fmt: skip
-_LOGIC = {"and": both, "or": either, "xor": just_one}
+# By the names of the operators that pandas passes, since the reflected ones are its own.
+LOGIC = {
+    "and_": both, "or_": either, "xor": just_one,
+    "rand_": both, "ror_": either, "rxor": just_one,
+}  # fmt: skip
 
 
 class _Memory(NamedTuple):
@@ -43,53 +48,102 @@ class _Memory(NamedTuple):
     in_order: bool
 
 
-_memories: dict[object, _Memory] = {}
+class _Buffer(bytearray):
+    """The booleans of a mask, column after column. Every view of them has it for its base."""
+
+    address: int
+    memories: list[_Memory | None]  # one for each column
+
+    def memory_of(self, view: ndarray) -> _Memory | None:
+        rows = len(self) // len(self.memories)
+        first = view.ctypes.data - self.address
+        last = first + (len(view) - 1) * view.strides[0]
+        is_whole_column = first % rows == 0 and len(view) == rows == last - first + 1
+        if is_whole_column:
+            return self.memories[first // rows]
+        touched = self.memories[min(first, last) // rows : max(first, last) // rows + 1]
+        return _out_of_order(touched)
 
 
-def _booleans(column: Any) -> Any:
-    """The ndarray of a plain or a nullable boolean column; None for anything else."""
-    values = column._data if isinstance(column, pd.arrays.BooleanArray) else column
-    fits = isinstance(values, np.ndarray) and values.dtype == bool and values.ndim == 1
-    return values if fits and len(values) else None
-
-
-def _place(values: np.ndarray) -> object:
-    return values.ctypes.data, len(values), values.strides[0] * (len(values) > 1)
-
-
-def _remember(column: Any, memory: _Memory) -> None:
-    if (values := _booleans(column)) is not None:
-        owner = values
-        while isinstance(owner.base, np.ndarray):
-            owner = owner.base
-        _memories[_place(values)] = memory
-        weakref.finalize(owner, _memories.pop, _place(values), None)
-
-
-def _recall(column: Any) -> _Memory | None:
-    if (values := _booleans(column)) is None:
-        return None
-    if isinstance(values, Compared) and values._margins is not None:
-        return _Memory((values._margins._node,), True)
-    return _memories.get(_place(values))
-
-
-def _all_recalled(mask: Any) -> list[_Memory]:
-    if not _memories and not isinstance(mask, Compared):
-        return []
-    if isinstance(mask, Table):
-        columns = columns_of(mask) if any(b.dtype.kind == "b" for b in mask._mgr.blocks) else []
-    else:
-        columns = list(mask.T) if isinstance(mask, Compared) and mask.ndim == 2 else [mask]
-    return [memory for column in columns if (memory := _recall(column))]
-
-
-def _out_of_order(memories: list[_Memory]) -> _Memory:
-    return _Memory(tuple({id(m): m for each in memories for m in each.margins}.values()), False)
+def _holder(values: Any) -> _Buffer | Compared | None:
+    """What keeps the margins of an array of booleans, if anything does."""
+    if type(values) is BooleanArray:
+        values = values._data
+    if type(values) is Compared:
+        return None if values._margins is None else values
+    while type(values) is ndarray:
+        values = values.base
+    return values if type(values) is _Buffer else None
 
 
 def is_remembered(mask: Any) -> bool:
-    return bool(_all_recalled(mask))
+    """Written for speed, since it is asked of plain tables too."""
+    if not isinstance(mask, NDFrame):
+        return type(mask) not in ORDINARY and _holder(mask) is not None
+    for block in mask._mgr.blocks:
+        values = block.values
+        while type(values) is ndarray:
+            values = values.base
+        if values is not None and (type(values) is _Buffer or _holder(values) is not None):
+            return True
+    return False
+
+
+def _recall(column: Any) -> _Memory | None:
+    holder = _holder(column)
+    if holder is None or np.ndim(column) != 1 or not len(column):
+        return None
+    if isinstance(holder, Compared):
+        return _Memory((operand(holder._margins),), True)
+    return holder.memory_of(getattr(column, "_data", column))
+
+
+def _all_recalled(mask: Any) -> list[_Memory]:
+    if not is_remembered(mask):
+        return []
+    if isinstance(mask, Table):
+        columns = columns_of(mask)
+    else:
+        columns = list(mask.T) if mask.ndim == 2 else [mask]
+    return [memory for memory in map(_recall, columns) if memory]
+
+
+def _out_of_order(memories: list[_Memory] | list[_Memory | None]) -> _Memory | None:
+    margins = {id(margin): margin for each in memories if each for margin in each.margins}
+    return _Memory(tuple(margins.values()), False) if margins else None
+
+
+def _remember(mask: Table, memories: list[_Memory | None]) -> None:
+    """Move the booleans of a table that was just made into a buffer, with those memories."""
+    if not (any(memories) and len(mask) and _is_mask(mask)):
+        return
+    columns = columns_of(mask)
+    if not all(isinstance(each, ndarray | BooleanArray) for each in columns):
+        return
+    buffer = _Buffer(len(mask) * len(columns))
+    rows = ndarray((len(columns), len(mask)), bool, buffer)
+    buffer.address, buffer.memories = rows.ctypes.data, memories
+    moved: list[Any] = list(rows)
+    for position, column in enumerate(columns):
+        if isinstance(column, ndarray):
+            rows[position] = np.asarray(column)
+        else:
+            rows[position] = column.to_numpy(bool, na_value=False)
+            moved[position] = BooleanArray(rows[position], column.isna())
+    fresh: Table
+    if mask.ndim == 1:
+        fresh = pd.Series(moved[0], mask.index, copy=False)
+    elif all(isinstance(each, ndarray) for each in moved):
+        # One block, which pandas has no cause to move later.
+        fresh = pd.DataFrame(rows.T, mask.index, mask.columns, copy=False)
+    else:
+        fresh = pd.DataFrame(dict(enumerate(moved)), mask.index, copy=False)
+        fresh.columns = mask.columns
+    mask._update_inplace(fresh)
+
+
+def _is_mask(table: Table) -> bool:
+    return all(block.dtype.kind == "b" for block in table._mgr.blocks)
 
 
 def is_in_order(mask: Any) -> bool:
@@ -97,7 +151,8 @@ def is_in_order(mask: Any) -> bool:
 
 
 def could_go_either_way(mask: Any) -> bool:
-    return any(map(is_in_doubt, _out_of_order(_all_recalled(mask)).margins))
+    memory = _out_of_order(_all_recalled(mask))
+    return memory is not None and any(map(is_in_doubt, memory.margins))
 
 
 def as_compared(column: Any) -> Any:
@@ -122,62 +177,30 @@ def margins_for(mask: Any, table: Table, axis: object = None, absent: bool = Fal
     return [np.where(np.isnan(each), certain(absent), each) for each in found]
 
 
-def _settled(mask: Table) -> Table:
-    """A frame's booleans in one plain block, which pandas has no cause to move later."""
-    if mask.ndim == 1:
-        return mask
-    if all(block.dtype == np.bool_ for block in mask._mgr.blocks):
-        holds = np.array(mask.to_numpy(bool), order="F")
-        fresh = mask._constructor(holds, mask.index, mask.columns, copy=False)
-        return NDFrame.__finalize__(fresh, mask)  # pandas' own, which marks nothing
-    return mask.copy()
+def remember_comparison(
+    result: Table, op: object, sides: tuple[Any, Any], axis: object = None, in_order: bool = True
+) -> None:
+    """The `sides` have been aligned."""
+    memories: list[_Memory | None] = []
+    for pair in zip(*[spread(side, result, axis) for side in sides]):
+        a, b = map(as_array, pair) if any(map(holds_quantities, pair)) else (None, None)
+        if a is None or b is None:
+            memories.append(None)
+        else:
+            margin = UFUNCS[COMPARISONS[op]](operand(a), operand(b))
+            memories.append(_Memory((margin,), in_order))
+    _remember(result, memories)
 
 
-def _comparison(ufunc: np.ufunc, original: Method, table: Table, *args: Any, **options: Any) -> Any:
-    result = original(table, *args, **options)
-    if result is NotImplemented or not any(
-        map(holds_quantities, (table, *args, *options.values()))
-    ):
-        return result
-    names = ("axis", "level") if table.ndim == 2 else ("level", "fill_value")
-    given = dict(zip(("other", *names), args)) | options
-    other, axis, level = given["other"], given.get("axis", "columns"), given.get("level")
-    if isinstance(other, Table):  # as pandas did, which also pairs labels that repeat
-        along = None if other.ndim == table.ndim else axis
-        table, other = table.align(other, axis=along, level=level)
-    result = _settled(result)
-    sides = [spread(side, result, axis, level) for side in (table, other)]
-    for column, *pair in zip(columns_of(result), *sides):
-        if any(map(holds_quantities, pair)):
-            a, b = map(as_array, pair)
-            if a is not None and b is not None:
-                margin = UFUNCS[ufunc](operand(a), operand(b))
-                _remember(column, _Memory((margin,), given.get("fill_value") is None))
-    return result
-
-
-def _logic(join: Method, original: Method, *masks: Any, **options: Any) -> Any:
-    result = original(*masks, **options)
+def remember_logic(result: Table, join: Method, masks: tuple[Any, ...]) -> None:
     memories = [memory for mask in masks for memory in _all_recalled(mask)]
-    if not memories or result is NotImplemented:
-        return result
-    columns = columns_of(result := _settled(result))
+    if not memories:
+        return
     if all(memory.in_order for memory in memories) and all(_fits(m, result) for m in masks):
-        for column, *margins in zip(columns, *[margins_for(m, result, 1) for m in masks]):
-            _remember(column, _Memory((join(*map(operand, margins)),), True))
+        by_column = zip(*[margins_for(mask, result, 1) for mask in masks])
+        _remember(result, [_Memory((join(*map(operand, each)),), True) for each in by_column])
     else:
-        for column in columns:
-            _remember(column, _out_of_order(memories))
-    return result
-
-
-def _logic_in_place(name: str, original: Method, mask: Table, other: Any) -> Any:
-    """pandas 2 writes the result over the old booleans."""
-    if not (is_remembered(mask) or is_remembered(other)):
-        return original(mask, other)
-    result = getattr(mask, name)(other)
-    mask._update_inplace(result if result._indexed_same(mask) else result.reindex_like(mask))
-    return mask
+        _remember(result, [_out_of_order(memories)] * len(columns_of(result)))
 
 
 def _fits(mask: Any, result: Table) -> bool:
@@ -187,29 +210,46 @@ def _fits(mask: Any, result: Table) -> bool:
     return _is_mask(mask) and (all(a.is_unique for a in mask.axes) or mask._indexed_same(result))
 
 
-def _finalize(original: Method, made: Table, /, *args: Any, **options: Any) -> Any:
-    """pandas calls this on whatever it has made from another table."""
-    source = args[0] if args else options.get("other")
-    if _memories and isinstance(source, Table) and _is_mask(source) and _is_mask(made):
-        memories = _all_recalled(source)
-        for column in columns_of(made) if memories and not is_remembered(made) else ():
-            _remember(column, _out_of_order(memories))
-    return original(made, *args, **options)
+def compare(original: Method, series: pd.Series, other: Any, op: object) -> pd.Series:
+    result = original(series, other, op)
+    remember_comparison(result, op, (series, other))
+    return result
 
 
-def _is_mask(table: Table) -> bool:
-    return all(block.dtype.kind == "b" for block in table._mgr.blocks)
+def compare_by_label(
+    original: Method,
+    series: pd.Series,
+    other: pd.Series,
+    op: object,
+    level: object = None,
+    fill_value: object = None,
+) -> pd.Series:
+    result = original(series, other, op, level=level, fill_value=fill_value)
+    aligned = series.align(other, level=level)  # as pandas did, which also pairs repeated labels
+    remember_comparison(result, op, aligned, in_order=fill_value is None)
+    return result
 
 
-def install() -> None:
-    for cls in (pd.Series, pd.DataFrame):
-        for name, ufunc in _COMPARISONS.items():
-            extend(cls, name, partial(_comparison, ufunc))
-            extend(cls, f"__{name}__", partial(_comparison, ufunc))
-        for name, join in _LOGIC.items():
-            extend(cls, f"__{name}__", partial(_logic, join))
-            extend(cls, f"__r{name}__", partial(_logic, join))
-            extend(cls, f"__i{name}__", partial(_logic_in_place, f"__{name}__"))
-        for name in ("__invert__", "__neg__"):
-            extend(cls, name, partial(_logic, negated))
-        extend(cls, "__finalize__", _finalize)
+def combine(original: Method, series: pd.Series, other: Any, op: Method) -> pd.Series:
+    result = original(series, other, op)
+    remember_logic(result, LOGIC[op.__name__], (series, other))
+    return result
+
+
+def combine_in_place(original: Method, mask: Table, other: Any, op: Method) -> Table:
+    """pandas 2 would write the result over the old booleans, whose margins would stay."""
+    result = op(mask, other)
+    mask._update_inplace(result if result._indexed_same(mask) else result.reindex_like(mask))
+    return mask
+
+
+def finalize(
+    original: Method, made: Table, other: Any, method: str | None = None, **options: Any
+) -> Table:
+    """pandas calls this on whatever it has made from an `other` table."""
+    if _is_mask(made) and _is_mask(other):
+        if method in ("__invert__", "__neg__"):
+            remember_logic(made, negated, (other,))
+        elif not is_remembered(made):
+            _remember(made, [_out_of_order(_all_recalled(other))] * len(columns_of(made)))
+    return original(made, other, method, **options)

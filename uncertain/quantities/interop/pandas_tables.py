@@ -1,6 +1,5 @@
-"""A Series or a DataFrame as a list of columns, and the way into pandas where it has no hook."""
+"""A Series or a DataFrame as a list of columns."""
 
-import functools
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
@@ -14,37 +13,34 @@ from .numpy_functions import lifted
 Table: TypeAlias = pd.Series | pd.DataFrame
 Method: TypeAlias = Callable[..., Any]
 DTYPE = "uncertain"
-
-
-def extend(owner: object, name: str, extension: Method) -> None:
-    """Calls of `owner.name` go to `extension(original, ...)`, which passes on what is not ours.
-
-    Never `__setitem__` or a public method with `inplace`: pandas counts the references to their
-    object, to warn of chained assignment.
-    """
-    if (original := getattr(owner, name, None)) is None:
-        return
-
-    @functools.wraps(original)
-    def extended(*args: Any, **options: Any) -> Any:
-        return extension(original, *args, **options)
-
-    setattr(owner, name, extended)
+NDFrame: Any = next(cls for cls in pd.Series.__mro__ if issubclass(pd.DataFrame, cls))
+ORDINARY = frozenset({int, float, str, bool, slice, list, type(None)})
+_OURS = (UncertainQuantity, UncertainArray)
 
 
 def has_our_dtype(values: object) -> bool:
-    dtype = getattr(values, "dtype", None)
-    return not isinstance(dtype, np.dtype) and getattr(dtype, "name", None) == DTYPE
+    return getattr(getattr(values, "dtype", None), "type", None) is UncertainQuantity
 
 
 def holds_quantities(value: Any) -> bool:
+    """Written for speed, since it is asked of plain tables too."""
+    if not isinstance(value, NDFrame):
+        return type(value) not in ORDINARY and _is_uncertain(value)
+    for block in value._mgr.blocks:
+        values = block.values
+        if values.dtype.kind == "O" and _is_uncertain(values):
+            return True
+    return False
+
+
+def _is_uncertain(values: Any) -> bool:
     """An object column is judged by its first row, so that one of text costs nothing."""
-    if isinstance(value, Table):
-        return any(holds_quantities(block.values) for block in value._mgr.blocks)
-    if isinstance(value, np.ndarray) and value.dtype == object:
-        first = np.atleast_1d(value)[..., :1]
-        return any(isinstance(each, UncertainQuantity) for each in first.flat)
-    return isinstance(value, UncertainQuantity | UncertainArray) or has_our_dtype(value)
+    if not isinstance(values, np.ndarray):
+        return isinstance(values, _OURS) or has_our_dtype(values)
+    if values.ndim < 2:
+        return values.size > 0 and isinstance(values.item(0), UncertainQuantity)
+    kinds = set(map(type, values[..., :1].flat)) if values.dtype.kind == "O" else ()
+    return any(issubclass(kind, UncertainQuantity) for kind in kinds)
 
 
 def as_array(values: Any) -> Any:
