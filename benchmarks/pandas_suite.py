@@ -45,13 +45,16 @@ def outcomes(*options):
         command += ["--no-strict-data-files", *options, *map(str, tests)]
         subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=False)
         cases = ElementTree.parse(Path(folder) / "found.xml").iter("testcase")
-    return [(case.get("name"), case[0].tag if len(case) else "passed") for case in cases]
+    return {
+        (case.get("classname"), case.get("name")): case[0].tag if len(case) else "passed"
+        for case in cases
+    }
 
 
 if __name__ == "__main__":
     without, within = outcomes(), outcomes("-p", Path(__file__).stem)
-    differences = [(a, b) for a, b in zip(without, within, strict=True) if a[1] != b[1]]
-    passed = sum(outcome == "passed" for _, outcome in without)
+    differences = sorted(set(without.items()) ^ set(within.items()))
+    passed = sum(outcome == "passed" for outcome in without.values())
     print(f"pandas {pd.__version__}: {len(without)} tests, of which {passed} pass without wrappers")
     print(f"{len(differences)} end otherwise with them", *differences, sep="\n")
     sys.exit(bool(differences) or not passed)

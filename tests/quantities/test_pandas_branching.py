@@ -77,6 +77,8 @@ def run(code, means=MEANS):
     ],
 )
 def test_on_every_draw(code):
+    if "clip(pd.Series" in code and pd.__version__ < "3":
+        pytest.skip("this pandas rearranges the mask, which then warns")
     if "f.x > 0" in code:  # the plain column cannot follow
         with pytest.warns(un.UncertaintyWarning, match="plain numbers"):
             found = run(code)

@@ -4,7 +4,7 @@
 import collections
 import dataclasses
 import functools
-import importlib
+import importlib.util
 import math
 import pickle
 import sys
@@ -130,7 +130,7 @@ def test_what_the_function_writes_stays_live():
         assert [y.std for y in results] == approx([0.1, 0.2], rel=0.05)
     assert count == len(calls) == state["n"] == COUNT - before > 128
     y = un.wrap(f)(un.normal(1, 0.1))
-    state["k"] = 1 + 1e-14
+    state["k"] = 1.001
     with pytest.raises(ValueError, match="has changed"):
         _ = y.mean
 
@@ -141,7 +141,7 @@ class Slotted:
 
 
 def changes():
-    """What is read in a far tail only, and how it is changed."""
+    """What is read in some draws only, and how it is changed."""
     items, named, array, big = [1.0, 1.0], {"k": [1.0]}, np.ones(3), np.ones(10**5)
     series, frame = pd.Series([1.0, 1.0]), pd.DataFrame({"a": [1.0], "b": [1.0]})
     model, slotted, config = Model(), Slotted(), types.ModuleType("config")
@@ -174,10 +174,17 @@ def changes():
     }
 
 
+ONLY_BY_NUMBERS = ["passed on", "list", "series", "column", "frame", "self", "getattr"]
+
+
 @pytest.mark.parametrize("kind", changes())
-def test_a_change_that_shows_only_in_a_far_tail(kind):
+@pytest.mark.parametrize("place", ["upper tail", "lower tail", "window"])
+def test_a_change_that_does_not_show_at_the_estimate(kind, place):
     read, change = changes()[kind]
-    f, x = un.wrap(lambda x: x if x < 20 else read()), un.normal(1, 0.1)
+    low, high = {"upper tail": (1.4, 9), "lower tail": (0, 0.6), "window": (1.05, 1.06)}[place]
+    if place == "window" and kind in ONLY_BY_NUMBERS:
+        pytest.skip("a limit that the guide states")
+    f, x = un.wrap(lambda x: read() if low < x < high else x), un.normal(1, 0.1)
     asked, late = f(x), f(x)
     assert asked.gum.u == approx(0.1)
     change()
@@ -242,7 +249,7 @@ def test_a_big_array_is_kept_once():
         return x
 
     results = [un.wrap(f)(un.normal(1, 0.1), big) for _ in range(2)]
-    assert np.shares_memory(*given) and not np.shares_memory(given[0], big) and results
+    assert np.shares_memory(given[0], given[-1]) and not np.shares_memory(given[0], big) and results
 
 
 MODULE = """
@@ -260,6 +267,49 @@ def module(write, monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(tmp_path)
     yield importlib.import_module("a_users_model")
     del sys.modules["a_users_model"]
+
+
+@pytest.mark.parametrize("folder", ["source", "site-packages"])
+def test_it_does_not_matter_where_a_module_lies(folder, tmp_path):
+    (tmp_path / folder).mkdir()
+    (tmp_path / folder / "model.py").write_text("def g(x):\n    return x + k * (x - 1)\n")
+    spec = importlib.util.spec_from_file_location("model", tmp_path / folder / "model.py")
+    spec.loader.exec_module(model := importlib.util.module_from_spec(spec))
+    x, results = un.normal(1, 0.1), []
+    for model.k in (0, 1, 2):
+        results += [un.wrap(model.g)(x), un.wrap(lambda x: model.g(x))(x)]
+    assert [y.std for y in results[:-1:2]] == approx([0.1, 0.2, 0.3], rel=1e-3)
+    assert [y.std for y in results[1::2]] == approx([0.1, 0.2, 0.3], rel=1e-3)
+
+
+@pytest.mark.parametrize("decorate", [lambda f: f, functools.cache])
+@pytest.mark.parametrize("solved", [False, True])
+def test_a_changed_file_shows_in_the_numbers(decorate, solved, tmp_path):
+    (path := tmp_path / "slope").write_text("1")
+    f = decorate(lambda x: 1 + float(path.read_text()) * (x - 1))
+    x = un.uniform(0.9, 1.1)
+    y = un.solve(lambda y, x: y - f(x), 1, (x,)) if solved else un.wrap(f)(x)
+    path.write_text("2")
+    with pytest.raises(ValueError, match="has changed"):
+        _ = y.s
+
+
+def test_the_recorded_points_are_possible_values():
+    seen, x = [], un.uniform(1, 2)
+    record = un.wrap(lambda a, b: seen.append((a, b)) or a)
+    record(record(x, -x) ** 2, x)
+    (a, b), (square, same) = np.array(seen[:5]).T, np.array(seen[5:]).T
+    assert (a.min(), a.max()) == approx((1, 2), abs=1e-4) and a.min() >= 1 and a.max() <= 2
+    assert b == approx(-a) and square == approx(same**2)
+
+
+@pytest.mark.parametrize("noise", [lambda rng: rng.normal(), lambda rng: rng.integers(2)])
+def test_a_random_function_has_not_changed(noise):
+    rng = np.random.default_rng(1)
+    with un.settings(draws=64):
+        for _ in range(10):
+            y = un.wrap(lambda x: x + 1e-3 * noise(rng))(un.normal(0, 1))
+            assert y.sample(8).shape == (8,)
 
 
 def test_a_pickle_keeps_what_was_read(module, write, tmp_path):

@@ -2,6 +2,7 @@ import collections
 import io
 import math
 import os
+import sys
 import time
 
 import joblib
@@ -9,9 +10,10 @@ import numpy as np
 import pytest
 import tqdm.std
 from pytest import approx
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 import uncertain as un
+from uncertain.graph.operations import inspection
 
 
 def test_scalar_only_with_keywords_and_branches():
@@ -83,6 +85,46 @@ def test_domain_errors_are_undefined_draws_and_others_surface():
         un.wrap(lambda x: x * un.normal(1, 1))(un.normal(1, 1))
 
 
+class OutOfRange(ArithmeticError):
+    def __init__(self, value, limit):  # which pickle cannot rebuild
+        super().__init__(f"{value} is over {limit}")
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_the_warning_tells_of_the_exception(n_jobs):
+    def root(a):
+        return optimize.brentq(lambda t: t - a, 0, 1.5)
+
+    told = r"undefined for 25.*root\(1\.[5-9]\d*\) raised ValueError: f\(a\) and f\(b\)"
+    with un.settings(draws=1024, n_jobs=n_jobs), pytest.warns(un.DomainWarning, match=told):
+        assert str(un.wrap(root)(un.uniform(0, 2))) == "0.7+/-0.4"  # uniform up to 1.5
+
+
+@pytest.mark.parametrize(
+    "ask", [str, lambda y: y.interval(), lambda y: y.sample(99), lambda y: (y * np.ones(2)).stds]
+)
+@pytest.mark.parametrize("width", [0.3, 1e-9])
+def test_an_exception_at_most_draws_surfaces(ask, width):
+    def narrow(x):
+        if abs(x) > width:
+            raise OutOfRange(x, width)
+        return x
+
+    with pytest.raises(OutOfRange, match=r"is over.*narrow\("):
+        ask(un.wrap(narrow)(un.normal(0, 1)))
+    with pytest.raises(OutOfRange):
+        un.wrap(narrow)(un.normal(2, 1))
+
+
+def test_an_unknown_python_gets_no_polynomial(monkeypatch):
+    def call():
+        return math.exp(1.0)
+
+    assert not inspection.inspect_call(call, call).may_branch
+    monkeypatch.setattr(sys, "version_info", (3, 99, 0))
+    assert inspection.inspect_call(call, call).may_branch
+
+
 def test_fixed_draws_bound_the_calls_and_serve_every_question():
     calls = []
 
@@ -97,7 +139,7 @@ def test_fixed_draws_bound_the_calls_and_serve_every_question():
         assert len(y.sample(1000)) and len(un.budget(y).rows) and (un.normal(2, 0.1) * y).std
         with pytest.warns(un.UncertaintyWarning, match="upper bound"):
             assert y.sf(10) == 3 / 256
-    assert len(calls) == 256 + 1 + 4 + 2  # the estimate, differences, and checks for change
+    assert len(calls) == 256 + 4 + 3 * 5  # differences, and five points: recorded and checked twice
 
 
 def test_an_interrupt_loses_nothing():
@@ -114,7 +156,7 @@ def test_an_interrupt_loses_nothing():
         with pytest.raises(KeyboardInterrupt):
             _ = y.mean
         assert y.mean == approx(9.01, abs=0.01)
-    assert len(calls) == 64 + 1 + 1 + 2 + 3  # interrupted, estimate, differences, checks
+    assert len(calls) == 64 + 1 + 2 + 4 * 5  # interrupted, differences, the record and its checks
 
 
 def spread_answers(n_jobs):

@@ -9,6 +9,7 @@ import numpy as np
 from ..base import Array, Value, config, warn
 from ..base.warnings import DomainWarning, UncertaintyWarning, UnstableMomentsWarning
 from ..graph import Source
+from ..graph.model import Model
 from ..laws import Tail
 from ..laws.base import weighted_moments
 from ..mixture.target import Fidelity
@@ -155,19 +156,22 @@ def cut_angle(problem: Problem) -> Caveat | None:
     )
 
 
-def undefined(shares: Value) -> Caveat | None:
-    share = shares if isinstance(shares, float) else shares.max(initial=0)
+def undefined(shares: Value, model: Model) -> Caveat | None:
+    """A user's function that fails at most draws is not a domain: its exception is raised."""
+    share = float(np.max(shares, initial=0))
     if not share >= targets.NOTICEABLE_SHARE:
         return None
-    return Caveat(
-        "in its worst element, "
-        * isinstance(shares, np.ndarray)
-        + f"the model is undefined for {100 * share:.3g}% of the values of its inputs "
-        f"(a share of {share:.3g}); the answer is for the rest",
-        DomainWarning,
-        lasting=True,
-        size=math.floor(math.log10(share)),
+    if share > 0.5:
+        model.surface_failure()
+    message = (
+        f"the model is undefined for {100 * share:.3g}% of the values of its inputs "
+        f"(a share of {share:.3g}); the answer is for the rest"
     )
+    if isinstance(shares, np.ndarray):
+        message = f"in its worst element, {message}"
+    if (call := model.failing_call) is not None:
+        message = f"{message}. For one, {call.failures.text}"
+    return Caveat(message, DomainWarning, lasting=True, size=math.floor(math.log10(share)))
 
 
 def rough_tail(tails: Tail) -> Caveat | None:

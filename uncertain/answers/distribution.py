@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..base import Array, cached_property, config
+from ..base import Array, Value, cached_property, config
 from ..graph import Node
 from ..graph.ancestry import related
 from ..graph.passes.enclosure import enclose
@@ -72,7 +72,7 @@ class Distribution:
     def disclose_for_printing(self, tolerance: float) -> None:
         def found(problem: Problem) -> list[Caveat | None]:
             allowed = max(2 * tolerance, targets.ROUGH_PRINTED_MOMENTS)
-            undefined = caveats.undefined(problem.moments.undefined)
+            undefined = caveats.undefined(problem.moments.undefined, problem.model)
             return [
                 undefined,
                 caveats.cut_angle(problem),
@@ -103,9 +103,12 @@ class Distribution:
     def disclose(self, *found: Caveat | None) -> None:
         caveats.disclose(bool(self._related), *found, told=self._told)
 
+    def _undefined(self, shares: Value) -> Caveat | None:
+        return self._solve(lambda problem: caveats.undefined(shares, problem.model))
+
     @cached_property
     def _of_draws(self) -> tuple[Caveat | None, ...]:
-        undefined = caveats.undefined(self.solved.undefined)
+        undefined = self._undefined(self.solved.undefined)
         return undefined, self._solve(caveats.cut_angle), self._solve(caveats.rounded_step)
 
     @cached_property
@@ -268,7 +271,7 @@ class Distribution:
         found = self._solve(lambda problem: problem.intervals(p))
         self._disclose_levels(np.array([1 - p, 1 + p]) / 2)
         self.disclose(
-            caveats.undefined(found.undefined),
+            self._undefined(found.undefined),
             self._solve(caveats.cut_angle),
             self._solve(caveats.rounded_step),
             caveats.few_draws(found.draws, p) or caveats.rough_interval(found.error, p),

@@ -70,7 +70,7 @@ def glances(node: Node) -> list[Glance | None]:
     (mean, std, *_), error = solved.moments, np.maximum(solved.mean_error, solved.std_error)
     good = (error < 2 * tolerance * std) & (std > 1e-12 * np.abs(mean))
     good &= ~np.broadcast_to(solved.unstable, good.shape) & (std < math.inf)
-    undefined = caveats.undefined(np.where(good, solved.undefined, 0.0))
+    undefined = caveats.undefined(np.where(good, solved.undefined, 0.0), problem.model)
     caveats.disclose(related(problem.model), undefined, caveats.cut_angle(problem))
     rows = zip(
         *[np.ravel(column).tolist() for column in np.broadcast_arrays(good, mean, std, error)]

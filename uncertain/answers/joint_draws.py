@@ -35,12 +35,12 @@ def draw_rows(nodes: Sequence[Node], count: int, rng: "np.random.Generator") -> 
         found.append(rows[(np.isfinite(rows) | missing).all(axis=1)])
         kept, tried = kept + len(found[-1]), tried + len(rows)
         if tried > 10_000 and kept < tried / 1000:
-            raise ValueError("the model is undefined for nearly all the values of its inputs")
+            evaluator.model.undefined_throughout()
     share = (tried - kept) / (tried or 1)
     if share and len(nodes) == 1:  # whose share is known better than these draws tell
         distribution_of(nodes[0]).undefined_share()
     else:
-        caveats.disclose(related(evaluator.model), caveats.undefined(share))
+        caveats.disclose(related(evaluator.model), caveats.undefined(share, evaluator.model))
     return np.concatenate(found)[:count]
 
 

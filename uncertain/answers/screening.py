@@ -100,7 +100,7 @@ def _rows(wanted: Sequence[Node], margin: Node, chance: float) -> tuple[Array, f
     rows, weights = rows[np.argsort(rows[:, 0])], np.full(len(rows), 1 / len(rows))
     caveats.disclose(
         related(evaluator.model),
-        caveats.undefined(float(share)),
+        caveats.undefined(float(share), evaluator.model),
         None if plain else caveats.missed_region(draws.mass / (1 - share), chance),
         None if evaluator.rationed else caveats.rough_screening(draws.effective),
         *[caveats.cut_heavy_tail(np.sort(column), weights, 4 / len(rows)) for column in rows.T],

@@ -1,6 +1,7 @@
 """Expressions over independent sources. Code outside the engine uses these and `operations`."""
 
 from .ancestry import independent, lineage
+from .checkpoints import CHECKPOINTS, at_checkpoints
 from .groups import Circular, Copula, Elliptical, Group, ReadingErrors, Rows, describe_rows
 from .nodes import (
     Node,

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from ..base import EPS, Value
 from ..laws import NORMAL
 from .nodes import Node, in_order
-from .operations import POSITIVE, Operation
+from .operations import POSITIVE, Call, Implicit, Operation
 from .operations.arrays import Accumulation, Transform
 from .sources import Identity, Independent, Source
 
@@ -21,6 +21,10 @@ class Block(NamedTuple):
 
     source: Source
     slots: dict[int | None, int]
+
+
+# Less than half, since the count takes in a root's iterations and the draws of far tails.
+_FAILS_OFTEN = 0.25
 
 
 class Model:
@@ -125,6 +129,23 @@ class Model:
         """Whether a scalar output, or the uncertainty of a scalar input, is NaN."""
         spreads = [source.u for source, _ in self.blocks if type(source.estimate) is float]
         return any(map(math.isnan, [self.values[self.outputs[0]], *spreads]))
+
+    @property
+    def failing_call(self) -> Call | None:
+        """The user's function that has raised at the largest share of its draws, if any has."""
+        ops = [op.call if isinstance(op, Implicit) else op for _, op, _ in self.steps]
+        failing = [op for op in ops if isinstance(op, Call) and op.failures.failed]
+        return max(failing, key=lambda op: op.failures.share, default=None)
+
+    def surface_failure(self) -> None:
+        """For a model that is undefined at most draws: raise what its function did, if it did."""
+        call = self.failing_call
+        if call is not None and call.failures.share > _FAILS_OFTEN:
+            call.failures.surface(call.function)
+
+    def undefined_throughout(self) -> NoReturn:
+        self.surface_failure()
+        raise ValueError("the model is undefined for nearly all the values of its inputs")
 
     def gradient(self) -> list[tuple[Source, Any]]:
         """Of the first output, a scalar, at the estimates."""

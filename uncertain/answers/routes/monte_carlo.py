@@ -18,7 +18,7 @@ def moments(problem: Problem) -> SolvedMoments | None:
         return None
     found = sample_moments(problem.evaluator, control_for(problem.evaluator), problem.tolerance)
     if problem.scalar and math.isnan(found.moments.mean) and not found.unstable:
-        raise ValueError("the model is undefined for nearly all the values of its inputs")
+        problem.model.undefined_throughout()
     return found
 
 

@@ -167,6 +167,8 @@ def _sample(
                 controls.add(linearised, points.weights)
         assert own is not None
         result = conclude(own, controls, control, origin, sampler.taken, stepped)
+        if model.calls_user and np.any(np.isnan(result.bias) & np.isfinite(estimate)):
+            model.surface_failure()  # an element with no defined draw would pass for a missing one
         if model.stepped and np.any(result.unstable) and not may_lack_a_variance(model):
             # The few draws beyond a far step are no heavy tail, unless they are very few.
             known = result.std_error < targets.VAGUE_STD * result.moments.std

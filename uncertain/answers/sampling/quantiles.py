@@ -68,7 +68,7 @@ def sample_quantiles(
             piece = outputs(evaluator, origin, points).reshape(REPLICATES, -1)
             draws[:, filled : filled + piece.shape[1]] = piece
             filled += piece.shape[1]
-        table, excess = _quantile_table(draws, std)
+        table, excess = _quantile_table(evaluator, draws, std)
         # An error estimate that is tried again and again ends up lucky, so later ones face more.
         enough = not excess > (1 if total <= first else 0.85)
         return Attempt(table, enough, 2 if excess < 1.3 else 4)
@@ -78,7 +78,7 @@ def sample_quantiles(
 
 
 @np.errstate(all="ignore")
-def _quantile_table(draws: Array, std: float) -> tuple[QuantileTable, float]:
+def _quantile_table(evaluator: Evaluator, draws: Array, std: float) -> tuple[QuantileTable, float]:
     """And its errors, at the 95 % ends and in the CDF, over their targets."""
     draws.sort(axis=1)
     if not np.isfinite(draws[:, [0, -1]]).all():
@@ -87,7 +87,7 @@ def _quantile_table(draws: Array, std: float) -> tuple[QuantileTable, float]:
     x = np.sort(draws, axis=None)
     x = x[: np.searchsorted(x, np.nan)]
     if len(x) < 2:
-        raise ValueError("the model is undefined for nearly all the values of its inputs")
+        evaluator.model.undefined_throughout()
     levels = ndtr(_SCORES)
     raw = x[(levels * len(x)).astype(int)]
     centre, spread = raw[len(raw) // 2], np.ptp(raw[_ENDS]) / 3.9  # σ, for a normal law

@@ -28,6 +28,7 @@ from .arrays.base import ArrayOperation, end_to_end
 from .base import AS_NUMPY, ELEMENTWISE, UFUNCS, Elementwise, Operation
 from .branches import BOTH, CERTAIN, EXCEEDS, REACHES, REACHES_IN_DRAWS, SELECT
 from .calls import Call
+from .failures import UNDEFINED
 from .functions import ABSOLUTE
 from .implicit import Implicit
 from .names import ComplexPart, Named

@@ -12,6 +12,7 @@ import numpy as np
 from ...base import Array, Value, config
 from ...base.numerics import plain
 from .arrays import ArrayOperation
+from .failures import Described, Failures
 from .inspection import Inspection, inspect_call
 
 _FEWEST_VECTORISED = 4097  # fewer fixed draws mean a costly function: spend no call on trials
@@ -19,19 +20,15 @@ _REMEMBERED_VALUES = 2**21
 T = TypeVar("T")
 
 
-class Function(Protocol):
-    shape: tuple[int, ...]
-
-    def __call__(self, *values: Value) -> Array:
-        """The outputs for one set of values; or for arrays of draws, along the last axis."""
-
-    def describe(self, values: Sequence[Value]) -> str: ...
-
+class Function(Described, Protocol):
     def as_written(self) -> object:
         """Puts back what was rebound, or raises. Gives a new token if there was more to undo."""
 
     def check_unchanged(self) -> None:
         """Raises if the function no longer does what it did when the node was made."""
+
+    def recorded_results(self) -> Array:
+        """Its results at the checkpoints of its arguments, as they were recorded."""
 
     def known_partial(self, position: int, values: Sequence[Value]) -> Any:
         """A derivative that the user gave, or None."""
@@ -46,6 +43,7 @@ class Call(ArrayOperation, pickled_as="call"):
     def __init__(self, function: Function) -> None:
         self.function = function
         self.vectorised: bool | None = None
+        self.failures = Failures()
         self._remembered: dict[bytes, tuple[Array, Array]] = {}
         self._derivative: Array | None = None
 
@@ -56,18 +54,24 @@ class Call(ArrayOperation, pickled_as="call"):
     def cost(self) -> int:  # type: ignore[override]
         return 30 if self.vectorised else 1000
 
-    def evaluate(self, *draws: Value) -> Array:
+    def evaluate(self, *draws: Value, checked: bool = True) -> Array:
+        """Not `checked`, it is for a caller that is itself `undisturbed`."""
         count = max(np.shape(x)[-1] if np.ndim(x) else 1 for x in draws)
         args = [np.broadcast_to(x, (*np.shape(x)[:-1], count)) for x in draws]
         fixed = config.current().draws
         result, done = self._results(args, count, remember=fixed is not None)
-        if not done.all():
+        if not done.all() and not checked:
+            self._fill(args, result, done, fixed)
+        elif not done.all():
             undisturbed(
                 self.function,
                 lambda: self._fill(args, result, done, fixed),
                 discard=lambda: done.fill(False),
             )
         return result
+
+    def forget(self) -> None:
+        self._remembered.clear()
 
     def _fill(self, args: list[Array], result: Array, done: Array, fixed: int | None) -> None:
         count = len(done)
@@ -76,14 +80,16 @@ class Call(ArrayOperation, pickled_as="call"):
             found = list(_spread(_all_at_once, self.function, args, pieces))
             self.vectorised = all(piece is not None for piece in found)
             if self.vectorised:
+                self.failures.draws += count
                 result[:], done[:] = np.concatenate(found, axis=-1), True
         if len(waiting := np.flatnonzero(~done)):
             batches = np.array_split(waiting, min(len(waiting), 256 if fixed else 32))
             found_alone = _with_progress(
                 _spread(_each_alone, self.function, args, batches), batches
             )
-            for batch, values in zip(batches, found_alone, strict=True):
+            for batch, (values, failures) in zip(batches, found_alone, strict=True):
                 result[..., batch], done[batch] = values, True
+                self.failures.add(failures)
         if config.current().n_jobs != 1 and not self._workers_agree:
             self._workers_agree = self._agrees_here(args, result)
             if not self._workers_agree:
@@ -100,7 +106,7 @@ class Call(ArrayOperation, pickled_as="call"):
         """
         first = args[0].reshape(-1, values.shape[-1])[0]
         picked = np.unique([0, first.argmin(), first.argmax()])
-        here = _each_alone(self.function, [x[..., picked] for x in args])
+        here, _ = _each_alone(self.function, [x[..., picked] for x in args])
         size = np.abs(here).max(axis=-1, keepdims=True, initial=0, where=np.isfinite(here))
         agree = np.isclose(values[..., picked], here, rtol=0, atol=1e-9 * size, equal_nan=True)
         varies = (here != here[..., :1]).any(axis=-1)
@@ -188,7 +194,7 @@ def differences(
                 changed = np.array(value)
                 changed.flat[index] = moved
                 at = [*values[:position], plain(changed), *values[position + 1 :]]
-                sides.append((_once(function, at) - result) / (moved - x))
+                sides.append((Failures().call(function, at) - result) / (moved - x))
             up, down = sides
             columns.append(
                 np.ravel(
@@ -198,28 +204,13 @@ def differences(
     return np.array(columns).T
 
 
-def _once(function: Function, values: Sequence[Value]) -> Any:
-    """One call. Arithmetic errors make an undefined draw; others surface with their inputs."""
-    try:
-        return function(*values)
-    except Exception as error:
-        text = str(error)
-        if isinstance(error, ZeroDivisionError | OverflowError | FloatingPointError) or (
-            type(error) is ValueError and text == "math domain error"
-        ):
-            return np.full(function.shape, np.nan)
-        cause = f"in the call {function.describe(values)}"
-        if error.args == (text,):
-            error.args = (f"{text} ({cause})",)
-        else:
-            error.add_note(cause)
-        raise
-
-
 @np.errstate(all="ignore")
-def _each_alone(function: Function, args: list[Array]) -> Array:
+def _each_alone(function: Function, args: list[Array]) -> tuple[Array, Failures]:
     columns = [x.tolist() if x.ndim == 1 else np.moveaxis(x, -1, 0) for x in args]
-    return np.moveaxis(np.array([_once(function, values) for values in zip(*columns)]), 0, -1)
+    failures = Failures()
+    results = [failures.call(function, values) for values in zip(*columns)]
+    failures.draws = len(results)
+    return np.moveaxis(np.array(results), 0, -1), failures
 
 
 @np.errstate(all="ignore")
@@ -232,7 +223,7 @@ def _all_at_once(function: Function, args: list[Array]) -> Array | None:
     if np.shape(result) != (*function.shape, len(args[0])):
         return None
     checked = np.unique([0, *[pick(x) for x in args[:4] for pick in (np.argmin, np.argmax)]])
-    alone = _each_alone(function, [x[checked] for x in args])
+    alone, _ = _each_alone(function, [x[checked] for x in args])
     together = result[..., checked]
     agree = np.isclose(together, alone, rtol=1e-9, atol=0) | ~(
         np.isfinite(together) | np.isfinite(alone)

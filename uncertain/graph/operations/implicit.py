@@ -28,13 +28,17 @@ class Implicit(ArrayOperation, pickled_as="implicit"):
     def cost(self) -> int:  # type: ignore[override]
         return 8 * self.call.cost
 
-    @np.errstate(all="ignore")
     def evaluate(self, *draws: Value) -> Array:
+        return undisturbed(self.function, lambda: self._roots(draws), self.call.forget)
+
+    @np.errstate(all="ignore")
+    def _roots(self, draws: Sequence[Value]) -> Array:
         count = max((np.shape(x)[-1] for x in draws if np.ndim(x)), default=1)
         args = [np.broadcast_to(x, (*np.shape(x)[:-1], count)) for x in draws]
 
         def residual(y: Array, rows: Array) -> Array:
-            return self.call.evaluate(y, *[x[..., rows] for x in args]) if len(y) else y
+            at = [x[..., rows] for x in args]
+            return self.call.evaluate(y, *at, checked=False) if len(y) else y
 
         roots = _secant(residual, self.root, count)
         if len(left := np.flatnonzero(np.isnan(roots))):

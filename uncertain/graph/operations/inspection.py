@@ -22,6 +22,7 @@ _WORDS = """
 """
 _NAMES = frozenset(_WORDS.split())
 _ENOUGH_LINES = 1000
+_TESTED_PYTHONS = [(3, 11), (3, 12), (3, 13), (3, 14)]  # another may spell a comparison otherwise
 
 
 class Inspection(NamedTuple):
@@ -32,7 +33,8 @@ class Inspection(NamedTuple):
 def inspect_call(call: Callable[[], object], function: object) -> Inspection:
     """`call` runs the user's `function` once."""
     seen: set[CodeType] = set()
-    lines, may_branch = 0, _is_listed(function)
+    is_tested = sys.implementation.name == "cpython" and sys.version_info[:2] in _TESTED_PYTHONS
+    lines, may_branch = 0, _is_listed(function) or not is_tested
 
     def on_line(frame: FrameType, event: str, _: object) -> Any:
         nonlocal lines

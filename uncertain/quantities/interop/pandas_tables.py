@@ -13,7 +13,8 @@ from .numpy_functions import lifted
 Table: TypeAlias = pd.Series | pd.DataFrame
 Method: TypeAlias = Callable[..., Any]
 DTYPE = "uncertain"
-NDFrame: Any = next(cls for cls in pd.Series.__mro__ if issubclass(pd.DataFrame, cls))
+# The class that both derive from, found without its private module.
+NDFrame: Any = next(cls for cls in pd.DataFrame.__mro__[1:] if issubclass(pd.Series, cls))
 ORDINARY = frozenset({int, float, str, bool, slice, list, type(None)})
 _OURS = (UncertainQuantity, UncertainArray)
 

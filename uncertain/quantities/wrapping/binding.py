@@ -12,14 +12,14 @@ import numpy as np
 from ...answers import mean_and_std, unchecked_uncertainties
 from ...base import Array, Value, checks, pickled_as
 from ...base.numerics import plain
-from ...graph import Node
+from ...graph import CHECKPOINTS, Node
 from ..coercion import UNCERTAIN, Kind, holds_complex, is_ours, kind_of, operand
 from .containers import Opened, mapped, opened_around
-from .copies import ATOMS, copied, is_data, is_pandas
+from .copies import ATOMS, copied, is_big, is_data, is_pandas
+from .record import Point, has_changed, result_near
 from .surroundings import Changed, Stored, Surroundings
 
 Function = Callable[..., object]
-_WORDS_FOR_READ_ONLY = ("read-only", "readonly", "writable", "writeable")
 _random = random.Random(0)
 
 
@@ -78,9 +78,11 @@ def real_leaves(result: object, are_complex: Sequence[bool] = ()) -> list[Array]
 class BoundFunction:
     """Adds the uncertain arguments to `nodes`; a call then takes one value for each of them."""
 
+    calls_elsewhere = True  # not in an audit, whose script must run as it did
     # Defaults, since old pickles lack these.
     _surroundings: Surroundings | None = None
-    _stored: Stored | None = None
+    _stored: tuple[Stored, object] | None = None  # the second is unused
+    _elsewhere: Sequence[tuple[Point, Array | None]] = ()  # results away from the estimates
     _opens = False  # whether containers in the result are opened, as those among the arguments
     are_complex: Sequence[bool] = ()  # for each number or array in the result
     _lends = True  # big arrays go to the function read-only, until it proves to write to them
@@ -112,7 +114,7 @@ class BoundFunction:
         return self.__dict__ | {
             "f": _by_name(self.f),
             "_surroundings": None,
-            "_stored": self._surroundings and self._surroundings.stored(),
+            "_stored": (self._surroundings.stored(), None) if self._surroundings else self._stored,
         }
 
     def _roots(self) -> list[Any]:
@@ -139,7 +141,24 @@ class BoundFunction:
         own = [value.copy() if type(value) is np.ndarray else value for value in values]
         if self._only_holes:
             return roots[place](*own)
-        objects, lends = iter(roots[1 + len(self.partials) :]), self._lends
+        if not self._lends:
+            return self._filled_in(roots, place, own, lends=False)
+        try:
+            return self._filled_in(roots, place, own, lends=True)
+        except Exception:
+            if not self._has_big_arrays():
+                raise
+        own = [value.copy() if type(value) is np.ndarray else value for value in values]
+        result = self._filled_in(roots, place, own, lends=False)
+        self._lends = False  # it failed only for want of an array that it can write to
+        return result
+
+    def _has_big_arrays(self) -> bool:
+        opened = opened_around(is_big, (self.args, self.keywords))
+        return any(map(is_big, leaves_of(opened)))
+
+    def _filled_in(self, roots: Sequence[Any], place: int, own: list[Value], lends: bool) -> Any:
+        objects = iter(roots[1 + len(self.partials) :])
 
         def filled(arg: Any) -> object:
             if type(arg) is Placeholder:
@@ -150,14 +169,8 @@ class BoundFunction:
             return copied(arg, False, lends, {}) if is_data(arg) else arg
 
         args, keywords = mapped(filled, (self.args, self.keywords), close=True)
-        try:
-            result = roots[place](*args, **keywords)
-            return opened_around(lambda leaf: True, result) if self._opens else result
-        except Exception as error:
-            if not (lends and any(word in str(error) for word in _WORDS_FOR_READ_ONLY)):
-                raise
-        self._lends = False
-        return self._run(roots, place, values)
+        result = roots[place](*args, **keywords)
+        return opened_around(lambda leaf: True, result) if self._opens else result
 
     def __call__(self, *values: Value) -> Any:
         result = self.raw(values)
@@ -212,14 +225,24 @@ class BoundFunction:
             return None
         return self.laid_out(self.raw(values, 1 + list(self.partials).index(position)))
 
-    def remember(self, values: Sequence[Value], result: Array) -> None:
+    def remember(self, values: Sequence[Value], result: Array, draws: Sequence[Array]) -> None:
+        """Record the `result` at the estimates, and call the function at the checkpoints, `draws`."""
+        if self.calls_elsewhere:
+            points = [[plain(x[..., number]) for x in draws] for number in range(CHECKPOINTS)]
+            self._elsewhere = [(at, result_near(self, at, (values, result))) for at in points]
         self._surroundings = Surroundings(self._roots())
         self._first = (values, result)
+
+    def recorded_results(self) -> Array:
+        first = self._first[1]
+        results = [first if result is None else result for _, result in self._elsewhere]
+        return np.stack(results or [first] * CHECKPOINTS, axis=-1)
 
     def as_written(self) -> object:
         """The function runs long after it was called, perhaps with a loop variable moved on."""
         loaded = self._surroundings is None
-        surroundings = self._surroundings or Surroundings(self._roots(), self._stored)
+        stored = self._stored[0] if self._stored else None
+        surroundings = self._surroundings or Surroundings(self._roots(), stored)
         try:
             surroundings.restore(functools.partial(self._probe, surroundings))
         except Changed as error:
@@ -236,16 +259,9 @@ class BoundFunction:
         with contextlib.suppress(Exception):
             self._run(surroundings.roots, 0, values)
 
-    @np.errstate(all="ignore")
     def check_unchanged(self) -> None:
-        """For what no record shows, such as a file or the state of a library."""
-        values, first = self._first
-
-        def agree(a: Value, b: Value) -> bool:
-            return np.allclose(a, b, rtol=1e-12, atol=0, equal_nan=True)
-
-        # What differs from call to call is random, as a simulation may be.
-        if not agree(now := self(*values), first) and agree(now, self(*values)):
+        """By its numbers, which also show a file, a cache or compiled code."""
+        if has_changed(self, [self._first, *self._elsewhere]):
             raise self._has_changed("something that it reads")
 
     def _has_changed(self, what: str) -> ValueError:

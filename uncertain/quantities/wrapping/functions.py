@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base import Real, Value, checks
 from ...base.numerics import plain
-from ...graph import Node, make, value_of
+from ...graph import Node, at_checkpoints, make, value_of
 from ...graph.operations import Call, Gather, Implicit
 from ..array import Uncertain, from_node, result_of
 from ..coercion import holds_complex
@@ -28,6 +28,8 @@ from .containers import Opened, mapped
 _ByPlace: TypeAlias = Iterable[Function | None] | None
 _ByName: TypeAlias = dict[str, Function | None] | None
 _Number = TypeVar("_Number", bound=Real)
+# Times the guess of `solve`, to go with the checkpoints of its arguments.
+_AROUND = np.array([1.1, 0.9, 1.02, 0.97])
 P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", covariant=True)
@@ -154,7 +156,7 @@ def _results(bound: BoundFunction, nodes: list[Node]) -> object:
     estimate = bound.laid_out(result)
     if not np.isfinite(estimate).all() and all(np.isfinite(value).all() for value in values):
         raise ValueError(f"{bound.describe(values)} is undefined at the estimate")
-    bound.remember(values, estimate)
+    bound.remember(values, estimate, at_checkpoints(nodes))
     node, positions = make(Node, Call(bound), tuple(nodes), plain(estimate)), iter(range(size))
     if single:
         return from_node(node)
@@ -216,7 +218,7 @@ def solve(f: Function, guess: Scalar, args: object = ()) -> UncertainQuantity:
         raise ValueError("f is complex at the guess, and solve finds real roots of real functions")
     if [leaf.shape for leaf in residuals] != [()]:
         raise TypeError("f must return one number")
-    bound.remember([start, *values], residuals[0])
+    bound.remember([start, *values], residuals[0], [start * _AROUND, *at_checkpoints(nodes[1:])])
     if math.isnan(root := Implicit(bound, start).value(*values)):
         raise ValueError(
             f"at the estimates, f has no root that can be found from the guess {start}"

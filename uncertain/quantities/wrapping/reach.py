@@ -1,27 +1,25 @@
-"""A record of all that a function can reach, outside installed libraries."""
+"""The variables, attributes and items that a function and its helpers name, as they are now."""
 
 import functools
-import os
 import sys
-import sysconfig
 import types
 from collections import deque
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...graph import Node
-from .copies import ATOMS, COLLECTIONS, Atoms, content, is_pandas
-from .usage import MUTATORS, WHOLE, Usage, usage_of
+from .copies import ATOMS, SMALL, frozen
+from .usage import Usage, usage_of
 
 Key = tuple[str, Any]  # how a part is read from its owner
 Path = tuple[Hashable, ...]  # keys from a root; they outlast pickling, as identities do not
 MISSING = object()
-BINDINGS = ("global", "cell", "default")
-CONTENTS = ("whole", "column")
+VARIABLES = ("global", "cell", "default")
+WHOLE: Key = ("whole", None)  # the numbers in an array or a list
 CACHED = type(functools.cache(len))
-HOLDERS: dict[type, tuple[str, ...]] = {
+HOLDERS: dict[type, tuple[str, ...]] = {  # the first is the function that it holds
     types.MethodType: ("__func__", "__self__"),
     functools.partial: ("func", "args", "keywords"),
     staticmethod: ("__func__",),
@@ -31,17 +29,10 @@ HOLDERS: dict[type, tuple[str, ...]] = {
     CACHED: ("__wrapped__",),
     np.vectorize: ("pyfunc",),
 }
-_INERT = ATOMS | {np.ufunc, object, type(np.sum)}
-_UNCALLED = {
-    f"__{name}__"
-    for name in ("init", "post_init", "new", "del", "repr", "str", "eq", "hash", "init_subclass")
-    + ("setattr", "delattr", "getstate", "setstate", "replace", "annotate_func")
-}
-_INSTALLED = (
-    sysconfig.get_path("stdlib") + os.sep,
-    os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep,
-    "<frozen",
-)
+_LIBRARIES = {"uncertain", "numpy", "scipy", "pandas", "sklearn", *sys.stdlib_module_names}
+_LEAVES = ATOMS | {np.ufunc, types.BuiltinFunctionType, object}
+_MOST_OBJECTS = 500  # nearest first; the recorded numbers guard what lies beyond
+_MOST_ITEMS = 64
 
 
 class Seen(NamedTuple):
@@ -53,12 +44,10 @@ class Seen(NamedTuple):
 
 
 def read(owner: Any, key: Key) -> Any:
-    """A part as it is now."""
     how, name = key
     try:
         if how == "global":
-            names = owner.__globals__
-            return names[name] if name in names else owner.__builtins__[name]
+            return owner.__globals__[name]
         if how == "cell":
             return owner.__closure__[owner.__code__.co_freevars.index(name)].cell_contents
         if how == "attribute":
@@ -67,227 +56,140 @@ def read(owner: Any, key: Key) -> Any:
             return vars(owner.__mro__[name[0]])[name[1]]
         if how == "item":  # asking a defaultdict would add the key
             return dict.get(owner, name, MISSING) if isinstance(owner, dict) else owner[name]
-        if how == "keys":
-            return tuple(k for k in owner if k not in name)
-        if how in CONTENTS:
-            return content(owner if how == "whole" else owner[name])
-        return sys.modules[name] if how == "module" else getattr(owner, name)
+        if how == "whole":
+            return frozen(owner) if isinstance(owner, np.ndarray) else tuple(owner)
+        return getattr(owner, name)
     except (LookupError, ValueError, AttributeError, TypeError):
         return MISSING
 
 
-def inner(key: Key, value: Any) -> Sequence[Any]:
-    """The objects that a recorded part leads to."""
-    if key[0] not in CONTENTS:
-        return (value,)
-    return value if type(value) is list else ()
+def name_in(key: Key) -> str:
+    """What code calls a part; empty for an item."""
+    how, name = key
+    if how == "inherited":
+        return str(name[1])
+    return "" if how in ("item", "whole") else name
 
 
-@functools.lru_cache(4096)
-def _is_installed(file: str) -> bool:
-    return file.startswith(_INSTALLED) or "site-packages" in file or "dist-packages" in file
+def reach(roots: Sequence[object], given: Mapping[Path, object]) -> dict[int, Seen]:
+    """The objects by their ids, without the parts that the code itself assigns.
 
-
-@functools.lru_cache(4096)
-def _is_library(module_name: str) -> bool:
-    if module_name == "__main__":  # which is a library's launcher in a worker or a notebook
-        return False
-    file = getattr(sys.modules.get(module_name), "__dict__", {}).get("__file__")
-    return _is_installed(file) if file else module_name in sys.builtin_module_names
-
-
-class Reach:
-    """`seen` holds the objects by id. What the code itself writes is left out, and so stays live.
-
-    `given` holds bindings to take in place of the present ones.
+    The roots are a function and its arguments. `given` values take the place of present ones.
     """
-
-    def __init__(self, roots: Sequence[object], given: Mapping[Path, object]) -> None:
-        self._given = given
-        self._codes: dict[types.CodeType, None] = {}
-        self._bound: dict[str, list[object]] = {}
-        self._assigned: set[tuple[int, str]] = set()
-        self._functions: set[int] = set()
-        while not self._walk(roots):
-            pass
-
-    def _walk(self, roots: Sequence[object]) -> bool:
-        """False if code turned up after data, of which it may read more."""
-        self.seen: dict[int, Seen] = {}
-        queue: deque[tuple[Any, Path, Key]] = deque(
-            (root, (place,), WHOLE) for place, root in enumerate(roots)
-        )
-        visited: set[tuple[int, Key]] = set()
-        usage, complete = None, True
-        while queue:
-            owner, path, via = queue.popleft()
-            if (id(owner), via) in visited:
-                continue
-            visited.add((id(owner), via))
-            if type(owner) is types.FunctionType:
-                complete &= usage is None or id(owner) in self._functions
-                keys = self._function_keys(owner)
-                if any(name[:2] != "__" for name in vars(owner)):
-                    usage = usage or usage_of(*self._codes)
-                    keys += _attribute_keys(owner, via, usage)
-            elif type(owner) in HOLDERS:
-                keys = [("field", name) for name in HOLDERS[type(owner)]]
-            else:
-                usage = usage or usage_of(*self._codes)
-                keys = [*self._item_keys(owner, via, usage), *_attribute_keys(owner, via, usage)]
-            parts = self.seen.setdefault(id(owner), Seen(owner, path, {})).parts
-            path = self.seen[id(owner)].path
-            for key in keys:
-                if key not in parts:
-                    self._record(owner, (*path, key), key, parts, queue)
-        if self._assigned:
-            self._forget_assigned()
-        return complete
-
-    def _record(
-        self, owner: Any, path: Path, key: Key, parts: dict[Key, Any], queue: deque[Any]
-    ) -> None:
-        value = self._given[path] if self._given and path in self._given else read(owner, key)
-        if key[0] in BINDINGS:
-            if value is MISSING:
-                return
-            self._bound.setdefault(key[1], []).append(value)
-        parts[key] = value
-        if key[0] in CONTENTS and not isinstance(owner, COLLECTIONS):
-            return
-        for place, item in enumerate(inner(key, value)):
-            if type(item) in _INERT or isinstance(item, Node | Atoms):
-                continue
-            if type(item) is types.ModuleType and _is_library(item.__name__):
-                continue
-            if type(item) is types.FunctionType or type(item) in HOLDERS:
-                queue.appendleft((item, (*path, place), key))  # code first
-            else:
-                queue.append((item, (*path, place), key))
-
-    def _function_keys(self, f: types.FunctionType) -> list[Key]:
-        self._functions.add(id(f))
-        code = f.__code__
-        # `super()` must keep its own class.
-        keys: list[Key] = [("cell", name) for name in code.co_freevars if name != "__class__"]
-        own, installed = usage_of(code), _is_installed(code.co_filename)
-        if not installed:
-            names = own.globals
-            if not {"eval", "exec", "globals"}.isdisjoint(names):  # it may read any number there
-                names = [*names, *(k for k, v in f.__globals__.items() if type(v) in ATOMS)]
-            keys += [("global", name) for name in dict.fromkeys(names)]
-        if own.assigned:
-            self._assigned.update(_place(f, key) for key in keys if key[1] in own.assigned)
-        if installed:  # a decorator's closure leads back to the user's code
-            return [key for key in keys if callable(v := read(f, key)) or type(v) in ATOMS]
-        self._codes[code] = None
-        if f.__defaults__ or f.__kwdefaults__:
-            keys += [("default", "__defaults__"), ("default", "__kwdefaults__")]
-        return keys + [("module", name) for name in own.modules]
-
-    def _forget_assigned(self) -> None:
-        for owner, _, parts in self.seen.values():
-            for key in [key for key in parts if key[0] in ("global", "cell")]:
-                if _place(owner, key) in self._assigned:
-                    del parts[key]
-
-    def _item_keys(self, owner: Any, via: Key, usage: Usage) -> list[Key]:
-        table = is_pandas(owner)
-        if not (table or isinstance(owner, (*COLLECTIONS, np.ndarray))):
-            return []
-        name = _name(via)
-        written = usage.written.get(name, set())
-        if WHOLE in written:
-            return []
-        own = tuple(sorted((item for _, item in written), key=repr))
-        items = self._items_read(owner, name, usage) if name else None
-        if items is not None and table and owner.ndim == 2:
-            return [("column", item) for item in items if item not in own]
-        flat = isinstance(owner, dict | list | tuple) or getattr(owner, "ndim", 0) == 1
-        if items is not None and flat:
-            return [("item", item) for item in items if item not in own]
-        if not own:
-            return [WHOLE]
-        if isinstance(owner, dict):
-            return [("keys", own), *[("item", item) for item in owner if item not in own]]
-        size = len(owner) if flat and not table else 0
-        return [("item", i) for i in range(size) if i not in own and i - size not in own]
-
-    def _items_read(self, owner: Any, name: str, usage: Usage) -> list[Any] | None:
-        """None unless the code spells out each, as in `table[0]`, `table[i]` or `frame.a`."""
-        items: list[Any] = []
-        for how, item in usage.read.get(name, () if name in usage.written else [WHOLE]):
-            if how == "item by" and item in self._bound and item not in usage.assigned:
-                items += self._bound[item]
-            elif how == "item" or (how == "attribute" and _is_label(owner, item)):
-                items.append(item)
-            else:
-                return None
-        return sorted(items, key=repr) if ATOMS.issuperset(map(type, items)) else None
-
-
-def _name(via: Key) -> str:
-    """What the code calls a part, as `Usage` spells it; empty for an item or an argument."""
-    how, name = via
-    if how in ("attribute", "slot", "inherited"):
-        return f".{name[1] if how == 'inherited' else name}"
-    return name if how in ("global", "cell") else ""
-
-
-def _is_label(owner: Any, name: str) -> bool:
-    return is_pandas(owner) and not hasattr(type(owner), name) and name in owner
-
-
-def _place(f: Any, key: Key) -> tuple[int, str]:
-    """The variable itself, which several functions may share."""
-    if key[0] == "global":
-        return id(f.__globals__), key[1]
-    return id(f.__closure__[f.__code__.co_freevars.index(key[1])]), key[1]
-
-
-def _attribute_keys(owner: Any, via: Key, usage: Usage) -> Iterator[Key]:
-    cls = type(owner)
-    if cls in COLLECTIONS or cls is np.ndarray or is_pandas(owner):
-        return
-    if cls is types.BuiltinMethodType:
-        if owner.__name__ not in MUTATORS:
-            yield "field", "__self__"
-        return
-    reflective, assigned = usage.reflective, set[str]()
-    if usage.assigned_attributes:
-        classes = (owner if isinstance(owner, type) else cls).__mro__
-        for name in (_name(via), *[base.__qualname__ for base in classes]):
-            assigned.update(usage.assigned_attributes.get(name, ()))
-
-    def is_read(name: str) -> bool:
-        named = name in usage.attributes or (reflective and not name.startswith("_"))
-        return named and name not in assigned
-
-    if isinstance(owner, type):
-        uncalled = _UNCALLED if via[1] == "__class__" else _UNCALLED - {"__init__", "__post_init__"}
-        for level, base in enumerate(owner.__mro__):
-            for name, value in () if _is_library(base.__module__) else list(vars(base).items()):
-                special = name.startswith("__") and type(value) is types.FunctionType
-                if name not in uncalled and (special or is_read(name)):
-                    yield "inherited", (level, name)
-        return
-    if cls.__module__.startswith("uncertain."):
-        return
-    held = vars(owner) if cls.__dictoffset__ else {}
-    bare = cls in (types.ModuleType, types.FunctionType)
-    library = not bare and _is_library(cls.__module__)
-    for name, value in list(held.items()):
-        # A library's code is not read; a fitted model or a spline keeps its state in arrays.
-        if is_read(name) or (library and type(value) in (np.ndarray, types.FunctionType)):
-            yield "attribute", name
-    if library or bare:
-        return
-    yield "field", "__class__"
-    for name in sorted(usage.attributes | set(getattr(cls, "__slots__", ()))):
-        default = getattr(cls, name, MISSING)
-        if default is MISSING or not is_read(name):
+    seen: dict[int, Seen] = {}
+    assigned: set[str] = set()
+    visited: set[tuple[int, int, str]] = set()
+    first = usage_of(*_codes_in(roots[0]))
+    queue: deque[tuple[Any, Path, Usage, str]] = deque()
+    queue.extend((root, (place,), first, "") for place, root in enumerate(roots))
+    while queue and len(seen) < _MOST_OBJECTS:
+        owner, path, outer_usage, name = queue.popleft()
+        is_leaf = type(owner) in _LEAVES or isinstance(owner, Node)
+        if is_leaf or (id(owner), id(outer_usage), name) in visited:
             continue
-        if type(default) is types.MemberDescriptorType:
-            yield "slot", name
-        elif type(default) is not functools.cached_property:
-            yield "attribute", name  # which may come to hide that of the class
+        visited.add((id(owner), id(outer_usage), name))
+        keys, usage = _keys(owner, outer_usage, name)
+        assigned |= usage.stored
+        _, path, parts = seen.setdefault(id(owner), Seen(owner, path, {}))
+        for key in keys:
+            if key not in parts:
+                parts[key] = given[*path, key] if (*path, key) in given else read(owner, key)
+            if key != WHOLE:
+                queue.append((parts[key], (*path, key, 0), usage, name_in(key)))
+    for each in seen.values() if assigned else ():
+        for key in list(each.parts):
+            if (name_in(key) if key[0] in VARIABLES else f".{name_in(key)}") in assigned:
+                del each.parts[key]
+    return seen
+
+
+def _is_library(module_name: object) -> bool:
+    return str(module_name).partition(".")[0] in _LIBRARIES
+
+
+def _codes_in(value: Any) -> list[types.CodeType]:
+    """Of a function, or of the one that it holds."""
+    while type(value) in HOLDERS:
+        value = getattr(value, HOLDERS[type(value)][0])
+    return [value.__code__] if type(value) is types.FunctionType else []
+
+
+def _keys(owner: Any, usage: Usage, name: str) -> tuple[list[Key], Usage]:
+    """The parts that code of that `usage` may read under that `name`, and the code they serve."""
+    if type(owner) is types.FunctionType:
+        return _of_function(owner, usage)
+    if type(owner) in HOLDERS:
+        return [("field", field) for field in HOLDERS[type(owner)]], usage_of(*_codes_in(owner))
+    if isinstance(owner, dict | list | tuple | np.ndarray):
+        return _items(owner, usage.items.get(name)), usage
+    if type(owner) is types.ModuleType:
+        return [] if _is_library(owner.__name__) else _attributes(owner, usage), usage
+    if isinstance(owner, type):
+        return _inherited(owner, usage), usage
+    return _of_instance(owner, usage)
+
+
+def _of_function(f: types.FunctionType, callers_usage: Usage) -> tuple[list[Key], Usage]:
+    # `super()` must keep its own class.
+    keys: list[Key] = [("cell", name) for name in f.__code__.co_freevars if name != "__class__"]
+    if _is_library(f.__globals__.get("__name__")):  # a decorator leads back to the user's code
+        return [key for key in keys if callable(read(f, key))], usage_of()
+    usage = usage_of(f.__code__)
+    names = [name for name in usage.globals if name in f.__globals__]
+    if usage.names & {"eval", "exec", "globals"}:  # it may read any number there
+        names += [name for name, value in f.__globals__.items() if type(value) in ATOMS]
+    keys += [("global", name) for name in names]
+    if f.__defaults__ or f.__kwdefaults__:
+        keys += [("default", "__defaults__"), ("default", "__kwdefaults__")]
+    return keys + _attributes(f, callers_usage), usage
+
+
+def _items(owner: Any, spelled: set[object] | None) -> list[Key]:
+    """Those that are `spelled` out, or all if that is None; and any that may be a helper."""
+    keys: list[Key] = [("item", place) for place in spelled or ()]
+    if isinstance(owner, np.ndarray):
+        if type(owner) is not np.ndarray or owner.dtype.hasobject or not owner.flags.writeable:
+            return []
+        if spelled is None:
+            return [WHOLE]
+        return keys if owner.ndim == 1 else []
+    if len(owner) > _MOST_ITEMS:
+        is_table = type(owner) is list and len(owner) <= SMALL and type(owner[0]) in ATOMS
+        return [WHOLE] if is_table and spelled is None else keys
+    for place, value in owner.items() if isinstance(owner, dict) else enumerate(owner):
+        if type(place) in ATOMS and (spelled is None or callable(value)):
+            keys.append(("item", place))
+    return keys
+
+
+def _attributes(owner: object, usage: Usage) -> list[Key]:
+    return [("attribute", name) for name in sorted(usage.names & vars(owner).keys())]
+
+
+def _inherited(cls: type, usage: Usage) -> list[Key]:
+    keys: list[Key] = []
+    for level, base in enumerate(cls.__mro__):
+        if not _is_library(base.__module__):
+            named = (usage.names | {"__call__"}) & vars(base).keys()
+            keys += [("inherited", (level, name)) for name in sorted(named)]
+    return keys
+
+
+def _of_instance(owner: object, usage: Usage) -> tuple[list[Key], Usage]:
+    """What the code names, and what the methods that it names do."""
+    cls, codes = type(owner), usage.codes
+    while True:
+        methods = [code for key in _inherited(cls, usage) for code in _codes_in(read(cls, key))]
+        if set(methods) <= set(codes):
+            break
+        codes = tuple(dict.fromkeys([*codes, *methods]))
+        usage = usage_of(*codes)
+    keys = _attributes(owner, usage) if cls.__dictoffset__ else []
+    if _is_library(cls.__module__):
+        return keys if cls is types.SimpleNamespace else [], usage
+    for key in _inherited(cls, usage):
+        if type(read(cls, key)) is types.MemberDescriptorType:
+            keys.append(("slot", name_in(key)))
+        elif type(read(cls, key)) in ATOMS:
+            keys.append(("attribute", name_in(key)))  # which may come to hide that of the class
+    return [*keys, ("field", "__class__")], usage

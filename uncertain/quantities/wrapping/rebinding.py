@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .reach import CACHED, CONTENTS, HOLDERS, Key, Seen, inner
+from .reach import CACHED, HOLDERS, MISSING, Key, Seen
 from .usage import usage_of
 
 
@@ -37,9 +37,8 @@ class StandIns:
         self.globals: dict[int, Globals] = {}
         owners: dict[int, list[int]] = {}
         for number, each in seen.items():
-            for key, value in each.parts.items():
-                for item in inner(key, value):
-                    owners.setdefault(id(item), []).append(number)
+            for value in each.parts.values():
+                owners.setdefault(id(value), []).append(number)
         self._stale, waiting = set(rebound), list(rebound)
         while waiting:
             found = set(owners.get(waiting.pop(), ())) - self._stale
@@ -62,18 +61,14 @@ class StandIns:
         return self._made[id(old)]
 
     def _leading_on(self, parts: dict[Key, Any]) -> dict[Key, Any]:
-        return {
-            key: value
-            for key, value in parts.items()
-            if not self._stale.isdisjoint(map(id, inner(key, value)))
-        }
+        return {key: value for key, value in parts.items() if id(value) in self._stale}
 
     def _function(self, f: types.FunctionType, parts: dict[Key, Any]) -> None:
-        if any(how in ("module", "attribute") for how, _ in self._leading_on(parts)):
-            raise TypeError("it is reached by an import or through a function's attribute")
+        if any(how == "attribute" for how, _ in self._leading_on(parts)):
+            raise TypeError("it is reached through a function's attribute")
         names = self.globals.setdefault(id(f.__globals__), Globals(f.__globals__))
-        own = usage_of(f.__code__)
-        names.assigned |= {n for n in own.assigned if ("global", n) not in parts} & {*own.globals}
+        usage = usage_of(f.__code__)
+        names.assigned |= usage.stored.intersection(usage.globals)
         cells = {
             name: types.CellType() if ("cell", name) in parts else cell
             for name, cell in zip(f.__code__.co_freevars, f.__closure__ or ())
@@ -84,7 +79,7 @@ class StandIns:
         for (how, name), value in parts.items():
             if how == "global":
                 names[name] = self(value)
-            elif how == "cell":
+            elif how == "cell" and value is not MISSING:
                 cells[name].cell_contents = self(value)
             elif how == "default":
                 setattr(new, name, self(value))
@@ -94,11 +89,8 @@ class StandIns:
             self._made[id(old)] = tuple(map(self, old))
             return
         new = self._made[id(old)] = old.copy()
-        for place in list(new) if type(old) is dict else range(len(new)):
-            new[place] = self(new[place])
-        for (how, place), value in self._leading_on(self._seen[id(old)].parts).items():
-            if how not in CONTENTS:
-                new[place] = self(value)
+        for (_, place), value in self._leading_on(self._seen[id(old)].parts).items():
+            new[place] = self(value)
 
     def _object(self, old: Any, parts: dict[Key, Any]) -> None:
         if isinstance(old, type):

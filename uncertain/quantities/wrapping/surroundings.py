@@ -1,16 +1,16 @@
-"""What a function read when a result was written, and whether that still holds."""
+"""What a function read when a result was written. Variables are put back; the rest must hold."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from .copies import ATOMS, SMALL, mark, same, same_content
-from .reach import BINDINGS, CONTENTS, Key, Path, Reach, Seen, read
+from .copies import ATOMS, SMALL
+from .reach import MISSING, VARIABLES, WHOLE, Key, Path, name_in, reach, read
 from .rebinding import Globals, StandIns
 
-Stored = tuple[dict[Path, object], dict[Path, str | None]]  # bindings, and marks of the rest
+Stored = dict[Path, object]
 
 
 class Changed(Exception):
@@ -25,42 +25,31 @@ class Surroundings:
         self.globals: Sequence[Globals] = ()
         self._lock = threading.RLock()
         self._rebound: set[int] = set()
-        self._live: set[Path] = set()
-        self._marks = dict(stored[1]) if stored else {}
-        self._seen = Reach(roots, stored[0] if stored else {}).seen
-        self._unlike_stored: set[Path] = set()
-        for each, key, path in self._parts() if stored else ():
-            if self._marks.get(path, "") is None:
-                self._live.add(path)
-            elif path in self._marks and self._marks[path] != _mark(each, key):
-                self._unlike_stored.add(path)
+        self._seen = reach(roots, stored or {})
 
-    def _parts(self) -> list[tuple[Seen, Key, Path]]:
-        return [
-            (each, key, (*each.path, key)) for each in self._seen.values() for key in each.parts
-        ]
+    def _parts(self) -> Iterator[tuple[Any, Key, Path, Any]]:
+        for owner, path, parts in self._seen.values():
+            for key, value in list(parts.items()):
+                yield owner, key, (*path, key), value
 
-    def restore(self, probe: Callable[[], object]) -> None:
-        """Undo rebinding, or raise `Changed`. `probe` calls the function, to see what it writes."""
+    def restore(self, call: Callable[[], object]) -> None:
+        """Undo rebinding, or raise `Changed`. What a `call` changes is the function's own."""
         with self._lock:
             rebound, changed = set(self._rebound), []
-            for each, key, path in self._parts():
-                if path in self._live:
-                    continue
-                now = read(each.owner, key)
-                if key[0] in BINDINGS and path not in self._unlike_stored:
-                    if not same(now, each.parts[key]):
-                        rebound.add(id(each.owner))
-                elif path in self._unlike_stored or not _is_same(key, now, each.parts[key]):
-                    changed.append((each.owner, key, path, now))
+            for owner, key, path, value in self._parts():
+                now = read(owner, key)
+                if key[0] in VARIABLES and not _is_same(value, now):
+                    rebound.add(id(owner))
+                elif not _still_holds(key, value, now):
+                    changed.append((owner, key, path, now))
             if rebound != self._rebound:
                 self._stand_in(rebound)
             if changed:
-                probe()
+                call()
             for owner, key, path, before in changed:
-                if _is_same(key, before, read(owner, key)):
+                if _is_same(before, read(owner, key)):
                     raise Changed(_name(path))
-                self._live.add(path)
+                del self._seen[id(owner)].parts[key]
 
     def _stand_in(self, rebound: set[int]) -> None:
         stand_ins = StandIns(self._seen, rebound)
@@ -72,32 +61,30 @@ class Surroundings:
         self.roots, self._rebound = roots, rebound
 
     def stored(self) -> Stored:
-        """Pickle stores a module's function by name, and so without what it reads."""
-        bindings: dict[Path, object] = {}
-        marks: dict[Path, str | None] = {}
-        for each, key, path in self._parts():
-            value = each.parts[key]
-            if path in self._live:
-                marks[path] = None
-            elif path in self._unlike_stored:
-                marks[path] = self._marks[path]
-            elif key[0] in BINDINGS and (
-                _is_plain(value) or not same(read(each.owner, key), value)
-            ):
-                bindings[path] = value
-            elif not isinstance(each.owner, set):  # whose order differs between processes
-                if path not in self._marks:  # once, as each batch of a worker is pickled
-                    self._marks[path] = _mark(each, key)
-                marks[path] = self._marks[path]
-        return bindings, marks
+        """Pickle stores a module's function by name, and so without the variables that it reads."""
+        return {
+            path: value
+            for owner, key, path, value in self._parts()
+            if key[0] in VARIABLES and value is not MISSING
+            if _is_plain(value) or not _is_same(value, read(owner, key))
+        }
 
 
-def _mark(each: Seen, key: Key) -> str:
-    return mark(each.parts[key], key[0] in CONTENTS)
+def _still_holds(key: Key, old: Any, now: Any) -> bool:
+    """A collection may grow or be emptied, as a log or a cache does."""
+    if key == WHOLE and type(old) is tuple:
+        return all(map(_is_same, old, now))
+    return _is_same(old, now) or (key[0] == "item" and (old is MISSING or now is MISSING))
 
 
-def _is_same(key: Key, a: object, b: object) -> bool:
-    return same_content(a, b) if key[0] in CONTENTS else same(a, b)
+def _is_same(a: Any, b: Any) -> bool:
+    if a is b or type(a) is not type(b):
+        return a is b
+    if type(a) is tuple:
+        return len(a) == len(b) and all(map(_is_same, a, b))
+    if type(a) is np.ndarray and not (a.flags.writeable or b.flags.writeable):  # two `frozen` ones
+        return (a.shape, a.dtype) == (b.shape, b.dtype) and a.tobytes() == b.tobytes()
+    return type(a) in ATOMS and bool(a == b or (a != a and b != b))
 
 
 def _is_plain(value: object) -> bool:
@@ -109,6 +96,5 @@ def _is_plain(value: object) -> bool:
 
 
 def _name(path: Path) -> str:
-    keys = [key for key in path if type(key) is tuple]
-    names = [name[1] if how == "inherited" else name for how, name in keys if how != "item"]
-    return ".".join(n for n in names if type(n) is str and n[:2] != "__") or "an object"
+    names = [name_in(key) for key in path if type(key) is tuple]
+    return ".".join(name for name in names if name and name[:2] != "__") or "an object"

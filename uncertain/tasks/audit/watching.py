@@ -19,6 +19,7 @@ from ...quantities.interop.numpy_functions import FUNCTIONS
 from ...quantities.numpy_hooks import NumPyHooks
 from ...quantities.peer_rounding import peer_uncertainty
 from ...quantities.scalar import UncertainQuantity, Variable
+from ...quantities.wrapping.binding import BoundFunction
 from ...quantities.wrapping.containers import mapped
 from .record import Record
 
@@ -102,6 +103,7 @@ def watch(record: Record) -> None:
         pickled = f"A number is pickled, and will load as one of uncertain: {_STAYS_CORRELATED}"
         _note_calls(record, cls, "__reduce__", pickled)
     NumPyHooks._on_function = functools.partial(_also_on_objects, NumPyHooks._on_function)
+    BoundFunction.calls_elsewhere = False
     pandas_hook.withdraw()  # so that columns hold objects, as they do with the peer
     config.configure(printing="first-order")
     warnings.mute()
