@@ -53,7 +53,7 @@ def outcomes(*options):
 
 if __name__ == "__main__":
     without, within = outcomes(), outcomes("-p", Path(__file__).stem)
-    differences = sorted(set(without.items()) ^ set(within.items()))
+    differences = [test for test, outcome in without.items() if within.get(test) != outcome]
     passed = sum(outcome == "passed" for outcome in without.values())
     print(f"pandas {pd.__version__}: {len(without)} tests, of which {passed} pass without wrappers")
     print(f"{len(differences)} end otherwise with them", *differences, sep="\n")

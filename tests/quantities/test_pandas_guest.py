@@ -79,7 +79,7 @@ def test_a_wrapped_method_pickles_and_shows_its_signature(wrapper, a_mask_is_ali
     method = pkgutil.resolve_name(wrapper.place)
     assert pickle.loads(pickle.dumps(method)) is method
     assert b"uncertain" not in pickle.dumps(method)
-    assert inspect.signature(method) == inspect.signature(method.__wrapped__)
+    assert inspect.getfullargspec(method) == inspect.getfullargspec(method.__wrapped__)
     assert method.__doc__ == method.__wrapped__.__doc__
 
 

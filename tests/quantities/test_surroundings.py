@@ -5,6 +5,7 @@ import collections
 import dataclasses
 import functools
 import importlib.util
+import io
 import math
 import pickle
 import sys
@@ -15,6 +16,7 @@ import joblib
 import numpy as np
 import pandas as pd
 import pytest
+import tqdm
 from cases import output_of
 from pytest import approx
 from scipy import stats
@@ -159,6 +161,7 @@ def changes():
         "list": (lambda: sum(items), lambda: items.append(1.0)),
         "item": (lambda: items[-1], lambda: items.append(2.0)),
         "dict": (lambda: named["k"][0], lambda: named["k"].insert(0, 2.0)),
+        "new key": (lambda: named.get("new", 1.0), lambda: named.update(new=2.0)),
         "array": (lambda: array.sum(), lambda: array.fill(2)),
         "big": (lambda: big.sum(), lambda: big.put(54321, 2)),
         "series": (lambda: series.iloc[1], lambda: series.update(pd.Series({1: 2.0}))),
@@ -209,6 +212,29 @@ def test_a_change_to_what_is_not_read():
 class Options:
     k: float
     more: list
+
+
+def test_a_log_and_a_progress_bar_may_move_on():
+    history, results = [], []
+    with tqdm.tqdm(file=io.StringIO()) as bar:
+
+        def f(x):
+            bar.update()
+            history.append(x)
+            return x * x
+
+        for mean in (1, 2):
+            history.clear()
+            results.append(un.wrap(f)(un.normal(mean, 0.1)))
+    history.clear()
+    assert [y.gum.u for y in results] == approx([0.2, 0.4])
+
+
+def test_a_closed_file_is_named_as_the_cause():
+    with io.StringIO() as log:
+        y = un.wrap(lambda x: x + 0 * log.write("call"))(un.normal(1, 0.1))
+    with pytest.raises(ValueError, match="closed file"):
+        _ = y.s
 
 
 def test_arguments_are_kept():

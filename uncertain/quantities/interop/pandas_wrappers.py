@@ -7,6 +7,7 @@ straight on. Each is tried once, and is taken out again if this pandas does not 
 import contextlib
 import contextvars
 import functools
+import inspect
 import os
 import pkgutil
 import threading
@@ -237,6 +238,7 @@ class _Installed:
             raise TypeError(f"{wrapper.place} has other parameters")
         new.__code__ = new.__code__.replace(co_filename=_FILE_IN_TRACEBACKS)
         functools.update_wrapper(new, self._original)
+        new.__signature__ = inspect.signature(self._original)
         if isinstance(self._owner, type):  # pickle finds a function by these
             new.__module__ = self._owner.__module__
             new.__qualname__ = f"{self._owner.__qualname__}.{self._name}"

@@ -226,7 +226,7 @@ class BoundFunction:
         return self.laid_out(self.raw(values, 1 + list(self.partials).index(position)))
 
     def remember(self, values: Sequence[Value], result: Array, draws: Sequence[Array]) -> None:
-        """Record the `result` at the estimates, and call the function at the checkpoints, `draws`."""
+        """Record the `result` at the estimates, and those at the checkpoints, `draws`."""
         if self.calls_elsewhere:
             points = [[plain(x[..., number]) for x in draws] for number in range(CHECKPOINTS)]
             self._elsewhere = [(at, result_near(self, at, (values, result))) for at in points]
@@ -262,6 +262,7 @@ class BoundFunction:
     def check_unchanged(self) -> None:
         """By its numbers, which also show a file, a cache or compiled code."""
         if has_changed(self, [self._first, *self._elsewhere]):
+            self(*self._first[0])  # if it now fails at the estimates, that says more
             raise self._has_changed("something that it reads")
 
     def _has_changed(self, what: str) -> ValueError:

@@ -31,16 +31,18 @@ HOLDERS: dict[type, tuple[str, ...]] = {  # the first is the function that it ho
 }
 _LIBRARIES = {"uncertain", "numpy", "scipy", "pandas", "sklearn", *sys.stdlib_module_names}
 _LEAVES = ATOMS | {np.ufunc, types.BuiltinFunctionType, object}
+_COLLECTIONS = (dict, list, tuple, np.ndarray)
 _MOST_OBJECTS = 500  # nearest first; the recorded numbers guard what lies beyond
 _MOST_ITEMS = 64
 
 
 class Seen(NamedTuple):
-    """An object, and its parts as they were."""
+    """An object, and its parts as they were. A change to one that is `watched` is an error."""
 
     owner: Any
     path: Path
     parts: dict[Key, Any]
+    watched: set[Key]
 
 
 def read(owner: Any, key: Key) -> Any:
@@ -75,27 +77,33 @@ def reach(roots: Sequence[object], given: Mapping[Path, object]) -> dict[int, Se
     """The objects by their ids, without the parts that the code itself assigns.
 
     The roots are a function and its arguments. `given` values take the place of present ones.
+    Other packages' code may keep state of its own, so only what the function's package or the
+    script names is watched.
     """
     seen: dict[int, Seen] = {}
     assigned: set[str] = set()
     visited: set[tuple[int, int, str]] = set()
-    first = usage_of(*_codes_in(roots[0]))
-    queue: deque[tuple[Any, Path, Usage, str]] = deque()
-    queue.extend((root, (place,), first, "") for place, root in enumerate(roots))
+    first, home = usage_of(*_codes_in(roots[0])), {"__main__", _package_of(roots[0])}
+    queue: deque[tuple[Any, Path, Usage, str, bool]] = deque()
+    queue.extend((root, (place,), first, "", True) for place, root in enumerate(roots))
     while queue and len(seen) < _MOST_OBJECTS:
-        owner, path, outer_usage, name = queue.popleft()
+        owner, path, outer_usage, name, is_watched = queue.popleft()
         is_leaf = type(owner) in _LEAVES or isinstance(owner, Node)
         if is_leaf or (id(owner), id(outer_usage), name) in visited:
             continue
         visited.add((id(owner), id(outer_usage), name))
         keys, usage = _keys(owner, outer_usage, name)
         assigned |= usage.stored
-        _, path, parts = seen.setdefault(id(owner), Seen(owner, path, {}))
+        _, path, parts, watched = seen.setdefault(id(owner), Seen(owner, path, {}, set()))
+        is_data = isinstance(owner, _COLLECTIONS)
+        is_at_home = is_watched if is_data else _package_of(owner) in home
         for key in keys:
             if key not in parts:
                 parts[key] = given[*path, key] if (*path, key) in given else read(owner, key)
+            if is_at_home or (is_watched and name_in(key) in outer_usage.names):
+                watched.add(key)
             if key != WHOLE:
-                queue.append((parts[key], (*path, key, 0), usage, name_in(key)))
+                queue.append((parts[key], (*path, key, 0), usage, name_in(key), key in watched))
     for each in seen.values() if assigned else ():
         for key in list(each.parts):
             if (name_in(key) if key[0] in VARIABLES else f".{name_in(key)}") in assigned:
@@ -107,11 +115,21 @@ def _is_library(module_name: object) -> bool:
     return str(module_name).partition(".")[0] in _LIBRARIES
 
 
-def _codes_in(value: Any) -> list[types.CodeType]:
-    """Of a function, or of the one that it holds."""
+def _held(value: Any) -> Any:
     while type(value) in HOLDERS:
         value = getattr(value, HOLDERS[type(value)][0])
-    return [value.__code__] if type(value) is types.FunctionType else []
+    return value
+
+
+def _codes_in(value: Any) -> list[types.CodeType]:
+    held = _held(value)
+    return [held.__code__] if type(held) is types.FunctionType else []
+
+
+def _package_of(value: Any) -> str:
+    held = _held(value)
+    has_a_module = isinstance(held, types.FunctionType | type)
+    return str((held if has_a_module else type(held)).__module__).partition(".")[0]
 
 
 def _keys(owner: Any, usage: Usage, name: str) -> tuple[list[Key], Usage]:
@@ -120,8 +138,11 @@ def _keys(owner: Any, usage: Usage, name: str) -> tuple[list[Key], Usage]:
         return _of_function(owner, usage)
     if type(owner) in HOLDERS:
         return [("field", field) for field in HOLDERS[type(owner)]], usage_of(*_codes_in(owner))
-    if isinstance(owner, dict | list | tuple | np.ndarray):
-        return _items(owner, usage.items.get(name)), usage
+    if isinstance(owner, _COLLECTIONS):
+        spelled = usage.items.get(name)
+        # As in options.get("k", 1), the key may come later.
+        may_come = usage.texts if isinstance(owner, dict) and spelled is None else ()
+        return _items(owner, spelled) + [("item", text) for text in may_come], usage
     if type(owner) is types.ModuleType:
         return [] if _is_library(owner.__name__) else _attributes(owner, usage), usage
     if isinstance(owner, type):

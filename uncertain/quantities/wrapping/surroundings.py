@@ -28,7 +28,7 @@ class Surroundings:
         self._seen = reach(roots, stored or {})
 
     def _parts(self) -> Iterator[tuple[Any, Key, Path, Any]]:
-        for owner, path, parts in self._seen.values():
+        for owner, path, parts, _ in self._seen.values():
             for key, value in list(parts.items()):
                 yield owner, key, (*path, key), value
 
@@ -40,14 +40,14 @@ class Surroundings:
                 now = read(owner, key)
                 if key[0] in VARIABLES and not _is_same(value, now):
                     rebound.add(id(owner))
-                elif not _still_holds(key, value, now):
-                    changed.append((owner, key, path, now))
+                elif key in self._seen[id(owner)].watched and not _still_holds(key, value, now):
+                    changed.append((owner, key, path, (now, _length(owner))))
             if rebound != self._rebound:
                 self._stand_in(rebound)
             if changed:
                 call()
             for owner, key, path, before in changed:
-                if _is_same(before, read(owner, key)):
+                if _is_same(before, (read(owner, key), _length(owner))):
                     raise Changed(_name(path))
                 del self._seen[id(owner)].parts[key]
 
@@ -70,11 +70,15 @@ class Surroundings:
         }
 
 
+def _length(owner: object) -> int:
+    return len(owner) if isinstance(owner, list | dict) else 0
+
+
 def _still_holds(key: Key, old: Any, now: Any) -> bool:
     """A collection may grow or be emptied, as a log or a cache does."""
     if key == WHOLE and type(old) is tuple:
         return all(map(_is_same, old, now))
-    return _is_same(old, now) or (key[0] == "item" and (old is MISSING or now is MISSING))
+    return _is_same(old, now) or (key[0] == "item" and now is MISSING)
 
 
 def _is_same(a: Any, b: Any) -> bool:

@@ -16,6 +16,7 @@ _CONSTANTS = ("LOAD_CONST", "LOAD_SMALL_INT")
 class Usage(NamedTuple):
     codes: tuple[CodeType, ...]
     names: frozenset[str]  # of variables and attributes
+    texts: frozenset[str]  # which may be keys
     globals: tuple[str, ...]
     stored: frozenset[str]  # variables from outside, and ".attributes"
     items: dict[str, set[object] | None]  # that it spells out; None if the name is used whole
@@ -49,7 +50,8 @@ def usage_of(*codes: CodeType) -> Usage:
             items[name] = None
         elif key.opname in _CONSTANTS and type(key.argval) in (int, str):
             spelled.add(key.argval)
-    return Usage(codes, names, tuple(variables), frozenset(stored), items)
+    texts = frozenset(text for code in family for text in code.co_consts if type(text) is str)
+    return Usage(codes, names, texts, tuple(variables), frozenset(stored), items)
 
 
 def _with_inner(code: CodeType) -> Iterator[CodeType]:
