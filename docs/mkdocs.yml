@@ -65,6 +65,7 @@ nav:
       - gum.md
       - budget_sheets.md
       - readings.md
+      - reading_sheets.md
       - fits.md
       - complex.md
       - bayes.md

@@ -10,6 +10,7 @@ import typing as _typing
 
 from . import core as core
 from . import umath, unumpy
+from .base import VERSION as _VERSION
 from .base import moved as _moved
 from .base import pickling as _pickling
 from .base.config import configure, settings
@@ -31,7 +32,7 @@ from .quantities.wrapping.functions import solve, wrap
 if _typing.TYPE_CHECKING:
     from .tasks import *  # noqa: F403
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 __all__ = [
     "DomainWarning", "Event", "Joint", "Mixture", "NonlinearityWarning", "UFloat", "UncertainArray",
     "UncertainComplex", "UncertainQuantity", "UncertaintyWarning", "UnstableMomentsWarning",

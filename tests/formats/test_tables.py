@@ -9,9 +9,13 @@ import pytest
 from cases import ROOT
 
 from uncertain.formats.tables.cells import Numbers, Uncalculated
-from uncertain.formats.tables.reader import read_table, read_tables
+from uncertain.formats.tables.reader import one_of, read_tables
 
 KINDS = ["xls", "ods", "xlsx"]
+
+
+def read_table(*arguments, **options):
+    return one_of(read_tables(*arguments, **options))
 
 
 def workbook(kind):

@@ -5,4 +5,5 @@ from .checks import EPS
 from .pickling import Reduced, pickled_as, restore, restores
 from .storable import Storable
 from .types import Array, Bools, FilePath, Floats, Real, Reals, Seed, Value
+from .version import VERSION
 from .warnings import warn

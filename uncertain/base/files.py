@@ -22,10 +22,17 @@ def read_bytes(path: object, megabytes: int) -> bytes:
     return data
 
 
-def write_atomically(path: object, data: bytes) -> None:
+def check_writable(path: object) -> Path:
     target = as_path(path).resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: the folder {target.parent} does not exist")
+    if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise PermissionError(f"cannot write {path}: it is read-only")
+    return target
+
+
+def write_atomically(path: object, data: bytes) -> None:
+    target = check_writable(path)
     draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
     try:
         with draft.open("xb") as file:

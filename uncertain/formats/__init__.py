@@ -2,5 +2,5 @@
 
 from .exports import TableReport
 from .names import default_names, distinct
-from .reports import Grid, Heading, Picture, Report, Section, Title, Verdict
+from .reports import Grid, Heading, Picture, Report, Section, Several, Title, Verdict
 from .rounding import beside, last_place

@@ -3,6 +3,8 @@
 import html
 from collections.abc import Iterable
 
+from ..base import VERSION
+
 _STYLE = """
 @page { size: A4; margin: 16mm }
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; margin: 0 auto;
@@ -24,7 +26,8 @@ td { border-bottom: 1px solid #e5e9ef }
 .number { text-align: right; white-space: nowrap }
 figure { margin: .6em 0 }
 tr, figure { break-inside: avoid }
-figcaption { color: #556070; font-size: .9em }
+footer { margin-top: 2em }
+figcaption, footer { color: #556070; font-size: .9em }
 svg { overflow: visible; font-size: 12.5px }
 .chart { display: block; width: calc(100% - 3em); margin: 0 1.5em }
 .bar { display: grid; grid-template-columns: minmax(0, 2fr) 3fr 4.2em; gap: .6em;
@@ -40,5 +43,5 @@ def page(title: str, parts: Iterable[str]) -> str:
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{title}</title><style>{_STYLE}</style></head>\n"
-        f"<body><h1>{title}</h1>\n{body}\n</body></html>\n"
+        f"<body><h1>{title}</h1>\n{body}\n<footer>uncertain {VERSION}</footer></body></html>\n"
     )

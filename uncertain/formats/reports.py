@@ -5,7 +5,7 @@ import dataclasses
 import html
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
@@ -116,6 +116,29 @@ class Report:
         parts = _rendered(self._sections(), lambda text: f"<p>{html.escape(text)}</p>", _as_html)
         # The classes keep a notebook from reading $...$ in a name as mathematics.
         return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"
+
+
+class Several(Report):
+    """Reports by their names, after a table that sums them up."""
+
+    def __init__(
+        self, title: str, summary: Grid, reports: Mapping[str, Report], notes: Sequence[str]
+    ) -> None:
+        self.title, self.reports = title, reports
+        self.summary: list[Section] = [summary, *[f"Note: {note}" for note in notes]]
+
+    def _sections(self) -> list[Section]:
+        sections = list(self.summary)
+        for name, report in self.reports.items():
+            sections += [f"== {name} ==", *report._sections()]
+        return sections
+
+    def _page(self) -> tuple[str, list[Section]]:
+        sections = list(self.summary)
+        for report in self.reports.values():
+            title, own = report._page()
+            sections += [Title(title), *own]
+        return self.title, sections
 
 
 def written(text: str, path: FilePath | None) -> str:

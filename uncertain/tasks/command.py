@@ -1,42 +1,32 @@
 """The `uncertain` command."""
 
 import argparse
-import dataclasses
 import io
+import itertools
 import json
-import math
 import os
 import re
+import shlex
 import subprocess
 import sys
+import time
 import warnings
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, cast
+from typing import Any, NoReturn
 
-from ..base import checks
-from ..base.files import write_atomically
+from ..base import VERSION, checks
+from ..base.files import check_writable, write_atomically
 from ..formats import Report
 from ..formats.reports import cell
+from ..formats.tables.refusals import Cure, Refusal
 from .audit.report import AuditReport
 from .audit.running import audit
 from .calculator import calculate
-from .joints.joint import Joint
-from .joints.samples import read_samples
-from .joints.summary import summarize
-from .metrology.certificate import certificate
-from .metrology.sheet import read_budget_sheet
-from .plots import plot
-from .tolerancing.allocation import allocate
-from .tolerancing.report import PPM, Stackup, Stackups
-from .tolerancing.sheet import read_stackup, read_stackups, sheets_of
-from .tolerancing.stackups import stackup
+from .sheet_commands import TOO_MANY_REJECTS, Outcome, plain, run_budget, run_stackup, run_summarize
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-TOO_MANY_REJECTS = 3  # an exit code: 1 is an error, and 2 a wrong call
+_SECONDS_FOR_A_CURE, _MOST_ARGUMENTS = 10, 60
+_TAKE_A_MINUS = ("--lower", "--upper", "--model", "--format", "--subtract", "--point", "--skip")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,6 +42,10 @@ def rate(text: str) -> float:
     return checks.non_negative("rate", float(text))
 
 
+def factor(text: str) -> float:
+    return checks.positive("k", float(text))
+
+
 def probability(text: str) -> float:
     """0.95, 95% or 95"""
     number = float(text.removesuffix("%"))
@@ -65,6 +59,7 @@ def role(text: str) -> tuple[str, str]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="uncertain", description="Compute with measured numbers.")
+    parser.add_argument("--version", action="version", version=f"uncertain {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     stack = commands.add_parser(
         "stackup", help="report the tolerance stack-up in a text file or a workbook"
@@ -78,24 +73,38 @@ def _parser() -> argparse.ArgumentParser:
     stack.add_argument("--max-ppm", type=rate, metavar="N", help=meaning)
     meaning = "find the cheapest tolerances that meet --max-ppm, or else the worst case"
     stack.add_argument("--allocate", help=meaning, **flag)
-    meaning = "what a column holds, such as tolerance=T or ignore=Weight; may be repeated"
-    stack.add_argument("--column", action="append", type=role, metavar="ROLE=HEADING", help=meaning)
+    meaning = "a row that subtracts, by its number, its name or a word in it; may be repeated"
+    stack.add_argument("--subtract", action="append", metavar="X", help=meaning)
     draws = commands.add_parser(
         "summarize", help="describe the readings or draws in a text, workbook or NPY file"
     )
     meaning = "a column to read, by its heading or number; may be repeated"
     draws.add_argument("--column", action="append", metavar="HEADING", help=meaning)
+    draws.add_argument("--by", metavar="COLUMN", help="the column that sorts the rows into groups")
     sheet = commands.add_parser(
         "budget",
         help="check the uncertainty budget in a text file or a workbook, and state its result",
     )
     sheet.add_argument("--model", metavar="F", help="a formula of the rows' symbols, such as V^2/R")
-    meaning = "the coverage probability; 0.95 by default"
-    sheet.add_argument("--p", type=probability, default=0.95, metavar="P", help=meaning)
-    for command, run in ((stack, _stackup), (draws, _summarize), (sheet, _budget)):
+    coverage, points = sheet.add_mutually_exclusive_group(), sheet.add_mutually_exclusive_group()
+    meaning = "the coverage probability; by default the sheet's, or else 0.95"
+    coverage.add_argument("--p", type=probability, metavar="P", help=meaning)
+    coverage.add_argument("--k", type=factor, metavar="K", help="the coverage factor")
+    points.add_argument("--point", metavar="P", help="one of several measuring points, by name")
+    points.add_argument("--all", help="report every sheet and every point", **flag)
+    meaning = "what a column holds, such as name=Part or ignore=Weight; may be repeated"
+    for command in (stack, sheet):
+        command.add_argument(
+            "--column", action="append", type=role, metavar="ROLE=HEADING", help=meaning
+        )
+    for command, run in ((stack, run_stackup), (draws, run_summarize), (sheet, run_budget)):
         command.add_argument("file", metavar="FILE")
         command.add_argument("--sheet", metavar="S", help="the sheet of a workbook, by name")
         command.add_argument("--encoding", metavar="E", help="of a text file, such as gbk")
+        command.add_argument("--range", metavar="B2:F30", help="the cells that hold the table")
+        meaning = "a row to leave out, by its number or its name; may be repeated"
+        command.add_argument("--skip", action="append", metavar="ROW", help=meaning)
+        command.add_argument("--transpose", help="read the columns as rows", **flag)
         command.add_argument("--json", help="print JSON in place of the report", **flag)
         command.add_argument("--report", metavar="OUT.html", help="also save the report as a page")
         command.add_argument("--plot", metavar="OUT.png", help="also save a picture")
@@ -105,7 +114,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     calc.add_argument("expression", nargs="+", metavar="EXPRESSION")
     calc.add_argument("--format", default="", metavar="SPEC", help="of the result, such as .2uS")
-    calc.set_defaults(run=_calc, json=False, plot=None, report=None)
+    calc.set_defaults(run=_calc, file=None, json=False, plot=None, report=None)
     script = commands.add_parser(
         "audit", help="run a script written for uncertainties, and list the results that mislead"
     )
@@ -137,7 +146,7 @@ def _audit(options: argparse.Namespace) -> int:
         print(report, file=sys.stderr)
         try:
             if out:
-                write_atomically(out, json.dumps(_plain(report), indent=2).encode())
+                write_atomically(out, json.dumps(plain(report), indent=2).encode())
         except OSError as error:
             _complain(error)
 
@@ -145,103 +154,22 @@ def _audit(options: argparse.Namespace) -> int:
     return 0
 
 
-class _Outcome(NamedTuple):
-    report: Report | str
-    data: object = None  # for --json
-    picture: Callable[[], "Figure"] | None = None
-    exit_code: int = 0
+def _calc(options: argparse.Namespace) -> Outcome:
+    return Outcome(calculate(" ".join(options.expression).strip(), options.format))
 
 
-def _stackup(options: argparse.Namespace) -> _Outcome:
-    reading: dict[str, Any] = {"columns": _by_role(options.column), "encoding": options.encoding}
-    if options.all and (options.sheet is not None or options.allocate):
-        raise ValueError("--all goes with neither --sheet nor --allocate")
-    if options.all:
-        closings = read_stackups(options.file, **reading)
-    else:
-        closings = {"": read_stackup(options.file, options.sheet, **reading)}
-    limits = options.lower, options.upper
-    reports = {name: stackup(closing, *limits) for name, closing in closings.items()}
-    data = [_stackup_data(report) for report in reports.values()]
-    if options.allocate:
-        found = allocate(closings[""], *limits, ppm=options.max_ppm or None)
-        data[0]["allocation"] = found
-        return _Outcome(found, data[0], lambda: _figure([found._check]))
-    code = 0
-    if options.max_ppm is not None:
-        if unlimited := [name for name, report in reports.items() if report.cpk is None]:
-            where = f"the sheet {unlimited[0]!r}" if options.all else "the sheet"
-            raise ValueError(
-                f"--max-ppm needs a limit, and {where} has none: give --lower or --upper"
-            )
-        code = TOO_MANY_REJECTS * any(r.reject_ppm > options.max_ppm for r in reports.values())
-    picture = partial(_figure, list(reports.values()))
-    if options.all:
-        stacks = [{"sheet": name} | each for name, each in zip(reports, data)]
-        return _Outcome(Stackups(reports), {"stacks": stacks}, picture, code)
-    return _Outcome(reports[""], data[0], picture, code)
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Before any work is done. A path through a missing folder still leads to a file."""
+    given = {"the input file": options.file, "--plot": options.plot, "--report": options.report}
+    paths = {name: Path(path).resolve() for name, path in given.items() if path}
+    for (first, one), (second, other) in itertools.combinations(paths.items(), 2):
+        if one == other or (one.exists() and other.exists() and one.samefile(other)):
+            raise ValueError(f"{second} would overwrite {first}")
+    for path in list(paths.values())[1:]:
+        check_writable(path)
 
 
-def _by_role(pairs: list[tuple[str, str]] | None) -> dict[str, Any] | None:
-    found: dict[str, list[str]] = {}
-    for name, heading in pairs or ():
-        found.setdefault(name, []).append(heading)
-    return {name: each if len(each) > 1 else each[0] for name, each in found.items()} or None
-
-
-def _stackup_data(report: Stackup) -> dict[str, object]:
-    (sheet,) = sheets_of(report._quantity)
-    return _plain(report) | {
-        "title": sheet.title,
-        "unit": sheet.unit,
-        "formula": sheet.formula,
-        "worst_case_within": report._is_within(report.worst_case),
-        "rss_within": report._is_within(report.rss),
-        "yield": None if report.cpk is None else 1 - report.reject_ppm / PPM,
-        "rows": [dimension._asdict() for dimension in sheet.dimensions],
-        "skipped": [{"row": row, "reason": reason} for row, reason in sheet.skipped],
-        "unused_columns": sheet.unused_columns,
-    }
-
-
-def _summarize(options: argparse.Namespace) -> _Outcome:
-    samples = read_samples(
-        options.file, options.sheet, columns=options.column, encoding=options.encoding
-    )
-    report = summarize(samples)
-    if options.plot and report.normality is None:
-        raise ValueError(f"--plot needs a fitted law, but {report._why_no_law}")
-    return _Outcome(report, report, lambda: _figure([Joint.from_samples(samples)]))
-
-
-def _budget(options: argparse.Namespace) -> _Outcome:
-    sheet = read_budget_sheet(options.file, options.sheet, options.model, options.encoding)
-    report = certificate(sheet, options.p)
-    data = _plain(report.budget) | _plain(report.check)
-    data |= {"statement": report.budget.statement, "warnings": sheet.notes}
-    data |= {"title": sheet.title, "model": sheet.model, "unit": sheet.unit or None}
-    return _Outcome(report, data, lambda: _figure([sheet.y, report.budget]))
-
-
-def _calc(options: argparse.Namespace) -> _Outcome:
-    return _Outcome(calculate(" ".join(options.expression).strip(), options.format))
-
-
-def _figure(things: Sequence[Any]) -> "Figure":
-    checks.optional("matplotlib", "plot").use("agg")
-    if len(things) == 1:
-        return cast("Figure", plot(things[0]).figure)
-    figures = checks.optional("matplotlib.figure", "plot")
-    figure = figures.Figure((10, 3.6 * len(things)), layout="constrained")
-    for thing, ax in zip(things, figure.subplots(len(things))):
-        plot(thing, ax)
-    return figure
-
-
-def _save(outcome: _Outcome, options: argparse.Namespace) -> None:
-    for flag, target in (("--plot", options.plot), ("--report", options.report)):
-        if target and Path(target).exists() and Path(target).samefile(options.file):
-            raise ValueError(f"{flag} would overwrite the input file")
+def _save(outcome: Outcome, options: argparse.Namespace) -> None:
     if options.plot and outcome.picture:
         picture = io.BytesIO()
         outcome.picture().savefig(picture, format=Path(options.plot).suffix[1:] or "png", dpi=130)
@@ -250,16 +178,35 @@ def _save(outcome: _Outcome, options: argparse.Namespace) -> None:
         outcome.report.to_html(options.report)
 
 
-def _plain(value: object) -> Any:
-    """As strict JSON has it: null for what is not finite."""
-    if dataclasses.is_dataclass(value):
-        names = [field.name for field in dataclasses.fields(value) if field.name[0] != "_"]
-        return {name: _plain(getattr(value, name)) for name in names}
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def _way_on(arguments: list[str], refusal: Refusal, deadline: float) -> list[str] | None:
+    """The arguments with the first cures that work, found by trying them."""
+    for cure in refusal.cures:
+        trial = [*arguments, *cure.flags()]
+        if time.monotonic() > deadline or not cure.flags() or len(trial) > _MOST_ARGUMENTS:
+            continue
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                options = _parser().parse_args(_with_minus_signs_kept(trial))
+                options.run(options)
+            return trial
+        except Refusal as other:
+            is_new = str(other).partition(". If")[0] != str(refusal).partition(". If")[0]
+            if is_new and cure.option != "encoding" and (found := _way_on(trial, other, deadline)):
+                return found
+        except ValueError:
+            continue
+    return None
+
+
+def _refuse(arguments: list[str], refusal: Refusal) -> int:
+    if "--transpose" not in arguments:
+        refusal.cures += (Cure("transpose"),)
+    found = _way_on(arguments, refusal, time.monotonic() + _SECONDS_FOR_A_CURE)
+    if found is None:
+        return _complain(refusal)
+    is_dropping = "--skip" in found[len(arguments) :]
+    offer = "To go on without that row" if is_dropping else "To go on"
+    return _complain(f"{refusal}. {offer}: uncertain {shlex.join(found)}")
 
 
 def _with_minus_signs_kept(arguments: Sequence[str]) -> list[str]:
@@ -267,7 +214,7 @@ def _with_minus_signs_kept(arguments: Sequence[str]) -> list[str]:
     joined: list[str] = []
     for argument in arguments:
         if re.match(r"-(?!-|h$)", argument) and joined:
-            if joined[-1] in ("--lower", "--upper", "--model", "--format"):
+            if joined[-1] in _TAKE_A_MINUS:
                 argument = f"{joined.pop()}={argument}"
             elif joined[0] == "calc":
                 argument = " " + argument
@@ -288,14 +235,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
+            _check_outputs(options)
             _save(outcome := options.run(options), options)
+            text = (
+                json.dumps(plain(outcome.data()), indent=2) if options.json else str(outcome.report)
+            )
         for warning in caught:
             print(f"uncertain: warning: {cell(warning.message)}", file=sys.stderr)
-        text = json.dumps(_plain(outcome.data), indent=2) if options.json else str(outcome.report)
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "replace").decode(encoding), flush=True)
     except BrokenPipeError:  # as after `| head`; Python would complain again as it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Refusal as refusal:
+        return _refuse(given, refusal)
     except (ValueError, OSError, ImportError) as error:
         return _complain(error)
     return outcome.exit_code

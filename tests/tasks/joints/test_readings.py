@@ -43,7 +43,7 @@ def test_the_sample_files():
     assert (*five.mean, *five.std, *five.u, five.dof) == approx(expected, abs=1e-7)
     assert five.is_normal is five.normality is five.interval is None and rows.is_normal
     assert (logger.draws, *logger.mean) == approx((22, 1.00019018), abs=1e-8)
-    assert all(word in repr(logger) for word in ("row 11", "Date", "Time", "Function", "Range"))
+    assert all(word in repr(logger) for word in ("row 11", "Function", "Range"))
 
 
 KINDS = {
@@ -80,8 +80,8 @@ KINDS = {
     "units in cells": ("m\n" + lines("{x} g"), "m", "is in g"),
     "units and commas": ("Nr;m\n" + lines("{i};{x} g", ","), "m", "is in g"),
     "overload": ("No,m\n0,OVLD\n" + lines("{i},{x}") + "6,-9.9E37\n", "m", "rows 2, 8"),
-    "spaces": ("Date Time m (g)\n" + lines("05.03.2024 9:0{i} {x}"), "m (g)", "dates"),
-    "stamps": ("Zeit;m\n" + lines("2024-03-05 09:00:0{i},5;{x}", ","), "m", "dates"),
+    "spaces": ("Date Time m (g)\n" + lines("05.03.2024 9:0{i} {x}"), "m (g)", ""),
+    "stamps": ("Zeit;m\n" + lines("2024-03-05 09:00:0{i},5;{x}", ","), "m", ""),
     "number signs": ("Part,m\n" + lines("#{i},{x}"), "m", "Part"),
     "mode": ("Mode,m\n" + lines("AVG,{x}"), "m", "Mode"),
     "operators": (
@@ -189,7 +189,7 @@ def test_notes_survive_pickling_and_older_pickles_have_none():
     assert "overload" in repr(pickle.loads(pickle.dumps(samples)))
     del samples.__dict__["notes"]
     older = pickle.loads(pickle.dumps(samples))
-    assert not older.notes and repr(older).startswith("22 draws")
+    assert not older.notes and repr(older).startswith("22 readings")
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1, 1e200])

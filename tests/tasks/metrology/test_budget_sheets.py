@@ -272,7 +272,10 @@ def test_more_that_is_reported(read, text, message):
         (HEADER + "a,1,1,t,1,1,,\n", "needs its degrees of freedom"),
         (HEADER + "a,1 kg,1 mm,normal,1,1,,\n", "it is in mm, and the estimate in kg"),
         (HEADER + TWO_ROWS + "c,0,1%,normal,1,1,,\n", "row 4, .*estimate that is 0 or missing"),
-        (HEADER + TWO_ROWS + "Combined,0.5\n" + TWO_ROWS, "row 5: an input follows the total"),
+        (
+            HEADER + TWO_ROWS + "Combined,0.5\n" + TWO_ROWS,
+            "each of the points 'block 1', 'block 2'",
+        ),
         ("Source,Half-width\na,1\n", "needs a distribution or a divisor"),
         ("Source,Expanded uncertainty\na,1\n", "needs a coverage factor"),
         ("Model: y = a*c\nSymbol,Estimate,u\na,1,1\nb,1,1\n", "no row for c; .* the rows b"),
@@ -356,7 +359,7 @@ def test_the_command(tmp_path, capsys):
         == 0
     )
     out, err = capsys.readouterr()
-    assert "y = (0.0 ± 1.5) K: u = 0.58, k = 2.58" in out and "First order is not valid" in out
+    assert "U = 1.5 K: u = 0.58, k = 2.58" in out and "for 99 %, U is 50.2 % wider" in out
     assert "-0.990 to 0.990" in out and "warning" in err and "row 3" in err
     page = (tmp_path / "b.csv.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;Bath" in page and "<i>" not in page and "0.6543" in page

@@ -13,6 +13,7 @@ from cases import ROOT, output_of
 from pytest import approx
 
 import uncertain as un
+from uncertain.formats.tables.choices import Choices
 from uncertain.tasks.tolerancing.sheet import read_stackups, sheets_of, stated_limits
 
 STACKS = ROOT / "tests" / "fixtures" / "stacks"
@@ -87,7 +88,7 @@ def test_code_pages(name, encoding, names, recwarn):
 
 
 def test_every_stack_of_a_workbook(tmp_path):
-    stacks = read_stackups(STACKS / "stack-two-sheets.xlsx")
+    stacks, _ = read_stackups(STACKS / "stack-two-sheets.xlsx", Choices())
     assert list(stacks) == ["axial", "radial"] and figures(stacks["axial"]) == USUAL
     assert figures(stacks["radial"]) == (0.1, 0.07, 0.13, math.hypot(0.02, 0.01) / 3)
     book = openpyxl.load_workbook(STACKS / "stack-two-sheets.xlsx")
@@ -96,8 +97,8 @@ def test_every_stack_of_a_workbook(tmp_path):
     for row in (["Osa", "Mitta", "Vara"], ["a", 1, 0.1], ["b", 2, 0.1]):
         other.append(row)
     book.save(tmp_path / "more.xlsx")
-    with pytest.warns(un.UncertaintyWarning, match="'other' holds numbers"):
-        stacks = read_stackups(tmp_path / "more.xlsx", columns={"sensitivity": "k"})
+    with pytest.warns(un.UncertaintyWarning, match="'other' has no header"):
+        stacks, _ = read_stackups(tmp_path / "more.xlsx", Choices(), columns={"sensitivity": "k"})
     assert [y.n for y in stacks.values()] == approx([0.4, 10.2])
 
 

@@ -13,7 +13,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_CODE_PAGES = ["cp1252", "gbk", "cp932", "big5", "cp949", "cp1251", "cp1250", "cp850", "mac_roman"]
+CODE_PAGES = ["cp1252", "gbk", "cp932", "big5", "cp949", "cp1251", "cp1250", "cp850", "mac_roman"]
 _WESTERN = re.compile(r"[\0-\x7fÀ-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒ\xa0°±µ²³·×–—‘’“”„«»€£§ºª½¼¾…‰®©™]*")
 _RUN_OF_LETTERS = re.compile(r"[À-ÿ]{3}|[°-ÿ]{4}")
 _CURE = "name the right one with encoding= or --encoding"
@@ -78,7 +78,7 @@ def _code_page(data: bytes) -> str:
         return "gbk"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(sample, cp_isolation=CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 

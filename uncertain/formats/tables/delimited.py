@@ -42,7 +42,7 @@ def text_table(text: str, where: str, most_rows: int, is_header: HeaderTest | No
 
 def split_at(delimiter: str, text: str, where: str) -> Table:
     rows = partial(_text_rows, text, delimiter, where, bool(_DECLARED.match(text)))
-    return Table(where, rows, text, delimiter, notes=[], merged=[], hidden_columns=[])
+    return Table(where, rows, text, delimiter)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -60,7 +60,7 @@ def _text_rows(text: str, delimiter: str, where: str, skip_first: bool) -> Itera
             multiline = reader.line_num > number
             if multiline and delimiter in cells[-1] and cells[-1].endswith("\n"):
                 raise csv.Error("a quote is never closed")
-            tidied: list[str | float] = [tidy(cell) for cell in cells]
+            tidied: list[str | float] = [*map(tidy, cells)]
             if any(tidied) and not (skip_first and number == 1):
                 yield Row(number, tidied)
             number = reader.line_num + 1

@@ -4,6 +4,8 @@ import re
 from typing import NamedTuple
 
 from .cells import readings
+from .columns import filled_counts, gaps_in
+from .header_rows import stacked
 from .table import Row, Table
 from .words import SHEET_ERROR, UNIT, is_word
 
@@ -45,14 +47,8 @@ def find_headings(table: Table, above: list[Row], body: list[Row]) -> Headings:
 
 def _columns_used(body: list[Row]) -> tuple[int, int]:
     """As far as the first row goes, but short of a few cells that stand apart at the side."""
-    filled = [
-        sum(cell != "" for row in body for cell in row.cells[i : i + 1])
-        for i in range(len(body[0].cells))
-    ]
-    used = [i for i, count in enumerate(filled) if count]
-    for i in range(used[0], used[-1]):
-        if not filled[i] and max(filled[i:]) < max(filled[:i]):
-            return used[0], max(j for j in used if j < i) + 1
+    counts = filled_counts(body, len(body[0].cells))
+    used = [i for i, count in enumerate(counts[: next(gaps_in(counts), None)]) if count]
     return used[0], used[-1] + 1
 
 
@@ -97,22 +93,15 @@ def _gives_units(row: Row, upper: Row) -> bool:
 
 def _joined(table: Table, upper: Row, lower: Row, width: int) -> list[str]:
     """Both rows' words, where the upper one groups the columns and is not a title."""
-    tops, names = ((row.texts() + [""] * width)[:width] for row in (upper, lower))
-    spans = [(left, right) for top, left, _, right in table.merged if top == upper.number]
-    filled = [name for name in names if name]
+    tops, names = upper.padded(width), lower.padded(width)
+    lefts = [left for top, left, _, right in table.merged if top == upper.number and left < right]
+    filled = list(filter(None, names))
     repeats = len(set(filled)) < len(filled)
-    several = sum(map(bool, tops)) > 1
     fills_gap = any(top and not name for top, name in zip(tops, names))
-    groups = any(0 < left < right for left, right in spans)
-    if upper.number != lower.number - 1 or not (
-        repeats or groups or (several and (fills_gap or spans))
-    ):
+    is_grouping = repeats or any(lefts) or (sum(map(bool, tops)) > 1 and (fills_gap or lefts))
+    if upper.number != lower.number - 1 or not is_grouping:
         return []
-    for i in range(1, width):
-        is_covered = any(left < i <= right for left, right in spans) if spans else bool(names[i])
-        if is_covered and not tops[i]:
-            tops[i] = tops[i - 1]
-    return [f"{top} {name}".strip() for top, name in zip(tops, names)]
+    return [f"{top} {name}".strip() for top, name in zip(*stacked(table, upper, lower, width))]
 
 
 def _names_in(row: Row, delimiter: str | None) -> list[str]:

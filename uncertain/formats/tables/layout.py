@@ -5,6 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from .headings import find_headings, is_comment
+from .refusals import Cure
 from .statistics import ordinary_labels, statistic_named
 from .table import MAX_COLUMNS, Row, Table
 from .words import DATE_OR_TIME, MISSING, SHEET_ERROR, is_value, is_word, pattern_of
@@ -19,6 +20,7 @@ class Layout(NamedTuple):
     names: list[str]
     ordinary: set[str]  # labels that name no statistic here
     notes: list[str]
+    skipped: list[Row]  # above the readings
 
 
 def without_remark(row: Row) -> Row:
@@ -50,7 +52,7 @@ def find_layout(table: Table) -> Layout:
     for row in head:
         if any(cell != "" for cell in row.cells[MAX_COLUMNS:]):
             cause = f"it is over the limit of {MAX_COLUMNS:,} columns"
-            raise table.fault(row, None, f"{cause}; if it is transposed, give each draw a row")
+            raise table.fault(row, None, f"{cause}; if it is transposed", Cure("transpose"))
     rows = [without_remark(row) for row in head if not is_comment(row)]
     ordinary = ordinary_labels(rows)
     numeric = [row for row in rows if any(map(is_value, row.texts()))]
@@ -66,10 +68,10 @@ def find_layout(table: Table) -> Layout:
     skipped = [r for r in above if not is_comment(r) and r.number not in headings.numbers]
     notes = headings.notes
     if len(skipped) > 1 or any(is_value(text) for row in skipped for text in row.texts()):
-        start = ", ".join(filter(None, skipped[0].texts()))[:40]
+        start = skipped[0].quoted()[:40]
         rows_skipped = listed([row.number for row in skipped])
         notes.append(f"skipped above the readings: {rows_skipped}, starting {start!r}")
-    return Layout(body, headings.names, ordinary, notes)
+    return Layout(body, headings.names, ordinary, notes, skipped)
 
 
 def _is_failed_reading(row: Row, first: Row) -> bool:

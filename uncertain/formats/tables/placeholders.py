@@ -1,4 +1,4 @@
-"""Formulas stored with the value 0: is it their result, or did the writer never calculate them?"""
+"""What a formula shows of its cell: that it sums up a column, or was never calculated."""
 
 import ast
 import math
@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from .cells import Uncalculated
-from .table import Cell, Place
+from .table import Cell, Place, position_of
 
 _REFERENCE = re.compile(r"\b([A-Z]{1,3})(\d{1,7})(?::([A-Z]{1,3})(\d{1,7}))?\b")
 _MOST_CHARACTERS, _MOST_CELLS = 200, 1000
@@ -33,6 +33,18 @@ _OPERATIONS: dict[object, Callable[..., float]] = {
 }
 
 
+def is_over_its_column(formula: str, place: Place) -> bool:
+    """Whether it takes in a range of the cells above it, as a total or a mean does."""
+    number, column = place
+    for match in _REFERENCE.finditer(
+        formula.replace("$", "").upper() if "!" not in formula else ""
+    ):
+        is_range = match[4] and int(match[2]) < int(match[4]) < number
+        if is_range and position_of(match[1]) == position_of(match[3]) == column:
+            return True
+    return False
+
+
 def mark_placeholders(
     zeros: Mapping[Place, str], lines: Mapping[int, list[Cell]], is_flagged: bool
 ) -> None:
@@ -56,7 +68,7 @@ def _result(
 
     def numbers(match: re.Match[str]) -> str:
         rows = range(int(match[2]), int(match[4] or match[2]) + 1)
-        columns = range(_index(match[1]), _index(match[3] or match[1]) + 1)
+        columns = range(position_of(match[1]), position_of(match[3] or match[1]) + 1)
         if len(rows) * len(columns) > _MOST_CELLS:
             raise ValueError
         found = []
@@ -77,10 +89,6 @@ def _result(
         return _value(ast.parse(text.strip().replace("^", "**"), mode="eval").body)
     except (ValueError, SyntaxError, KeyError, TypeError, ArithmeticError):
         return None
-
-
-def _index(letters: str) -> int:
-    return sum((ord(c) - 64) * 26**power for power, c in enumerate(reversed(letters))) - 1
 
 
 def _value(node: ast.expr) -> float:

@@ -1,17 +1,18 @@
 """The one table reader: text in any common dialect, or a workbook, as numbered rows of cells."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 
 from ...base import FilePath
 from .decoding import decode
 from .delimited import numeric_characters, text_table
-from .table import HeaderTest, Row, Table
+from .refusals import Cure, Refusal
+from .table import HeaderTest, Table
 from .workbooks import is_workbook, read_sheets
 
-__all__ = ["Row", "Table", "read_table", "read_tables"]
 
-
-def _has_numbers(table: Table) -> bool:
+def has_numbers(table: Table) -> bool:
     return any(map(numeric_characters, table.head()))
 
 
@@ -21,34 +22,27 @@ def read_tables(
     sheet: str | int | None,
     most_rows: int,
     is_header: HeaderTest | None = None,
-    is_filled: Callable[[Table], bool] = _has_numbers,
     encoding: str | None = None,
 ) -> list[Table]:
-    """Every sheet that `is_filled`; if none is, the first, so that the caller can say why."""
+    """The one in a text file, or a workbook's sheets. Reports name the file without its folder."""
+    name, digest = Path(path).name, hashlib.sha256(data).hexdigest()
     if is_workbook(data):
-        sheets = read_sheets(data, str(path), sheet, most_rows)
-        return list(filter(is_filled, sheets)) or sheets[:1]
+        return [each._replace(digest=digest) for each in read_sheets(data, name, sheet, most_rows)]
     if sheet is not None:
-        raise ValueError(f"{path} is a text file and has no sheets: leave out the sheet")
-    text, notes = decode(data, path, encoding)
-    table = text_table(text, str(path), most_rows, is_header)
-    return [table._replace(notes=[*notes, *table.notes])]
+        raise ValueError(f"{name} is a text file and has no sheets: leave out the sheet")
+    text, notes = decode(data, name, encoding)
+    table = text_table(text, name, most_rows, is_header)
+    return [table._replace(notes=notes, is_guessed=bool(notes), digest=digest)]
 
 
-def read_table(
-    data: bytes,
-    path: FilePath,
-    sheet: str | int | None,
-    most_rows: int,
-    is_header: HeaderTest | None = None,
-    is_filled: Callable[[Table], bool] = _has_numbers,
-    encoding: str | None = None,
-) -> Table:
-    """The table in a file's bytes. Of several sheets, the one that `is_filled`."""
-    tables = read_tables(data, path, sheet, most_rows, is_header, is_filled, encoding)
-    if len(tables) > 1:
-        names = ", ".join(repr(table.name) for table in tables)
-        raise ValueError(
-            f"{path} has several sheets that fit ({names}): choose one with sheet= or --sheet"
-        )
-    return tables[0]
+def one_of(tables: list[Table], *tests: Callable[[Table], bool]) -> Table:
+    """The one in view that passes the first test that any does. Else one to say why not of."""
+    passing = (list(filter(test, tables)) for test in tests or [has_numbers])
+    fitting = next(filter(None, passing), list(filter(has_numbers, tables))[:1] or tables[:1])
+    first, *others = [table for table in fitting if not table.is_hidden] or fitting
+    if others:
+        names = ", ".join(repr(table.name) for table in (first, *others))
+        cause = f"{first.where.partition(', sheet')[0]} has several sheets that fit ({names})"
+        raise Refusal(cause, *[Cure("sheet", table.name) for table in (first, *others)])
+    hidden = [f"{t.where} is hidden, and was left out" for t in fitting if t is not first]
+    return first._replace(notes=[*first.notes, *hidden])

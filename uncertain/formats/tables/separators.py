@@ -5,12 +5,13 @@ import re
 from .cells import readings, tidy
 from .delimited import split_at
 from .headings import is_comment
+from .refusals import Cure
 from .table import Table
 from .words import UNIT, is_value, split_unit
 
 _CURE = (
     "for one, head it with one word or save it with decimal points and no thousands separators; "
-    "for several, pick them with columns= or --column"
+    "for several"
 )
 
 
@@ -26,7 +27,7 @@ def settled(table: Table, are_several_picked: bool) -> Table:
     raw = {row.number: tidy(lines[row.number - 1]) for row in rows}
     if all(re.fullmatch(r"-?\d+,\d+(, -?\d+,\d+)+", line) for line in raw.values()):
         cause = "its commas could be decimal marks or separators"
-        raise table.fault(rows[0], None, f"{cause}; use decimal points, or semicolons")
+        raise ValueError(f"{table.place(rows[0])}: {cause}; use decimal points, or semicolons")
     rows = [row for row in rows if not raw[row.number][0].isalpha()]  # past titles and settings
     if all(len(row.cells) == 1 for row in rows) or not all(
         readings(split_unit(raw[row.number])[0]) for row in rows
@@ -34,12 +35,11 @@ def settled(table: Table, are_several_picked: bool) -> Table:
         return table
     header = [lines[row.number - 1].strip() for row in head if row.number < rows[0].number][-1:]
     if header:
-        whole = split_at("\t", table.text, table.where)
         # "Mass (g)" and "Mass, g" are one name.
         names = re.split(f"{table.delimiter}+", re.sub(r" *[(\[].*?[)\]]", "", header[0]))
         has_unit = len(names) == 2 and names[1][:1] == " " and UNIT.fullmatch(names[1][1:])
         if len(names) == 1:
-            return whole._replace(notes=table.notes)
+            return table._replace(rows=split_at("\t", table.text, table.where).rows, delimiter="\t")
         is_padded = any(re.match(r"0\d", text) for row in rows for text in row.texts()[1:])
         if all(len(row.cells) == len(names) for row in rows) and not (has_unit or is_padded):
             return table
@@ -51,4 +51,5 @@ def settled(table: Table, are_several_picked: bool) -> Table:
             note = f"{line!r} was read as several numbers, not as one with its thousands set apart"
             return table._replace(notes=[*table.notes, note])
     cause = f"{line[:40]!r} could be several columns, or one with decimal commas or grouped digits"
-    raise table.fault(rows[0], None, f"{cause}; {_CURE}")
+    every = Cure("columns", list(range(1, len(rows[0].cells) + 1)))
+    raise table.fault(rows[0], None, f"{cause}; {_CURE}", every)

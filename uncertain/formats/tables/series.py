@@ -1,19 +1,26 @@
 """The readings in a table. Every row and column is read, plainly without effect, or in a note."""
 
 import re
+import shlex
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base import Array
+from .account import Account
 from .body import Body
+from .choices import Choices
 from .layout import Layout, find_layout
+from .refusals import Cure, Refusal
 from .roles import (
+    COUNTS_ROWS,
     MOST_CLASSES,
     PICK,
+    TIMES,
     changes_the_numbers,
     doubts_about,
+    may_be_groups,
     picked,
     role_of_numbers,
     role_of_texts,
@@ -22,37 +29,39 @@ from .roles import (
 from .separators import settled
 from .table import Row, Table
 
+Wanted = Sequence[str | int] | None
+
 
 class Series(NamedTuple):
-    """`columns` are the indices in the file of those in `values`; a name may be ""."""
+    """`columns` are the indices in the file of those in `values`; a name may be "".
+
+    `groups` holds each row's, if a column was named for them.
+    """
 
     values: Array
     names: list[str]
     columns: list[int]
     notes: list[str]
+    account: Account
+    groups: Sequence[str] = ()
 
 
-def read_series(table: Table, wanted: Sequence[str | int] | None) -> Series:
-    is_split = wanted is not None and (len(wanted) > 1 or str(wanted[0]) == "2")
-    table = _without_number_signs(settled(table, is_split))
+def read_series(
+    table: Table, choices: Choices, wanted: Wanted, ragged: bool = False, by: str | None = None
+) -> Series:
+    is_split = by is not None or (wanted is not None and (len(wanted) > 1 or str(wanted[0]) == "2"))
+    table = _without_number_signs(choices.cut(settled(table, is_split)))
     layout = find_layout(table)
     names = layout.names
-    texts = [
-        [text for row in layout.body for text in row.texts()[i : i + 1]] for i in range(len(names))
-    ]
+    texts = [[row.padded(i + 1)[i] for row in layout.body] for i in range(len(names))]
+    group = None if by is None else picked([by], names, table)[0]
     aside = {i: role for i, own in enumerate(texts) if (role := role_of_texts(own))}
-    unheaded = [text for name, own in zip(names[1:], texts[1:]) if not name for text in own]
-    if wanted is None and any(re.fullmatch(r"\d+/(2|4|8|16|32|64)", text) for text in unheaded):
-        raise ValueError(f"{table.where} holds fractions, as in 10 1/2; write them as decimals")
-    if wanted is None:
-        columns = [i for i in range(len(names)) if i not in aside]
-        if len(columns) > 1 and _are_row_names(layout, texts[0]):
-            columns = [i for i in columns if i]
-    else:
-        columns = picked(wanted, names, table.where)
-    if not columns:
+    columns = (
+        _candidates(table, layout, texts, aside) if wanted is None else picked(wanted, names, table)
+    )
+    if not (columns := [i for i in columns if i != group]):
         raise ValueError(f"{table.where} holds no readings: its columns hold no usable numbers")
-    body = Body(table, layout, columns)
+    body = Body(table, layout, columns, ragged, group)
     values = body.read()
     if not len(values):
         raise ValueError(f"{table.where} holds no readings: {'; '.join(body.notes())}")
@@ -60,21 +69,50 @@ def read_series(table: Table, wanted: Sequence[str | int] | None) -> Series:
     if wanted is None:
         aside |= _no_readings(values, columns, names)
         kept = [k for k, i in enumerate(columns) if i not in aside]
-        if len(kept) < len(columns):
-            values, columns = values[:, kept], [columns[k] for k in kept]
+        values, columns = (
+            values if len(kept) == len(columns) else values[:, kept],
+            [columns[k] for k in kept],
+        )
         for i, role in sorted(aside.items()):
-            if names[i] or not (role == "is empty" or (i == 0 and role == "holds text")):
-                cure = f"; to read it, name it in {PICK}" * (i not in body.classes)
+            is_plain = role in (TIMES, COUNTS_ROWS) or i == group
+            is_unheaded = not names[i] and (role == "is empty" or (i == 0 and role == "holds text"))
+            if not (is_plain or is_unheaded):
+                cure = "" if i in body.classes else f"; to read it, name it in {PICK}"
                 notes.append(f"{title(names, i)} {role}, and was left out{cure}")
-    notes += _pooled(body, aside, len(values), is_picked=wanted is not None)
-    if wanted is None:
         notes += _other_layouts(values, [names[i] for i in columns], 0 in aside)
+    notes += _pooled(body, aside, len(values), is_picked=wanted is not None)
     for k, i in enumerate(columns):
         if i in table.hidden_columns:
             notes.append(f"{title(names, i)} is hidden in the sheet, but was read")
         if doubt := doubts_about(values[:, k], is_picked=wanted is not None):
             notes.append(f"{title(names, i)} {doubt}")
-    return Series(values, [names[i] for i in columns], columns, notes)
+        if wanted is by is None and may_be_groups(values[:1000, k], np.delete(values[:1000], k, 1)):
+            flags = shlex.join(Cure("by", names[i] or i + 1).flags())
+            notes.append(f"{title(names, i)} may sort the rows into groups; see {flags}")
+    unused = [
+        f"{name or i + 1} ({aside.get(i, 'not picked')})"
+        for i, name in enumerate(names)
+        if i not in columns and i != group and any(texts[i])
+    ]
+    span = f"rows {body.row_numbers[0]} to {body.row_numbers[-1]}"
+    assumed = [f"each of the {span} that is not listed holds one reading of each column"]
+    account = Account(
+        table.where, table.digest, assumed, sorted([*table.left_out, *body.skipped]), unused
+    )
+    return Series(values, [names[i] for i in columns], columns, notes, account, body.groups)
+
+
+def _candidates(
+    table: Table, layout: Layout, texts: list[list[str]], aside: dict[int, str]
+) -> list[int]:
+    """The columns of numbers, but for the names of the rows."""
+    unheaded = [text for name, own in zip(layout.names[1:], texts[1:]) if not name for text in own]
+    if any(re.fullmatch(r"\d+/(2|4|8|16|32|64)", text) for text in unheaded):
+        raise ValueError(f"{table.where} holds fractions, as in 10 1/2; write them as decimals")
+    columns = [i for i in range(len(texts)) if i not in aside]
+    if len(columns) > 1 and _are_row_names(layout, texts[0]):
+        aside[0] = COUNTS_ROWS
+    return [i for i in columns if i not in aside]
 
 
 def _other_layouts(values: Array, names: list[str], has_labels: bool) -> Iterator[str]:
@@ -84,7 +122,7 @@ def _other_layouts(values: Array, names: list[str], has_labels: bool) -> Iterato
     if not any(names) and counts_up and (values[1:] % 1).any():
         yield "the first row counts 1, 2 and so on, and was read as readings; name the columns"
     if not any(names) and has_labels and columns > rows:
-        yield "each column was read as a quantity; if each row is one, transpose the table"
+        yield "each column was read as a quantity; if each row is one, use --transpose"
     for name, column in zip(names, values.T):
         is_count = re.fullmatch(r"(?i)count|freq(uency)?|tally|anzahl|häufigkeit|频数", name)
         if is_count and columns == 2 and not (column % 1).any():
@@ -94,16 +132,17 @@ def _other_layouts(values: Array, names: list[str], has_labels: bool) -> Iterato
 def _pooled(body: Body, roles: dict[int, str], count: int, is_picked: bool) -> Iterator[str]:
     """Notes of the columns whose words set some readings apart from the others."""
     for i, classes in body.classes.items():
+        classes = set() if i == body.by else classes
         column, shown = title(body.layout.names, i), ", ".join(sorted(classes))[:80]
         if changes_the_numbers(classes) and not is_picked:
-            raise ValueError(
+            raise Refusal(
                 f"{body.table.where}: {column} gives the rows different units or signs ({shown}); "
-                "write the readings in one unit and with their signs, or take them as they stand "
-                f"with {PICK}"
+                "write the readings in one unit and with their signs; to take them as they are",
+                Cure("columns", [p + 1 for p in body.columns if p not in roles]),
             )
         is_grouping = roles.get(i) == "holds text" and 1 < len(classes) < min(MOST_CLASSES, count)
         if is_grouping or changes_the_numbers(classes):
-            yield f"{column} tells rows apart ({shown}), but all were pooled"
+            yield f"{column} tells rows apart ({shown}), but all were pooled; see --by"
 
 
 def _without_number_signs(table: Table) -> Table:
@@ -132,7 +171,7 @@ def _no_readings(values: Array, columns: list[int], names: list[str]) -> dict[in
     roles = {
         i: role
         for k, i in enumerate(columns)
-        if (role := role_of_numbers(values[:, k], names[i], is_first=k == 0))
+        if (role := role_of_numbers(values[~np.isnan(values[:, k]), k], names[i], is_first=k == 0))
     }
     if len(roles) == len(columns):
         roles = {i: role for i, role in roles.items() if not role.startswith("is constant")}

@@ -16,13 +16,21 @@ _MOST_ROWS = 8  # of statistics without a known label
 
 def _labels(row: Row) -> Iterator[str]:
     """A label stands before the row's numbers; that of a result may also stand after them all."""
-    texts = row.texts()
+    texts = _inside(row.texts())
     before = list(itertools.takewhile(lambda text: not is_value(text), texts))
     after = itertools.takewhile(lambda text: not is_value(text), reversed(texts[len(before) :]))
     for text in filter(is_word, before):
         if any(words.fullmatch(plain(text)) for words in (COMPUTED, STATED, SYMBOL)):
             yield text
     yield from (text for text in after if COMPUTED.fullmatch(plain(text)))
+
+
+def _inside(texts: list[str]) -> list[str]:
+    """Without words that stand apart at the side, after the row's numbers and a blank."""
+    for p in range(1, len(texts) - 1):
+        if not texts[p] and any(map(is_value, texts[:p])) and sum(map(bool, texts[p:])) > 1:
+            return texts[:p]
+    return texts
 
 
 def statistic_named(row: Row, ordinary: Collection[str]) -> str | None:
@@ -62,7 +70,8 @@ def statistics_at_end(values: Array, is_odd: list[bool]) -> int:
     A reading may equal the mean by chance. So one row must also stand out: by its label
     (`is_odd`, for the last rows), by more digits, or by its distance.
     """
-    for count in range(min(_MOST_ROWS, len(values) - 3), 0, -1):
+    values = values[:, np.isfinite(values).all(axis=0)]  # the longest columns
+    for count in range(min(_MOST_ROWS, len(values) - 3) if values.size else 0, 0, -1):
         above, tail = values[:-count], values[-count:]
         digits = [max(map(_decimals, column)) for column in above[-50:].T]
         low, high = above[-1000:].min(axis=0), above[-1000:].max(axis=0)
@@ -84,6 +93,15 @@ def statistics_at_end(values: Array, is_odd: list[bool]) -> int:
         if matches.any(axis=1).all() and is_telling and (stands_out[0] or is_only_mean):
             return count
     return 0
+
+
+def is_a_footer(above: Array, block: Array) -> bool:
+    """Whether a short block after a gap is none of the readings: it is brief, or unlike them."""
+    with np.errstate(all="ignore"):
+        low, high = np.nanmin(above, axis=0), np.nanmax(above, axis=0)
+        is_far = np.maximum(low - block, block - high) > high - low
+        is_known = [_equals_rounded(row, _statistics(above)).any() for row in np.nan_to_num(block)]
+    return len(block) < 3 or bool(is_far.any()) or all(is_known)
 
 
 def _statistics(rows: Array) -> Array:

@@ -40,6 +40,8 @@ class Meaning(NamedTuple):
 class Vocabulary:
     """`words` lists each role's headings, best first; `units` maps spellings to units."""
 
+    may_be_grouped = True  # whether the row above a full header can be a part of it
+
     def __init__(self, words: Mapping[str, str], units: Mapping[str, str]) -> None:
         self.units = units
         self._known = {

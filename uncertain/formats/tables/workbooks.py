@@ -22,7 +22,7 @@ def read_sheets(data: bytes, where: str, wanted: str | int | None, most_rows: in
     try:
         if data.startswith(_COMPOUND_FILE):
             kind, read = "XLS", xls_sheets
-        elif "content.xml" in _parts(data, where, most_rows):
+        elif "content.xml" in _parts(data, where):
             kind, read = "ODS", ods_sheets
         with ignoring(Warning):  # of styles and extensions that do not concern us
             return read(data, where, wanted, most_rows)
@@ -37,9 +37,8 @@ def read_sheets(data: bytes, where: str, wanted: str | int | None, most_rows: in
         ) from error
 
 
-def _parts(data: bytes, where: str, most_rows: int) -> list[str]:
+def _parts(data: bytes, where: str) -> list[str]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unpacked = sum(entry.file_size for entry in archive.infolist())
-        if unpacked > (limit := min(2000 * most_rows, 2**30)):
-            raise Refused(f"{where} unpacks to over the size limit of {limit // 10**6} MB")
+        if sum(entry.file_size for entry in archive.infolist()) > 2**30:
+            raise Refused(f"{where} unpacks to over the size limit of 1 GB")
         return archive.namelist()

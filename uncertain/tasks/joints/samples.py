@@ -1,18 +1,23 @@
 """Files of draws or readings, as R, MATLAB, NumPy, instruments and spreadsheets write them."""
 
+import hashlib
 import io
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ...base import FilePath, Floats, pickled_as, warn
 from ...base.files import read_bytes
 from ...formats import Grid, Report, Section, default_names
-from ...formats.tables.reader import read_table
+from ...formats.tables.account import Account
+from ...formats.tables.choices import Choices, RowNames
+from ...formats.tables.reader import one_of, read_tables
 from ...formats.tables.roles import picked
 from ...formats.tables.series import Series, read_series
+from ...formats.tables.table import Table
 
 MAX_MEGABYTES, MAX_ROWS = 512, 10**7
 
@@ -51,7 +56,7 @@ class Samples(Report):
 
     def _sections(self) -> list[Section]:
         first_rows = Grid(self.values[:5].tolist(), self.names)
-        return [f"{len(self.values):,} draws", first_rows, *(f"Note: {n}" for n in self.notes)]
+        return [f"{len(self.values):,} readings", first_rows, *(f"Note: {n}" for n in self.notes)]
 
 
 def read_samples(
@@ -60,13 +65,16 @@ def read_samples(
     *,
     columns: Iterable[str | int] | None = None,
     encoding: str | None = None,
+    cells: str | None = None,
+    skip: RowNames = None,
+    transpose: bool = False,
 ) -> Samples:
     """Read draws or readings from text, CSV, XLSX, XLS, ODS or NPY.
 
-    A header, titles, comments and row names are optional. Rows of statistics, overload marks, and
-    columns of dates, text, row numbers or one constant are left out, each with a warning. A missing
-    value, a word, a ragged row or a number that could mean two things raises ValueError, with its
-    place.
+    A header, titles, comments and row names are optional. Times and row numbers are left out.
+    So are rows of statistics, overload marks, and columns of text or one constant, each with a
+    warning. A missing value, a word, a ragged row or a number that could mean two things raises
+    ValueError, with its place.
 
     Parameters
     ----------
@@ -75,9 +83,15 @@ def read_samples(
     sheet : str or int, optional
         The sheet of a workbook, by name or by index from 0. Needed only if several sheets fit.
     columns : list of str or int, optional
-        The columns to read, by heading or by position from 1. By default, all that hold readings.
+        The columns to read, by heading, letter or position from 1. By default, all with readings.
     encoding : str, optional
         That of a text file, such as ``"cp1252"``. By default it is detected.
+    cells : str, optional
+        The range that holds the table with its header, such as "B2:F30".
+    skip : int, str or list, optional
+        Rows to leave out, by their numbers or their labels.
+    transpose : bool, default False
+        Whether the table has a column for each reading.
 
     Returns
     -------
@@ -95,20 +109,33 @@ def read_samples(
     >>> samples.names, samples.values.tolist()
     (['a', 'b'], [[1.5, 2.5], [3.5, 4.5]])
     """
+    series = read_readings(path, Choices(sheet, encoding, cells, skip, transpose), columns)
+    return Samples(series.values, series.names, series.notes)
+
+
+def read_readings(
+    path: FilePath,
+    choices: Choices,
+    columns: Iterable[str | int] | None,
+    ragged: bool = False,
+    by: str | None = None,
+) -> Series:
+    """With a name for each column. `ragged` ones end in NaN."""
     wanted = None if columns is None else _checked(columns)
     data = read_bytes(path, MAX_MEGABYTES)
     if data.startswith(b"\x93NUMPY"):
-        where, series = str(path), _from_npy(data, path, wanted)
+        if by is not None or choices.cells or choices.skip:
+            raise ValueError("an NPY file takes no range, rows to skip or groups")
+        series = _from_npy(data, Path(path).name, wanted, choices.transpose)
     else:
-        table = read_table(data, path, sheet, MAX_ROWS, encoding=encoding)
-        where, series = table.where, read_series(table, wanted)
+        table = one_of(read_tables(data, path, choices.sheet, MAX_ROWS, encoding=choices.encoding))
+        series = read_series(table, choices, wanted, ragged, by)
     for note in series.notes:
-        warn(f"{where}: {note}")
+        warn(note if note.startswith(series.account.where) else f"{series.account.where}: {note}")
     defaults = default_names(max(series.columns) + 1)
     if wanted:
         defaults = [defaults[i] for i in series.columns]
-    names = [name or default for name, default in zip(series.names, defaults)]
-    return Samples(series.values, names, series.notes)
+    return series._replace(names=[name or default for name, default in zip(series.names, defaults)])
 
 
 def _checked(columns: Iterable[str | int]) -> list[str | int]:
@@ -123,7 +150,7 @@ def _checked(columns: Iterable[str | int]) -> list[str | int]:
     return wanted
 
 
-def _from_npy(data: bytes, path: FilePath, wanted: list[str | int] | None) -> Series:
+def _from_npy(data: bytes, path: str, wanted: list[str | int] | None, transpose: bool) -> Series:
     try:
         file, npy = io.BytesIO(data), np.lib.format
         is_first_version = npy.read_magic(file) == (1, 0)
@@ -143,13 +170,20 @@ def _from_npy(data: bytes, path: FilePath, wanted: list[str | int] | None) -> Se
             f"{path} must hold a table of real numbers, not {array.dtype} {array.shape}"
         )
     values = array.reshape(len(array), -1).astype(float)
+    values = values.T if transpose else values
     names = names if len(names) == values.shape[1] else [""] * values.shape[1]
     columns = list(range(len(names)))
     if wanted:
-        columns = picked(wanted, names, str(path))
+        columns = picked(wanted, names, Table(path, [].__iter__))
         values = values[:, columns]
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
         place = f"row {row + 1}, column {columns[column] + 1}"
         raise ValueError(f"{path}, {place}: NaN or infinity; delete that row")
-    return Series(values, [names[i] for i in columns], columns, [])
+    return Series(
+        values,
+        [names[i] for i in columns],
+        columns,
+        [],
+        Account(path, hashlib.sha256(data).hexdigest()),
+    )

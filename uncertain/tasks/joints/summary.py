@@ -1,20 +1,29 @@
 """What `uncertain summarize` reports of a file of readings or draws."""
 
-import math
+import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...base import Array
 from ...formats import Grid, Report, Section, beside
+from ...formats.tables.account import Account
+from ...formats.tables.refusals import Cure, Refusal
+from ...formats.tables.series import Series
 from ...graph import describe_rows
 from .normality import Normality, normality_test
 from .samples import Samples
 from .standardising import standardise
 
+_MEANS = ("name", "n", "mean", "std", "u of the mean", "degrees of freedom")
+_MOST_GROUPS = 1000
+
 
 @dataclass(frozen=True, repr=False)
 class Summary(Report):
-    """Per column. `u` is the standard uncertainty of the mean, with `dof` degrees of freedom.
+    """Per column. `u` is the standard uncertainty of the mean of `n` readings.
+
+    `draws` counts the rows. `dof` is a list if the columns differ in length.
 
     The fields from `skewness` on describe the law, and are None where the rows cannot show it.
     `interval` holds the ends of the equal-tailed 95 % intervals.
@@ -25,7 +34,8 @@ class Summary(Report):
     mean: list[float]
     std: list[float]
     u: list[float]
-    dof: int
+    dof: int | list[int]
+    n: list[int]
     correlation: list[list[float | None]]  # None beside a constant column
     notes: list[str]
     skewness: list[float] | None = None
@@ -34,16 +44,16 @@ class Summary(Report):
     normality: Normality | None = None
     is_normal: bool | None = None
     _why_no_law: str = ""
+    _account: Account | None = None
+
+    def _means(self) -> list[tuple[object, ...]]:
+        return [
+            (name, n, beside(mean, u, 4), beside(std, std, 4), beside(u, u, 4), n - 1)
+            for name, n, mean, std, u in zip(self.names, self.n, self.mean, self.std, self.u)
+        ]
 
     def _sections(self) -> list[Section]:
-        means = [
-            (name, self.draws, beside(mean, u, 4), beside(std, std, 4), beside(u, u, 4), self.dof)
-            for name, mean, std, u in zip(self.names, self.mean, self.std, self.u)
-        ]
-        sections: list[Section] = [
-            f"{self.draws} {'draws' if self.normality else 'readings'}",
-            Grid(means, ("name", "n", "mean", "std", "u of the mean", "degrees of freedom")),
-        ]
+        sections: list[Section] = [f"{self.draws} readings", Grid(self._means(), _MEANS)]
         if self.skewness and self.excess_kurtosis and self.interval:
             shapes = [
                 (name, f"{skewness:.3f}", f"{kurtosis:.3f}", *[beside(x, std, 4) for x in ends])
@@ -63,41 +73,91 @@ class Summary(Report):
             sections += self.normality._sections()
         else:
             sections.append(f"No law was fitted ({self._why_no_law}).")
-        return [*sections, *(f"Note: {note}" for note in self.notes)]
+        return [*sections, *_origin(self._account, self.notes)]
 
 
-def summarize(samples: Samples) -> Summary:
+@dataclass(frozen=True, repr=False)
+class Groups(Report):
+    """A summary of each group of rows, which the column `by` names."""
+
+    by: str
+    groups: dict[str, Summary]
+    notes: list[str]
+    _account: Account
+
+    def _sections(self) -> list[Section]:
+        rows = [(name, *row) for name, each in self.groups.items() for row in each._means()]
+        count = sum(each.draws for each in self.groups.values())
+        head = f"{count} readings in {len(self.groups)} groups"
+        return [head, Grid(rows, (self.by, *_MEANS)), *_origin(self._account, self.notes)]
+
+
+def _origin(account: Account | None, notes: list[str]) -> list[Section]:
+    return [*(account.sections() if account else ()), *(f"Note: {note}" for note in notes)]
+
+
+def summarize(samples: Samples, account: Account | None = None) -> Summary:
+    """A column may be shorter than the others. The correlations are then those of the full rows."""
     count, width = samples.values.shape
     if count < 2:
-        raise ValueError(
-            "a summary needs at least two readings, but there is one row: add more, or if it is "
-            "transposed, give each reading a row"
-        )
-    mean, std, corr = describe_rows(samples.values, ddof=1)
-    correlation = [
-        [float(np.clip(r, -1, 1)) if own and other else None for r, other in zip(row, std)]
-        for row, own in zip(corr, std)
-    ]
-    notes = list(samples.notes)
+        cause = "a summary needs at least two readings, but there is one row; if it is transposed"
+        raise Refusal(cause, Cure("transpose"))
+    summary = _of_the_columns(samples.values, samples.names, list(samples.notes))
+    if width > count:
+        summary.notes.append("there are more columns than rows; each was taken for one quantity")
+    summary = replace(summary, _account=account)
+    if min(summary.n) < count:
+        return replace(summary, _why_no_law="the columns differ in length")
+    return _with_law(summary, samples)
+
+
+def summarize_groups(series: Series, by: str) -> Groups:
+    """A blank repeats the group above it."""
+    filled = [""]
+    for label in series.groups:
+        filled.append(label or filled[-1])
+    labels = np.array(filled[1:])
+    names = list(dict.fromkeys(labels.tolist()))
+    if len(names) > min(_MOST_GROUPS, len(labels) - 1):
+        raise ValueError(f"{by!r} has {len(names):,} different values, which are too many groups")
+    groups = {
+        name: _of_the_columns(series.values[labels == name], series.names, []) for name in names
+    }
+    return Groups(by, groups, series.notes, series.account)
+
+
+def _of_the_columns(values: Array, names: list[str], notes: list[str]) -> Summary:
+    is_there, width = ~np.isnan(values), values.shape[1]
+    mean, std = np.full((2, width), np.nan)
+    for k, (column, kept) in enumerate(zip(values.T, is_there.T)):
+        if kept.sum() > 1:
+            (mean[k],), (std[k],), _ = describe_rows(column[kept, None], ddof=1)
+        elif kept.any():
+            (mean[k],) = column[kept]
+    correlation: list[list[float | None]] = [[None] * width for _ in names]
+    if len(full := values[is_there.all(axis=1)]) > 1:
+        _, spreads, corr = describe_rows(full, ddof=1)
+        for i, j in itertools.product(np.flatnonzero(spreads), repeat=2):
+            correlation[i][j] = float(np.clip(corr[i, j], -1, 1))
     notes += [
         f"the readings of {name!r} are all equal, so u is 0: allow for the instrument's resolution"
-        for name, spread in zip(samples.names, std)
+        for name, spread in zip(names, std)
         if not spread
     ]
-    if width > count:
-        notes.append("there are more columns than rows; each column was taken for one quantity")
-    u = (std / math.sqrt(count)).tolist()
-    summary = Summary(
-        count, samples.names, mean.tolist(), std.tolist(), u, count - 1, correlation, notes
-    )
-    return _with_law(summary, samples)
+    n = is_there.sum(axis=0).tolist()
+    u = (std / np.sqrt(np.maximum(n, 1))).tolist()
+    dof = n[0] - 1 if len(set(n)) == 1 else [each - 1 for each in n]
+    return Summary(len(values), names, mean.tolist(), std.tolist(), u, dof, n, correlation, notes)
 
 
 def _with_law(summary: Summary, samples: Samples) -> Summary:
     try:
         standard = standardise(samples).standard
     except ValueError as error:  # the means and their uncertainties hold without a joint density
-        return replace(summary, _why_no_law=str(error))
+        return replace(
+            summary,
+            _why_no_law=str(error).replace("draws has", "the table has").replace("draw", "reading"),
+        )
     squares = standard**2
     variance = squares.mean(axis=0)
     normality = normality_test(samples)

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ...answers import distribution_of, mean_and_std
-from ...base import FilePath, pickled_as
+from ...base import FilePath, checks, pickled_as
 from ...formats import Grid, Heading, Section, TableReport, Verdict, beside
 from ...formats.reports import as_csv, written
+from ...laws import student
 from ...quantities.complex.first_order import ComplexGum
 from ...quantities.complex.scalar import UncertainComplex
 from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity
@@ -69,6 +72,7 @@ class Budget(TableReport):
     name: str = "y"
     _complex: ComplexGum | None = None
     _unit: str = ""
+    _has_estimate: bool = True
 
     @property
     def statement(self) -> str:
@@ -88,7 +92,7 @@ class Budget(TableReport):
         """
         dof = "infinite" if self.dof == math.inf else f"{self.dof:.1f}"
         dof = f"{self.dof:.1e}" if 1e6 <= self.dof < math.inf else dof
-        end = f"p = {100 * self.p:g} %, effective degrees of freedom {dof}"
+        end = f"p = {percent(self.p)}, effective degrees of freedom {dof}"
         if (gum := self._complex) is not None:
             value = _shown(self.value, lambda x: beside(x, min(filter(None, gum.u), default=0)))
             real, imag = (beside(each, each) for each in gum.u)
@@ -98,6 +102,8 @@ class Budget(TableReport):
             )
         value, expanded = beside(self.value, self.U), beside(self.U, self.U)
         u = beside(self.u, self.u)
+        if not self._has_estimate:
+            return f"U = {f'{expanded} {self._unit}'.strip()}: u = {u}, k = {self.k:.2f}, {end}"
         result = f"({value} ± {expanded}) {self._unit}" if self._unit else f"{value} ± {expanded}"
         return f"{self.name} = {result}: u = {u}, k = {self.k:.2f}, U = {expanded}, {end}"
 
@@ -176,7 +182,18 @@ class Budget(TableReport):
         return written(as_csv(Grid(rows, header)), path)
 
 
-def budget(y: QuantityLike | UncertainComplex, p: float = 0.95, *, by: Quantities = ()) -> Budget:
+def percent(p: float) -> str:
+    """With three digits of what it leaves out."""
+    return f"{100 - float(f'{100 - 100 * p:.3g}'):.12g} %"
+
+
+def budget(
+    y: QuantityLike | UncertainComplex,
+    p: float = 0.95,
+    *,
+    by: Quantities = (),
+    k: float | None = None,
+) -> Budget:
     """The uncertainty budget of `y`, and its first-order statement (JCGM 100).
 
     Parameters
@@ -188,6 +205,8 @@ def budget(y: QuantityLike | UncertainComplex, p: float = 0.95, *, by: Quantitie
     by : list of UncertainQuantity, optional
         Intermediate results that `y` was computed from. Each is one row in place of its inputs,
         with its own u and effective degrees of freedom. The totals stay the same.
+    k : float, optional
+        A coverage factor to use in place of `p`, which then follows from the degrees of freedom.
 
     Returns
     -------
@@ -207,11 +226,18 @@ def budget(y: QuantityLike | UncertainComplex, p: float = 0.95, *, by: Quantitie
     >>> [(row.name, round(row.u, 6), row.sensitivity) for row in budget.rows]
     [('power', 0.1, 60.0), ('time', 0.1, 20.0)]
     """
+    if k is not None and (p != 0.95 or isinstance(y, UncertainComplex)):
+        raise TypeError("k takes the place of p, for a real result: give only one of them")
     if isinstance(y, UncertainComplex):
         return _of_complex(y, p, by)
     y = as_quantity("y", y)
     gum, found = y.gum, split([y], as_quantities("by", by))
-    name, k = "y" if y.tag is None else str(y.tag), gum.coverage_factor(p)
+    name = "y" if y.tag is None else str(y.tag)
+    if k is None:
+        k = gum.coverage_factor(p)
+    else:
+        k = checks.positive("k", k)
+        p = min(1 - 2 * float(student(gum.dof).sf(np.array([k]))[0]), 1 - 1e-15)
     overlaps = [
         f"The inputs of {part} also reach {name} another way, or are correlated with some that do. "
         "Its row holds the other rows fixed; the line for correlation has the joint effect."
@@ -254,7 +280,7 @@ def _notes(y: UncertainQuantity, first_order: bool, p: float, expanded: float) -
         size = std if std < math.inf else (high - low) / 2
         moments = f"mean {beside(mean, size)}, std {beside(std, size)}, " if std < math.inf else ""
         notes.append(
-            f"The real distribution differs: {moments}{100 * p:g} % interval "
+            f"The real distribution differs: {moments}{percent(p)} interval "
             f"[{beside(low, size)}, {beside(high, size)}]. See validate_gum."
         )
     return tuple(notes)

@@ -1,31 +1,53 @@
 """An uncertainty budget from a spreadsheet. `sheets/` has the steps."""
 
-from pathlib import Path
+import math
 from typing import NamedTuple
 
 from ...base import FilePath, warn
-from ...base.files import read_bytes
 from ...formats import distinct
 from ...formats.formulas import Formula
-from ...formats.tables.reader import read_table
+from ...formats.tables.account import Account
+from ...formats.tables.choices import Choices, RowNames
+from ...formats.tables.evidence import content_of
+from ...formats.tables.header_rows import Locator, Roles
+from ...formats.tables.pipeline import each_of, tables_in, title_of
+from ...formats.tables.reader import one_of
+from ...formats.tables.refusals import Cure, Refusal
+from ...formats.tables.table import Row, Table
+from ...formats.tables.vocabulary import folded
+from ...graph import Independent, in_order, substituted
+from ...laws import NORMAL, student
+from ...quantities.array import from_node
 from ...quantities.scalar import UncertainQuantity
+from .sheets import units
 from .sheets.checking import Checker
-from .sheets.columns import Columns, header_of, is_header
+from .sheets.columns import Figures, locator_of
+from .sheets.correlations import with_correlation
 from .sheets.inputs import Input, input_in
-from .sheets.result import in_the_estimates_unit, modelled, weighted_sum
+from .sheets.points import points_of
+from .sheets.result import Result, in_the_estimates_unit, modelled, weighted_sum
+from .sheets.roles import decide_roles, propose_roles
 from .sheets.rows import Rows
+from .sheets.totals import Total, stated_coverage
 
-MAX_MEGABYTES, MAX_ROWS = 5, 2000
+MAX_ROWS = 2000
 
 
 class BudgetSheet(NamedTuple):
+    """`k` and `p` are the sheet's own. `totals` hold a row, what it states, its figure and ours."""
+
     y: UncertainQuantity
-    where: str
     title: str
     model: str | None
     unit: str
     inputs: list[Input]
+    quoted: list[str]  # each input's size, as the sheet has it
+    has_estimate: bool
+    k: float | None
+    p: float | None
+    totals: list[tuple[int, str, str, float]]
     notes: list[str]
+    account: Account
 
 
 def read_budget(
@@ -34,10 +56,15 @@ def read_budget(
     model: str | None = None,
     *,
     encoding: str | None = None,
+    columns: Roles | None = None,
+    cells: str | None = None,
+    skip: RowNames = None,
+    transpose: bool = False,
+    point: str | None = None,
 ) -> UncertainQuantity:
     """The result of the uncertainty budget in a text file or a workbook.
 
-    Each row is an independent input with its own law. The figures that the sheet has worked out
+    Each row is an input with its own law. The figures that the sheet has worked out
     are checked. What differs, and what was assumed or left out, gives a warning with its row.
 
     Parameters
@@ -51,6 +78,18 @@ def read_budget(
         the sum of sensitivity × input.
     encoding : str, optional
         The code page of a text file, such as "gbk".
+    columns : dict, optional
+        The heading or letter of the column for a role, as ``{"size": "Typical"}``. The roles are
+        name, symbol, estimate, size, unit, distribution, divisor, standard, sensitivity,
+        contribution, dof, point, and ignore, which also takes a list.
+    cells : str, optional
+        The range that holds the table with its header, such as "B2:F30".
+    skip : int, str or list, optional
+        Rows to leave out, by their numbers or their names.
+    transpose : bool, default False
+        Whether the table has a column for each input.
+    point : str, optional
+        The name of a measuring point, if the sheet has a budget for each of several.
 
     Returns
     -------
@@ -67,41 +106,146 @@ def read_budget(
     >>> print(un.read_budget("budget.csv", model="P = V * I"))
     20.00+/-0.10
     """
-    return read_budget_sheet(path, sheet, model, encoding).y
+    choices = Choices(sheet, encoding, cells, skip, transpose)
+    return read_budget_sheet(path, choices, columns, model, point).y
 
 
 def read_budget_sheet(
-    path: FilePath, sheet: str | int | None, model: str | None, encoding: str | None
+    path: FilePath, choices: Choices, roles: Roles | None, model: str | None, point: str | None
 ) -> BudgetSheet:
+    locator, formula = locator_of(roles), _formula(model)
+    table = one_of(tables_in(path, choices, locator, MAX_ROWS), locator.fits)
+    points, wanted = _points(table, locator), None if point is None else folded(str(point))
+    names = [name for name in points if wanted is None or name == point]
+    names = names or [name for name in points if folded(name) == wanted]
+    if len(names) == 1:
+        return _warned(_read(points[names[0]], formula, names[0]))
+    if "" in points:
+        cause = f"has one budget, and no point {point!r}; leave out the point, or give the role"
+        raise ValueError(f"{table.where} {cause} 'point' to the column that names them")
+    cause = f"{table.where} has a budget for each of the points {', '.join(map(repr, points))}"
+    raise Refusal(
+        f"{cause}; take them all with --all, or pick one", Cure("point", next(iter(points)))
+    )
+
+
+def read_budget_sheets(
+    path: FilePath, choices: Choices, roles: Roles | None, model: str | None
+) -> tuple[dict[str, BudgetSheet], list[str]]:
+    """Those of every sheet and every point, and why any sheet was left out."""
+    locator, formula = locator_of(roles), _formula(model)
+    tables = tables_in(path, choices, locator, MAX_ROWS)
+
+    def read(table: Table) -> dict[str, BudgetSheet]:
+        found = {}
+        for point, columns in _points(table, locator).items():
+            sheet = title_of(table) if len(tables) > 1 or not point else ""
+            found[", ".join(filter(None, (sheet, point)))] = _warned(_read(columns, formula, point))
+        return found
+
+    return each_of(tables, locator, read)
+
+
+def with_student_rows(y: UncertainQuantity) -> UncertainQuantity:
+    """A normal row with finite degrees of freedom is really Student's t (JCGM 101, 6.4.9.7)."""
+    sources = {}
+    for node in in_order([y]):
+        source = node._args[0]
+        if type(source) is Independent and source.law is NORMAL and source.dof < math.inf:
+            sources[source.uid] = Independent(student(source.dof), source.loc, source.scale)
+    return from_node(substituted(y, sources)) if sources else y
+
+
+def _formula(model: str | None) -> Formula | None:
     if not isinstance(model, str | None):
         raise TypeError("model must be a formula as text, such as 'V^2 / R'")
-    data, formula = read_bytes(path, MAX_MEGABYTES), None if model is None else Formula(model)
-    table = read_table(
-        data, path, sheet, MAX_ROWS, is_header, lambda t: bool(header_of(t)), encoding
-    )
-    columns = Columns(table)
+    return None if model is None else Formula(model)
+
+
+def _points(table: Table, locator: Locator) -> dict[str, Figures]:
+    columns = Figures(table, locator)
+    propose_roles(columns)
+    return points_of(columns)
+
+
+def _warned(sheet: BudgetSheet) -> BudgetSheet:
+    for note in sheet.notes:
+        warn(note)
+    return sheet
+
+
+def _read(columns: Figures, formula: Formula | None, point: str) -> BudgetSheet:
+    decide_roles(columns)
     rows = Rows(columns, formula)
     formula = rows.formula
     names = distinct([rows.name(row) for row in rows.inputs])
     inputs = [input_in(columns, row, name, bool(formula)) for row, name in zip(rows.inputs, names)]
     if all(each.source is None for each in inputs):
-        raise columns.fault(
-            columns.header.last, None, "no row under this header has an uncertainty"
-        )
+        cause = "no row under this header has an uncertainty"
+        raise columns.fault(columns.header.last, None, cause)
+    for row in rows.correlations:
+        inputs = with_correlation(columns, inputs, row)
     result = modelled(columns, inputs, formula) if formula else weighted_sum(columns, inputs)
-    Checker(columns, result, bool(formula)).check_totals(rows.totals)
-    result = result if formula else in_the_estimates_unit(columns, result)
-    columns.report_unused(rows.inputs)
-    notes = list(dict.fromkeys([*columns.notes, *columns.numbers.notes]))
-    for note in notes:
-        warn(note)
-    title = rows.title or table.name or Path(path).stem
+    has_estimate = bool(formula) or any(each.estimate for each in inputs) or bool(result.y.n)
+    stated = [total for total in rows.totals if total.kind == "result" and total.figures]
+    if stated and not has_estimate:
+        result, has_estimate = _with_estimate(columns, result, stated[0]), True
+    ks, ps = stated_coverage(rows.totals, rows.prose)
+    checker = Checker(columns, result, bool(formula))
+    checker.check_totals(rows.totals, ks, ps)
+    if not formula:
+        result = in_the_estimates_unit(columns, result)
+        columns.assumed.append(_how_summed(columns, rows))
+    _report_unused(columns, rows.inputs)
     return BudgetSheet(
         result.y,
-        table.where,
-        title,
+        ", ".join(filter(None, (rows.title_beside(point) or title_of(columns.table), point))),
         formula.text if formula else None,
         result.unit,
         result.inputs,
-        notes,
+        [columns.text(each.row, each.source or "") for each in result.inputs],
+        has_estimate,
+        *_coverage(columns, ks or ([] if ps else checker.implied_factors), ps),
+        checker.compared,
+        list(dict.fromkeys([*columns.notes, *columns.numbers.notes])),
+        columns.account(),
     )
+
+
+def _with_estimate(columns: Figures, result: Result, total: Total) -> Result:
+    """Where no row has an estimate, that which the sheet states for its result."""
+    figure = total.figures[0][1]
+    factor = units.ratio(figure.unit, result.unit)
+    if factor is None or (units.relative(result.unit) and not figure.unit):
+        return result
+    columns.assumed.append(f"the estimate is that of row {total.row.number}")
+    return result._replace(y=result.y + figure.value * factor)
+
+
+def _how_summed(columns: Figures, rows: Rows) -> str:
+    names = [rows.name(row) for row in rows.inputs]
+    if 2 * len(set(names)) <= len(names) > 3:
+        cause = "the names repeat, but all rows were added; if a column names measuring points"
+        columns.note(columns.header.first, None, f"{cause}, give it the role 'point'")
+    return "all rows were added" + (
+        ", each times its sensitivity" if columns.has("sensitivity") else ""
+    )
+
+
+def _coverage(
+    columns: Figures, ks: list[float], ps: list[float]
+) -> tuple[float | None, float | None]:
+    if len(ks) > 1 or (len(ps) > 1 and not ks):
+        stated = ", ".join(f"{each:g}" for each in ks or ps)
+        cause = f"it states several coverages ({stated}), and the first was used; see --k and --p"
+        columns.notes.append(f"{columns.table.where}: {cause}")
+    return ks[0] if ks else None, ps[0] if ps else None
+
+
+def _report_unused(columns: Figures, rows: list[Row]) -> None:
+    for p in columns.having(None, "remark", "output", "relative", "ignore"):
+        cells, name = columns.cells(p, rows), columns.header.name_of(p)
+        columns.unused += [name] if any(cells) else []
+        if columns.roles[p] is None and (content := content_of(cells)):
+            cause = f"it holds {content.value}, and was not used; give it a role, or"
+            columns.note(columns.header.first, p, f"{cause} use {columns.as_role('ignore', p)}")

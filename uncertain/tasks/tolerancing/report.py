@@ -1,6 +1,5 @@
 """The result of a stack-up, as text and as a page for a design review."""
 
-import itertools
 import math
 from dataclasses import dataclass, field
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from ...answers import Variables
 from ...base import pickled_as
-from ...formats import Grid, Heading, Picture, Report, Section, Title, Verdict, beside, charts
+from ...formats import Grid, Heading, Picture, Report, Section, Several, Verdict, beside, charts
 from ...laws import Tail
 from ...quantities.scalar import UncertainQuantity
 from ..pages import density_picture, shares_picture
@@ -173,8 +172,7 @@ class Stackup(Report):
         sections += [Heading("Chain of dimensions"), self._chain()]
         sections += [*shares_picture(self.contributions), self._parts]
         for sheet in sheets_of(self._quantity):
-            first, *others = _origin(sheet)
-            sections += [Heading("Rows as read"), first, _rows_as_read(sheet), *others]
+            sections += [Heading("Rows as read"), *_origin(sheet)]
         return self._heading(), [*sections, Heading("Method"), _METHOD]
 
     def _chain(self) -> Picture:
@@ -200,46 +198,20 @@ class Stackup(Report):
         return Picture(charts.chain(named, f"{label} {closing:.6g}"), caption)
 
 
-class Stackups(Report):
-    """Those of a workbook, by sheet, after a table that sums them up."""
-
-    def __init__(self, reports: dict[str, Stackup]) -> None:
-        self.reports = reports
-
-    def _summary(self) -> Grid:
-        rows = [
-            (name, r._shown(r.nominal), r._shown(*r.worst_case), r._shown(*r.rss), r.lower, r.upper)
-            + (
-                (r._is_within(r.worst_case), rate_text(r._rejects))
-                if r.cpk is not None
-                else ("", "")
-            )
-            for name, r in self.reports.items()
-        ]
-        header = "Sheet,Nominal,Worst case,RSS,Lower,Upper,Worst case within,Rejects"
-        return Grid(rows, header.split(","))
-
-    def _sections(self) -> list[Section]:
-        each = [[f"== {name} ==", *report._sections()] for name, report in self.reports.items()]
-        return [self._summary(), *itertools.chain(*each)]
-
-    def _page(self) -> tuple[str, list[Section]]:
-        pages = (report._page() for report in self.reports.values())
-        each = [[Title(title), *sections] for title, sections in pages]
-        return "Stack-ups", [self._summary(), *itertools.chain(*each)]
+def stackups(reports: dict[str, Stackup], refused: list[str]) -> Several:
+    rows = []
+    for name, r in reports.items():
+        ranges = r._shown(r.nominal), r._shown(*r.worst_case), r._shown(*r.rss)
+        rejects = "" if r.cpk is None else rate_text(r._rejects)
+        rows.append((name, *ranges, r.lower, r.upper, r._is_within(r.worst_case), rejects))
+    header = "Sheet,Nominal,Worst case,RSS,Lower,Upper,Worst case within,Rejects"
+    return Several("Stack-ups", Grid(rows, header.split(",")), reports, refused)
 
 
 def _origin(sheet: Sheet) -> list[Section]:
-    sections: list[Section] = [
-        f"As read from {sheet.where}" + (f" (unit: {sheet.unit})" if sheet.unit else "")
-    ]
-    if sheet.formula:
-        sections.append(f"Formula: {sheet.formula}")
-    if sheet.skipped:
-        sections.append(Grid(sheet.skipped, ("Row", "Skipped")))
-    if sheet.unused_columns:
-        sections.append(f"Columns not used: {', '.join(sheet.unused_columns)}")
-    return sections
+    unit = [f"Unit: {sheet.unit}"] if sheet.unit else []
+    formula = [f"Formula: {sheet.formula}"] if sheet.formula else []
+    return sheet.account.sections(_rows_as_read(sheet), *unit, *formula)
 
 
 def _rows_as_read(sheet: Sheet) -> Grid:

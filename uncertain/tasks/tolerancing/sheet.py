@@ -1,34 +1,37 @@
 """A stack-up from a spreadsheet. docs/sheets.md says what is read; `sheets/` has the steps."""
 
-from pathlib import Path
-
 from ...base import FilePath, warn
-from ...base.files import read_bytes
 from ...formats import distinct
-from ...formats.tables.cells import readings
-from ...formats.tables.reader import Table, read_table, read_tables
+from ...formats.tables.choices import Choices, RowNames, as_words
+from ...formats.tables.header_rows import Locator, Roles
+from ...formats.tables.pipeline import each_of, tables_in, title_of
+from ...formats.tables.reader import one_of
+from ...formats.tables.table import Table
 from ...quantities.scalar import UncertainQuantity
 from .sheets.closing import Results, closing_of, input_of, with_symbols
-from .sheets.columns import Columns
+from .sheets.columns import Lengths, locator_of
 from .sheets.limits import Figures
-from .sheets.locating import Choices, Locator
 from .sheets.preamble import Preamble
 from .sheets.record import Dimension, Sheet, fingerprint, sheets_of, stated_limits
 from .sheets.rows import Rows
-from .sheets.unused import check_remarks, unused_columns
+from .sheets.unused import check_remarks, note_unused_columns
 from .sheets.words import UNITS
 
 __all__ = ["Dimension", "Sheet", "read_stackup", "read_stackups", "sheets_of", "stated_limits"]
 
-MAX_MEGABYTES, MAX_ROWS = 5, 10_000
+MAX_ROWS = 10_000
 
 
 def read_stackup(
     path: FilePath,
     sheet: str | int | None = None,
     *,
-    columns: Choices | None = None,
+    columns: Roles | None = None,
     encoding: str | None = None,
+    cells: str | None = None,
+    skip: RowNames = None,
+    transpose: bool = False,
+    subtract: RowNames = None,
 ) -> UncertainQuantity:
     """The closing dimension of the stack in a text file or a workbook.
 
@@ -51,6 +54,14 @@ def read_stackup(
         which also takes a list.
     encoding : str, optional
         Of a text file, such as "cp1252" or "gbk", where the file does not show it.
+    cells : str, optional
+        The range that holds the table with its header, such as "B2:F30".
+    skip : int, str or list, optional
+        Rows to leave out, by their numbers or their names.
+    transpose : bool, default False
+        Whether the table has a column for each dimension.
+    subtract : int, str or list, optional
+        The rows that subtract: by their numbers, their names, or a word that they hold.
 
     Returns
     -------
@@ -70,40 +81,38 @@ def read_stackup(
     >>> print(f"{gap:.3f}")  # u = √(0.04² + 0.03²)
     1.000+/-0.050
     """
-    locator, data = Locator(columns), read_bytes(path, MAX_MEGABYTES)
-    tests = locator.is_header, locator.holds_a_stack
-    table = read_table(data, path, sheet, MAX_ROWS, *tests, encoding=encoding)
-    return _read(table, path, locator, set())
+    locator, choices = locator_of(columns), Choices(sheet, encoding, cells, skip, transpose)
+    tables = tables_in(path, choices, locator, MAX_ROWS)
+    table = one_of(tables, lambda table: locator.fits(table, 2), locator.fits)
+    return _read(table, locator, as_words("subtract", subtract))
 
 
 def read_stackups(
-    path: FilePath, *, columns: Choices | None = None, encoding: str | None = None
-) -> dict[str, UncertainQuantity]:
-    """Every stack in a workbook, by sheet name. A heading in `columns` may be on some only."""
-    locator, data = Locator(columns), read_bytes(path, MAX_MEGABYTES)
-    tables = read_tables(data, path, None, MAX_ROWS, locator.is_header, lambda _: True, encoding)
-    stacks = list(filter(locator.holds_a_stack, tables)) or tables[:1]
-    cause = "holds numbers but no header of a stack, and was left out; see columns= or --column"
-    left_out = [f"{t.where} {cause}" for t in tables if t not in stacks and _has_figures(t)]
-    stacks[0] = stacks[0]._replace(notes=[*stacks[0].notes, *left_out])
-    headers = [locator.header(table, list(table.rows())) for table in stacks]
-    found = {wanted for _, wanted in locator.choices if any(h.find(wanted) for h in headers)}
-    return {table.name or Path(path).stem: _read(table, path, locator, found) for table in stacks}
+    path: FilePath, choices: Choices, columns: Roles | None = None, subtract: RowNames = None
+) -> tuple[dict[str, UncertainQuantity], list[str]]:
+    """Every stack in a workbook, by its sheet's name, and why any sheet was left out."""
+    locator, words = locator_of(columns), as_words("subtract", subtract)
+    tables = tables_in(path, choices, locator, MAX_ROWS)
+
+    def read(table: Table) -> dict[str, UncertainQuantity]:
+        return {title_of(table): _read(table, locator, [w for w in words if is_for(table, w)])}
+
+    def is_for(table: Table, word: str) -> bool:
+        """A word may be on some sheets only."""
+        holding = [each for each in tables if each.holds(word)]
+        return table in holding or not holding or word.isdecimal()
+
+    return each_of(tables, locator, read)
 
 
-def _has_figures(table: Table) -> bool:
-    return sum(sum(bool(readings(text)) for text in row.texts()) > 1 for row in table.head()) > 1
-
-
-def _read(table: Table, path: FilePath, locator: Locator, optional: set[str]) -> UncertainQuantity:
-    lines = list(table.rows())
-    header = locator.applied(table, locator.header(table, lines), optional)
-    columns = Columns(table, header, lines)
+def _read(table: Table, locator: Locator, subtract: list[str]) -> UncertainQuantity:
+    columns = Lengths(table, locator)
     preamble = Preamble(columns)
     columns.check_headings()
-    rows = Rows(columns, preamble)
+    rows = Rows(columns, preamble, subtract)
     if not rows.dimensions:
-        raise table.fault(header.last, None, "no dimensions follow the header; add a row for each")
+        cause = "no dimensions follow the header; add a row for each"
+        raise ValueError(f"{table.place(columns.header.last)}: {cause}")
     if len(rows.dimensions) > MAX_ROWS:
         raise ValueError(f"{table.where} is over the limit of {MAX_ROWS:,} rows")
     columns.check_small_unit()
@@ -113,26 +122,34 @@ def _read(table: Table, path: FilePath, locator: Locator, optional: set[str]) ->
     )
     inputs = [input_of(columns, d) for d in dimensions]
     closing = closing_of(preamble, dimensions, inputs)
-    unused = unused_columns(columns, dimensions)
+    note_unused_columns(columns, dimensions)
+    if subtract:
+        columns.assumed.append(f"{', '.join(map(repr, subtract))} subtracted, as asked")
+    elif not preamble.formula and all(d.sensitivity > 0 for d in dimensions):
+        columns.assumed.append("all rows were added; name any that subtract with --subtract")
     understood = {*preamble.rows, *[each.row.number for each in rows.statements]}
     understood |= {d.row for d in dimensions}
-    check_remarks(columns, [row for row in lines if row.number not in understood])
+    check_remarks(
+        columns, [row for row in columns.above + columns.body if row.number not in understood]
+    )
     if preamble.formula_row:  # whose result need not have the unit of its parts
         columns.unit = UNITS.get(columns.text(preamble.formula_row, "unit").lower())
     lower, upper = Figures(columns, Results(closing)).limits(rows.statements)
-    blank = sorted(set(range(1, lines[-1].number)) - {row.number for row in lines})[:100]
+    account = columns.account()
     record = Sheet(
         where=table.where,
-        title=preamble.title or table.name or Path(path).stem,
+        title=preamble.title or title_of(table),
         unit=columns.unit,
         dimensions=dimensions,
-        skipped=sorted(rows.skipped + [(number, "blank") for number in blank]),
-        unused_columns=unused,
+        skipped=list(account.skipped),
+        unused_columns=columns.unused,
         formula=preamble.formula.text if preamble.formula else None,
         lower=lower,
         upper=upper,
         notes=list(dict.fromkeys(columns.notes)),
         closing=fingerprint(closing),
+        assumed=account.assumed,
+        sha256=account.sha256,
     )
     for part in inputs:
         part._args[0].origin = record

@@ -6,23 +6,25 @@ from collections.abc import Iterable
 
 from ....formats.tables.table import Row
 from . import units
-from .columns import Columns
+from .columns import Figures
 from .figures import Figure
-from .inputs import Input, coverage_in
+from .inputs import Input, coverage_factor
 from .result import Result
-from .totals import Total
+from .totals import Total, k_in, level_in
 from .words import SIZES
 
 
 class Checker:
     """A sheet may carry on from its own rounded figures, so each has several right values."""
 
-    def __init__(self, columns: Columns, result: Result, is_model: bool) -> None:
+    def __init__(self, columns: Figures, result: Result, is_model: bool) -> None:
         self.columns, self.result, self.gum = columns, result, result.y.gum
+        self.compared: list[tuple[int, str, str, float]] = []  # row, what, the sheet's, and ours
+        self.implied_factors: list[float] = []  # by an expanded uncertainty that names none
         self._parts: list[list[float]] = []  # of each input: ours, and as the sheet has it
         rows = list(zip(result.inputs, result.slopes))
         # UKAS puts sensitivity × u under "Standard uncertainty", and EA-4/02 u itself.
-        stated = [(columns.figure(e.row, "standard"), e, c) for e, c in rows if e.source in SIZES]
+        stated = [(self._stated(e.row, "standard"), e, c) for e, c in rows if e.source in SIZES]
         votes = sum(f.shows(c * e.u) - f.shows(e.u) for f, e, c in stated if f)
         self._weighted = votes > 0
         for each, slope in rows:
@@ -40,7 +42,9 @@ class Checker:
         self.columns.note(row, role, f"the sheet's {what} is {figure.text}, but ours is {ours:.4g}")
 
     def _stated(self, row: Row, role: str) -> Figure | None:
-        figure = self.columns.figure(row, role)
+        figure = self.columns.if_figure(self.columns.cell(row, role)) and self.columns.figure(
+            row, role
+        )
         return figure and figure._replace(
             unit=figure.unit or self.columns.unit_in_a_column(row, role)
         )
@@ -52,7 +56,7 @@ class Checker:
         if self._weighted and each.source == "standard" and abs(slope) != 1:
             cause = "it was multiplied by the sensitivity, which other rows of this column include"
             self.columns.note(row, "standard", f"{cause}; give this row a size too")
-        own = self.columns.figure(row, "sensitivity") if is_model else None
+        own = self._stated(row, "sensitivity") if is_model else None
         if own and not self._is_slope(own, slope, each):
             self._differs(row, "sensitivity", "sensitivity", own, slope)
         us, slopes, shown = [each.u], [slope, own.value] if own else [slope], part
@@ -85,18 +89,20 @@ class Checker:
             figure, [slope, *per_size], "", upwards=False
         )
 
-    def check_totals(self, totals: list[Total]) -> None:
+    def check_totals(self, totals: list[Total], ks: list[float], ps: list[float]) -> None:
+        """`ks` and `ps` are the coverage factors and probabilities that the sheet states."""
         us = [self.gum.u, *[math.hypot(*column) for column in zip(*self._parts)]]
-        ks = [figure.value for total in totals if total.kind == "k" for _, figure in total.figures]
         for total in sorted(totals, key=lambda total: total.kind != "combined"):
             by_role = {role: figure for role, figure in total.figures if role != "output"}
             if total.kind in ("combined", "expanded", "result") and len(by_role) > 1:
                 self._check_beside(total, by_role)
-            if total.kind == "dof" and by_role:
+            if total.kind in ("subtotal", "variance") or not by_role:
+                self.columns.leave_out(total.row, "not checked")
+            elif total.kind == "dof":
                 self._check_dof(total.row, [*by_role.values()][-1])
-            elif total.kind == "result" and by_role:
+            elif total.kind == "result":
                 self._check_value(total.row, [*by_role.values()][0])
-            elif total.kind in ("combined", "expanded") and by_role:
+            elif total.kind in ("combined", "expanded"):
                 role = next(
                     (r for r in ("contribution", "standard") if r in by_role), [*by_role][-1]
                 )
@@ -104,8 +110,10 @@ class Checker:
                 if total.kind == "combined":
                     us += [figure.value] * self._check_total(total, role, figure, us)
                 else:
-                    factors = self._factors(total, ks)
+                    factors = self._factors(total, ks, ps)
                     self._check_total(total, role, figure, [k * u for k in factors for u in us])
+                    is_twice = self._agrees(figure, [2 * u for u in us], self.result.unit)
+                    self.implied_factors = [2.0] if is_twice else []
 
     def _check_beside(self, total: Total, by_role: dict[str | None, Figure]) -> None:
         """Takes out of `by_role` what stands beside the uncertainty in its row."""
@@ -116,22 +124,15 @@ class Checker:
         if len(by_role) > 1:
             by_role.pop("divisor", None)
 
-    def _factors(self, total: Total, ks: list[float]) -> list[float]:
-        named = coverage_in(re.sub(r"[\d.,]+ ?%", "", total.words))
-        beside = [f.value for role, f in total.figures[:-1] if role == "divisor"]
-        if named or beside or ks:
-            return [named] if named else beside or ks
-        dofs = (
-            math.inf,
-            self.gum.dof,
-            max(self.gum.dof // 1, 1) if self.gum.dof < math.inf else math.inf,
-        )
-        levels = (
-            ("95 %", "95.45 %")
-            if coverage_in(total.words) is None or "95" in total.words
-            else (total.words,)
-        )
-        return [2.0] * (len(levels) > 1) + [coverage_in(p, n) or 2.0 for p in levels for n in dofs]
+    def _factors(self, total: Total, ks: list[float], ps: list[float]) -> list[float]:
+        named, level = k_in(total.words), level_in(total.words)
+        if named or ks:
+            return [named] if named else ks
+        levels = [level] if level else ps or [0.95]
+        is_usual = any(0.95 <= p < 0.96 for p in levels)
+        dofs = self.gum.dof, math.inf, max(self.gum.dof // 1, 1) if self.gum.dof < 1e9 else math.inf
+        found = [coverage_factor(p, dof) for p in levels + [0.9545] * is_usual for dof in dofs]
+        return [2.0, *found] if is_usual else found
 
     def _check_total(
         self, total: Total, role: str | None, figure: Figure, right: list[float]
@@ -145,13 +146,17 @@ class Checker:
         is_relative = units.relative(unit) or re.search(r"(?i)\brel|相对", total.words)
         if is_relative and self.gum.value:
             right = right + [x / self.gum.value / (units.relative(unit) or 1) for x in right]
-        if not (agrees := self._agrees(figure, right, self.result.unit)):
+        matching = [x for x in right if self._agrees(figure, [x], self.result.unit)]
+        shown = right[0] if total.kind == "combined" else next(iter(matching), right[0])
+        self.compared.append((total.row.number, f"{total.kind} uncertainty", figure.text, shown))
+        if not (agrees := bool(matching)):
             self._differs(total.row, None, f"{total.kind} uncertainty", figure, ours)
         return agrees
 
     def _check_value(self, row: Row, figure: Figure) -> None:
         unit = figure.unit or units.in_heading(self.columns.title("estimate"))
         ours = self.gum.value * (units.ratio(self.result.unit, unit) or 1.0)
+        self.compared.append((row.number, "result", figure.text, ours))
         if abs(figure.value - ours) > 0.51 * figure.step + 1e-12 * abs(ours):
             cause = f"the sheet's result is {figure.text}, but ours is {ours:.10g}"
             self.columns.note(row, None, f"{cause}; this row was not taken for an input")
@@ -159,6 +164,7 @@ class Checker:
     def _check_dof(self, row: Row, figure: Figure) -> None:
         """They go with the fourth power of rounded figures, and above 100 hardly matter."""
         ours = self.gum.dof
+        self.compared.append((row.number, "degrees of freedom", figure.text, ours))
         if min(ours, figure.value) < 100 and abs(figure.value - ours) > 1 + 0.1 * min(
             ours, figure.value
         ):

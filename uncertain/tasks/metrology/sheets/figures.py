@@ -58,7 +58,9 @@ def _arithmetic(numbers: Numbers, text: str) -> float:
 
 
 def _is_sum(unit: str) -> bool:
-    return bool(re.match(r"/ ?[\d√(]", unit) or _ROOT.match(unit.lstrip("/ ")))
+    return bool(
+        re.match(r"/ ?[\d√(]|(to|bis|à|a|~|…|至) ?\d", unit) or _ROOT.match(unit.lstrip("/ "))
+    )
 
 
 def _step(numeral: str, value: float) -> float:

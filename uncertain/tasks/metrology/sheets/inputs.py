@@ -6,19 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....formats.tables.cells import readings
+from ....formats.tables.cells import Uncalculated, readings
+from ....formats.tables.refusals import Refusal
 from ....formats.tables.table import Row
 from ....graph import Independent
 from ....laws import ARCSINE, NORMAL, UNIFORM, Law, student
 from ....quantities.inputs import lognormal, trapezoid_law
 from ....quantities.scalar import UncertainQuantity, from_source
 from . import units
-from .columns import Columns
+from .columns import Figures
 from .figures import Figure, read_figure
+from .totals import k_in, level_in
 from .words import INFINITE, SIZES, SQUARED_DIVISORS, is_nothing, law_in
-
-_K = re.compile(r"(?i)\bk ?[=:]? ?(\d+(?:[.,]\d+)?)|(\d+(?:[.,]\d+)?) ?(?:σ|sigma|s\b)")
-_LEVEL = re.compile(r"([6-9]\d(?:[.,]\d+)?) ?%")
 
 
 class Input(NamedTuple):
@@ -34,6 +33,7 @@ class Input(NamedTuple):
     source: str | None = None
     divisor: float = 1.0
     estimate_unit: str = ""
+    partners: tuple[tuple[int, float], ...] = ()  # rows by their numbers, with the correlations
 
     def quantity(self) -> UncertainQuantity:
         estimate = self.estimate or 0.0
@@ -51,30 +51,41 @@ class Input(NamedTuple):
 
 def coverage_in(text: str, dof: float = math.inf) -> float | None:
     """The factor in "k = 2", "2σ" or "95 %"."""
-    if match := _K.search(text):
-        return float((match[1] or match[2]).replace(",", "."))
-    if match := _LEVEL.search(text):
-        return float(
-            student(dof).isf(np.array([1 - float(match[1].replace(",", ".")) / 100]) / 2)[0]
-        )
-    return None
+    if (k := k_in(text)) or (p := level_in(text)) is None:
+        return k
+    return coverage_factor(p, dof)
 
 
-def input_in(columns: Columns, row: Row, name: str, keep_estimate_unit: bool) -> Input:
-    """In the unit of its uncertainty, which a sheet's sensitivity goes with; or of its estimate."""
+def coverage_factor(p: float, dof: float) -> float:
+    return float(student(dof).isf(np.array([1 - p]) / 2)[0])
+
+
+def input_in(columns: Figures, row: Row, name: str, keep_estimate_unit: bool) -> Input:
+    """In the unit of its uncertainty, which a sheet's sensitivity goes with; or of its estimate.
+
+    Where a cell cannot be read, the row's standard uncertainty or its contribution serves.
+    """
+    sources = columns.filled(row, *SIZES, "standard", "contribution")
+    try:
+        return _from_one_of(columns, row, name, keep_estimate_unit, sources)
+    except Refusal as refusal:
+        others = [role for role in sources[1:] if role not in SIZES]
+        if not others or any(isinstance(cell, Uncalculated) for cell in row.cells):
+            raise
+        found = _from_one_of(columns, row, name, keep_estimate_unit, others)
+        cause = str(refusal).partition("; ")[0]
+        columns.notes.append(f"{cause}, so the row's {columns.title(others[0])!r} was used")
+        return found
+
+
+def _from_one_of(
+    columns: Figures, row: Row, name: str, keep_estimate_unit: bool, sources: list[str]
+) -> Input:
     estimate, dof = columns.figure(row, "estimate"), _dof(columns, row)
     if estimate and not estimate.unit:
         estimate = estimate._replace(unit=columns.unit_in_a_column(row, "estimate"))
-    sources = columns.filled(row, *SIZES, "standard", "contribution")
-    exact = Input(
-        row,
-        name,
-        "normal",
-        estimate and estimate.value,
-        0.0,
-        estimate.unit if estimate else "",
-        dof,
-    )
+    value, unit = (estimate.value, estimate.unit) if estimate else (None, "")
+    exact = Input(row, name, "normal", value, 0.0, unit, dof)
     if not sources:
         sized = next(filter(columns.has, (*SIZES, "standard", "contribution")))
         is_due = (
@@ -108,10 +119,13 @@ def input_in(columns: Columns, row: Row, name: str, keep_estimate_unit: bool) ->
 
 
 def _with_units(
-    columns: Columns, found: Input, size: Figure, estimate: Figure | None, keep: bool
+    columns: Figures, found: Input, size: Figure, estimate: Figure | None, keep: bool
 ) -> Input:
     row, source = found.row, found.source or ""
     unit = size.unit or columns.unit_in_a_column(row, source)
+    worked = columns.if_figure(columns.cell(row, "standard"))
+    if not (unit or estimate) and worked and worked.shows(found.u):
+        unit = worked.unit or units.in_heading(columns.title("standard"))
     if (part := units.relative(unit)) and estimate and estimate.value:
         is_shared = not size.unit and unit == estimate.unit  # one Unit column for both
         stated = columns.figure(row, "standard") if source != "standard" else None
@@ -127,7 +141,7 @@ def _with_units(
             columns.note(row, source, f"{size.text!r} {cause}")
         if is_relative:
             return found._replace(u=relative, unit="" if is_shared else estimate.unit)
-    slope = columns.figure(row, "sensitivity")
+    slope = columns.if_figure(columns.cell(row, "sensitivity"))
     if units.INDIRECT.match(unit) and not part and (keep or not slope or abs(slope.value) == 1):
         columns.note(row, source, f"{unit!r} was not converted: the number was taken as it stands")
     if not (estimate and estimate.value and estimate.unit and unit):
@@ -146,29 +160,26 @@ def _with_units(
     return found if keep else found.converted(1 / factor, unit)
 
 
-def _dof(columns: Columns, row: Row) -> float:
+def _dof(columns: Figures, row: Row) -> float:
     text = columns.text(row, "dof")
     if is_nothing(text) or INFINITE.fullmatch(text):
         return math.inf
     try:
-        dof = read_figure(
-            columns.numbers, re.sub(r"^[>≥]+=? ?", "", text), _is_float(columns, row, "dof")
-        ).value
+        is_float = isinstance(columns.cell(row, "dof"), float)
+        dof = read_figure(columns.numbers, re.sub(r"^[>≥]+=? ?", "", text), is_float).value
     except ValueError as error:
-        raise columns.fault(row, "dof", str(error)) from None
+        raise columns.fault(row, "dof", str(error), columns.as_role("ignore", "dof")) from None
     if dof <= 0:
         raise columns.fault(row, "dof", "degrees of freedom are positive; leave it blank for ∞")
     return dof
 
 
-def _is_float(columns: Columns, row: Row, role: str) -> bool:
-    return isinstance(row.cells[columns.roles.index(role)], float)
-
-
-def _stated_divisor(columns: Columns, row: Row, dof: float) -> Figure | None:
+def _stated_divisor(columns: Figures, row: Row, dof: float) -> Figure | None:
     if is_nothing(text := columns.text(row, "divisor")):
         return None
     value = min(readings(text).values(), default=None) or coverage_in(text, dof)  # never 1,732.0
+    if not value and not columns.filled(row, "standard", "contribution"):
+        value = min(readings(text.rpartition("=")[2].strip()).values(), default=None)  # √3 = 1.732
     found = Figure(value, "", 0.0, text) if value else columns.figure(row, "divisor")
     if found is None or found.unit or found.value <= 0:
         raise columns.fault(row, "divisor", f"{text[:40]!r} is no divisor; write 2, √3 or 1.732")
@@ -182,9 +193,11 @@ def _fits(divisor: Figure, exact: float) -> bool:
 
 
 def _law_and_divisor(
-    columns: Columns, row: Row, source: str, size: Figure, dof: float
+    columns: Figures, row: Row, source: str, size: Figure, dof: float
 ) -> tuple[str, float]:
-    text, stated = columns.text(row, "distribution"), _stated_divisor(columns, row, dof)
+    text = columns.text(row, "distribution")
+    is_needed = source in SIZES or columns.if_figure(columns.cell(row, "divisor"))
+    stated = _stated_divisor(columns, row, dof) if is_needed else None
     law = law_in(text) or _implied_law(columns, row, source, stated)
     if law == "exact":
         raise columns.fault(
@@ -217,7 +230,7 @@ def _law_and_divisor(
     return law, stated.value if stated else named or _unstated_divisor(columns, row, source, size)
 
 
-def _implied_law(columns: Columns, row: Row, source: str, stated: Figure | None) -> str:
+def _implied_law(columns: Figures, row: Row, source: str, stated: Figure | None) -> str:
     text = columns.text(row, "distribution")
     fitting = (law for law, n in SQUARED_DIVISORS.items() if stated and _fits(stated, math.sqrt(n)))
     law = next(fitting, "normal")
@@ -237,10 +250,10 @@ def _implied_law(columns: Columns, row: Row, source: str, stated: Figure | None)
     return law
 
 
-def _unstated_divisor(columns: Columns, row: Row, source: str, size: Figure) -> float:
+def _unstated_divisor(columns: Figures, row: Row, source: str, size: Figure) -> float:
     """The row's standard uncertainty may show it."""
     if stated := columns.figure(row, "standard"):
-        slope = columns.figure(row, "sensitivity")
+        slope = columns.if_figure(columns.cell(row, "sensitivity"))
         for scale in (1.0, slope.value) if slope else (1.0,):
             if found := [k for k in (1.0, 2.0, 1.96, 3.0) if stated.shows(scale * size.value / k)]:
                 return found[0]

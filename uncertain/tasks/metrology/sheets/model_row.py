@@ -4,7 +4,7 @@ import re
 
 from ....formats.formulas import Formula
 from ....formats.tables.table import Row
-from .columns import Columns
+from .columns import Figures
 from .words import MODEL
 
 
@@ -13,7 +13,7 @@ def result_name(formula: Formula) -> str | None:
     return match[1].strip() if match else None
 
 
-def find_model(columns: Columns, given: Formula | None) -> tuple[Formula | None, list[Row]]:
+def find_model(columns: Figures, given: Formula | None) -> tuple[Formula | None, list[Row]]:
     """The model, and the rows that are no part of the table. One that is `given` comes first."""
     symbols = {name for row in columns.body for name in columns.symbols(row)}
     formula, rows = given, []
@@ -35,7 +35,7 @@ def find_model(columns: Columns, given: Formula | None) -> tuple[Formula | None,
     return formula, rows
 
 
-def _formula_in(columns: Columns, row: Row, symbols: set[str]) -> tuple[str, bool]:
+def _formula_in(columns: Figures, row: Row, symbols: set[str]) -> tuple[str, bool]:
     """A row labelled "Model" may only name an instrument. Another must join known symbols."""
     first, *rest = filter(None, row.texts())
     if rest and columns.figures(row):

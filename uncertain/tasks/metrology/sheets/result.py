@@ -6,9 +6,12 @@ from typing import NamedTuple
 from ....formats.formulas import Formula
 from ....quantities.scalar import UncertainQuantity, as_quantity, exact
 from . import units
-from .columns import Columns
+from .columns import Figures
+from .correlations import quantities_of
+from .figures import Figure
 from .inputs import Input
 from .model_row import result_name
+from .words import SIZES
 
 _DEGREES = re.compile(r"(?i)°|deg(rees?)?|grad|degr[eé]s?|grados|度")
 
@@ -22,9 +25,9 @@ class Result(NamedTuple):
     unit: str
 
 
-def weighted_sum(columns: Columns, inputs: list[Input]) -> Result:
+def weighted_sum(columns: Figures, inputs: list[Input]) -> Result:
     """In the unit of the rows whose sensitivity is 1."""
-    stated = [columns.figure(each.row, "sensitivity") for each in inputs]
+    stated = [_sensitivity(columns, each) for each in inputs]
     slopes = [figure.value if figure else 1.0 for figure in stated]
     plain = [each for each, slope in zip(inputs, slopes) if abs(slope) == 1 and each.u]
     unit = next((each.unit for each in plain if each.unit), "")
@@ -46,7 +49,41 @@ def weighted_sum(columns: Columns, inputs: list[Input]) -> Result:
     return _summed(columns, inputs, slopes, unit)
 
 
-def in_the_estimates_unit(columns: Columns, result: Result) -> Result:
+def _sensitivity(columns: Figures, each: Input) -> Figure | None:
+    """The stated one. If there is none that can be read, what the row's contribution implies."""
+    row, part = each.row, columns.if_figure(columns.cell(each.row, "contribution"))
+    if not part or not each.u or columns.if_figure(columns.cell(row, "sensitivity")):
+        return columns.figure(row, "sensitivity")
+    part = columns.figure(row, "contribution") or part
+    factor = units.ratio(each.unit, part.unit)
+    slope = part.value / each.u / (factor or 1.0)
+    is_plain = factor and (part.shows(each.u * factor) or 0.8 < abs(slope) < 1.25)
+    is_undivided = part.shows(each.u * each.divisor * (factor or 1.0))  # which the check tells of
+    if columns.filled(row, "sensitivity"):
+        columns.note(row, "sensitivity", "it is not a number, so the row's contribution was used")
+    elif is_plain or is_undivided or not slope or not _holds_contributions(columns):
+        return None
+    elif each.source in SIZES:
+        columns.note(row, "contribution", f"it was taken to hold a sensitivity of {slope:.4g}")
+    else:
+        columns.assumed.append("a sensitivity that is not given follows from the contribution")
+    return Figure(slope, "", 0.0, "")
+
+
+def _holds_contributions(columns: Figures) -> bool:
+    """And not shares, squares, or the same numbers in another unit."""
+    lines = [dict(columns.figures(row)) for row in columns.body[:50]]
+    lines = [line for line in lines if "contribution" in line and set(line) & {*SIZES, "standard"}]
+    parts = [line["contribution"] for line in lines]
+    us = [line["standard"].value for line in lines if "standard" in line]
+    are_shares = any(
+        abs(sum(part.value for part in parts) / whole - 1) < 0.02 for whole in (1, 100)
+    )
+    are_squares = bool(us) and all(part.shows(u * u) for part, u in zip(parts, us))
+    return not (are_shares or are_squares)
+
+
+def in_the_estimates_unit(columns: Figures, result: Result) -> Result:
     """A sheet's sensitivities go with its uncertainties in mg, but its result is in g."""
     rows = list(zip(result.inputs, result.slopes))
     stated = (each.estimate_unit for each, slope in rows if each.estimate and abs(slope) == 1)
@@ -62,16 +99,17 @@ def in_the_estimates_unit(columns: Columns, result: Result) -> Result:
     return _summed(columns, inputs, slopes, unit)
 
 
-def _summed(columns: Columns, inputs: list[Input], slopes: list[float], unit: str) -> Result:
+def _summed(columns: Figures, inputs: list[Input], slopes: list[float], unit: str) -> Result:
     """`to_csv` gives the estimate in a column, where it is not the sum."""
-    y = sum((slope * each.quantity() for slope, each in zip(slopes, inputs)), exact(0.0))
+    quantities = quantities_of(columns, inputs)
+    y = sum((slope * quantity for slope, quantity in zip(slopes, quantities)), exact(0.0))
     results = [x for each in inputs if (x := columns.figure(each.row, "result"))]
     if results[1:]:
         columns.note(columns.header.first, "result", "it holds several numbers, and was not used")
     return Result(y - y.n + results[0].value if len(results) == 1 else y, inputs, slopes, unit)
 
 
-def _conversion(columns: Columns, each: Input, slope: float, own: str, unit: str) -> float:
+def _conversion(columns: Figures, each: Input, slope: float, own: str, unit: str) -> float:
     """What takes sensitivity × input to the result's unit. `own` is the sensitivity's unit."""
     if "/" in own:
         top, _, bottom = own.partition("/")
@@ -91,7 +129,7 @@ def _conversion(columns: Columns, each: Input, slope: float, own: str, unit: str
     return 1.0
 
 
-def _check_relative(columns: Columns, inputs: list[Input], slopes: list[float]) -> None:
+def _check_relative(columns: Figures, inputs: list[Input], slopes: list[float]) -> None:
     """With no estimates, percentages make a relative budget if all the rows have them."""
     varying = [(each, slope) for each, slope in zip(inputs, slopes) if each.u]
     if all(units.relative(each.unit) for each, slope in varying if abs(slope) == 1):
@@ -109,22 +147,22 @@ def _check_relative(columns: Columns, inputs: list[Input], slopes: list[float]) 
             )
 
 
-def _part_of_nothing(columns: Columns, each: Input) -> ValueError:
+def _part_of_nothing(columns: Figures, each: Input) -> ValueError:
     cause = f"it is in {each.unit} of an estimate that is 0 or missing; give one, or its size"
     return columns.fault(each.row, each.source, cause)
 
 
-def modelled(columns: Columns, inputs: list[Input], formula: Formula) -> Result:
+def modelled(columns: Figures, inputs: list[Input], formula: Formula) -> Result:
     """Rows with one symbol are added, if only the first has an estimate."""
     values, quantities, used = dict[str, UncertainQuantity](), [], []
     unused = [e for e in inputs if set(columns.symbols(e.row)).isdisjoint(formula.symbols)]
-    for each in inputs:
+    for each, quantity in zip(inputs, quantities_of(columns, inputs)):
         if each in unused:
             columns.note(each.row, None, f"{each.name!r} is not in the model, and has no effect")
             continue
         symbol = next(name for name in columns.symbols(each.row) if name in formula.symbols)
         _check_for_a_model(columns, each, symbol, symbol in values, formula)
-        quantities.append(quantity := each.quantity())
+        quantities.append(quantity)
         values[symbol] = values[symbol] + quantity if symbol in values else quantity
         used.append(each)
     if missing := [name for name in formula.symbols if name not in values]:
@@ -150,7 +188,7 @@ def modelled(columns: Columns, inputs: list[Input], formula: Formula) -> Result:
 
 
 def _check_for_a_model(
-    columns: Columns, each: Input, symbol: str, is_repeat: bool, formula: Formula
+    columns: Figures, each: Input, symbol: str, is_repeat: bool, formula: Formula
 ) -> None:
     if is_repeat and each.estimate:
         raise columns.fault(

@@ -6,7 +6,7 @@ from ....formats.parsing import FROM_SUPERSCRIPTS
 
 _PREFIXES = {"p": -12, "n": -9, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "d": -1, "h": 2}
 _PREFIXES |= {"k": 3, "M": 6, "G": 9}
-_BASES = r"m|g|s|V|A|W|N|Pa|Hz|Ω|F|H|J|K|L|bar|mol|rad|Nm|in|T|S"
+_BASES = r"m|g|s|V|A|W|N|Pa|Hz|Ω|F|H|J|K|L|bar|mol|rad|Nm|in|T|S|dB"
 _SPELLINGS = {r"[oO]hms?|Ω": "Ω", r"[°º] ?C|℃|deg ?C": "K", r"l$": "L", r"microns?": "µm"}
 _RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9, "relative": 1.0}
 RELATIVE = re.compile(

@@ -4,6 +4,7 @@ The patterns match text in lower case and without accents.
 """
 
 import re
+from functools import lru_cache
 
 from ....formats.tables.vocabulary import Meaning, Vocabulary, unaccented
 from .units import RELATIVE
@@ -27,11 +28,12 @@ _HEADINGS = {
     r"|percent|(contrib|beitrag).*%|%.*(contrib|total)|indice|poids|peso|porcent|占比|贡献率|方差",
     "result": "^result$",
     "dof": rf"{_FREEDOM}|^(v|ν|nu)[_ ]?(i|eff)|^(v|ν|nu)$",
+    "product": r"(^|[ |(])c_?i?[ |)]*[*·×x.]? ?u(_?i)?\b",
     "sensitivity": r"sensiti|sensib|^sens\b|empfindl|灵敏|传[播递]系数|^c[_ ]?i?\b|^coeff\w*\.?$",
     "divisor": rf"divis[oe]u?r|^div\b|teiler|除数|{_COVERAGE}|^k[_ ]?i?\b|^fa[ck]t(or|eur) k$",
     "name": r"source|quelle|einfluss|ursache|origine|fuente|causa|来源|descrip|beschreib"
     r"|bezeichn",
-    "contribution": r"contribu[tc]ion|beitrag|^u[_ ]?i? ?\(y\)|c_?i? ?[|*·×] ?u|分量|贡献",
+    "contribution": r"contribu[tc]ion|beitrag|^u[_ ]?i? ?\(y\)|分量|贡献",
     "total combined": r"^(combined|kombinierte|合成|u_?c\b)|composee|combinada",
     "relative": RELATIVE.pattern.removeprefix("(?i)"),
     "standard": rf"{_STANDARD}|^u[_ ]?i?\b",
@@ -53,17 +55,34 @@ _HEADINGS = {
 _COMPILED = {role: re.compile(pattern) for role, pattern in _HEADINGS.items()}
 _CAPITALS = {"U": "expanded", "X": "symbol", "Xi": "symbol", "X_i": "symbol"}
 SIZES = ("half-width", "width", "expanded", "size")
+AMOUNTS = (*SIZES, "value", "standard", "contribution")  # any of which can give a row's u
+NUMERIC = (*AMOUNTS, "estimate", "divisor", "sensitivity", "dof")
+SETTINGS = ("distribution", "divisor", "sensitivity", "dof", "unit")
+ROLES = (
+    "name",
+    "symbol",
+    "estimate",
+    "size",
+    "standard",
+    "contribution",
+    *SETTINGS,
+    "point",
+    "ignore",
+)
 
 
 class _Headings(Vocabulary):
     """By key words, since a budget's headings run on: "Standard uncertainty u(xi) in mg"."""
+
+    may_be_grouped = False
 
     def _meaning(self, heading: str) -> Meaning:
         heading = re.sub(r"\+ ?/? ?-", "±", heading[:200])
         if role := _CAPITALS.get(re.split(r"[ (\[/]", heading)[0]):
             return Meaning(role)
         text = unaccented(heading)
-        return Meaning(next((role for role, key in _COMPILED.items() if key.search(text)), None))
+        role = next((role for role, key in _COMPILED.items() if key.search(text)), None)
+        return Meaning("contribution" if role == "product" else role)
 
     def stacked(self, top: str, bottom: str) -> Meaning:
         """The lower row may name a column of a group, or only give a symbol or a unit."""
@@ -100,6 +119,10 @@ CORRELATION = re.compile(
 LEFT_OUT = re.compile(
     r"exclu|not (includ|count|used)|omit|ignor|discard|nicht beruck|non inclu|no inclu|舍去|不计"
 )
+POINT = re.compile(
+    r"(?i)((measur\w+|cal\w*|test|set|mess) ?)?(point|punkt|punto|range|bereich|(校准|测量)点)"
+    r"(?= ?[:=\d-]|$)"
+)
 SECTION = re.compile(r"\b(type?|tipo) [ab]\b|[ab] ?类|:$|^#")
 
 # What a row of results may be called. The first that matches decides.
@@ -115,7 +138,8 @@ _TOTALS = {
     r"|gesamt\b|gesamt(mess|standard)?unsich|^comb\.|^csu$|quadrature sum|somme quadratique"
     r"|总不确定度|^(overall|measurement) unc|incertitude globale|incertidumbre total"
     r"|^sum(me)?$|合计|总计|" rf"^({_STANDARD})",
-    "result": r"result|ergebnis|measurand|mesurande|mensurando|messgro|^output|结果|被测量",
+    "result": r"result|ergebnis|measurand|mesurande|mensurando|messgro|^output|结果"
+    r"|^(best )?estimate|^schatzwert|被测量",
 }  # fmt: skip
 _FILLERS = re.compile(
     rf"{_UNCERTAINTY}|standard|std|measurement|effecti\w+|effektiv\w*|efectivos|overall|rel\w*|type"
@@ -134,6 +158,7 @@ def is_nothing(text: str) -> bool:
     return bool(_NOTHING.fullmatch(unaccented(text[:40])))
 
 
+@lru_cache(4096)
 def total_in(label: str) -> tuple[str | None, bool]:
     """Which result a label names, and whether it says nothing else."""
     if re.fullmatch(r"[Uu] ?(\(.*\))? ?[=:]?", label):

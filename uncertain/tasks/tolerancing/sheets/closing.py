@@ -10,12 +10,12 @@ from ....base import Array
 from ....base.numerics import norm
 from ....quantities.scalar import UncertainQuantity, as_quantity, exact
 from ..dimensions import tolerance
-from .columns import Columns
+from .columns import Lengths
 from .preamble import Preamble
 from .record import Dimension
 
 
-def input_of(columns: Columns, d: Dimension) -> UncertainQuantity:
+def input_of(columns: Lengths, d: Dimension) -> UncertainQuantity:
     try:
         return tolerance(
             d.nominal,
@@ -37,7 +37,9 @@ def with_symbols(preamble: Preamble, dimensions: list[Dimension]) -> list[Dimens
         return dimensions
     rows, taken, named = {row.number: row for row in columns.body}, set[str](), []
     for d in dimensions:
-        symbol = next((n for n in preamble.names(rows[d.row]) if n in formula.symbols), None)
+        symbol = next(
+            (n for n in preamble.columns.symbols(rows[d.row]) if n in formula.symbols), None
+        )
         if symbol is None:
             columns.note(rows[d.row], None, f"{d.name!r} is not in the formula, and has no effect")
         elif symbol in taken:
@@ -70,7 +72,7 @@ def closing_of(
         raise columns.fault(row, None, str(error)) from None
 
 
-def _takes_degrees(text: str, dimensions: list[Dimension], columns: Columns) -> bool:
+def _takes_degrees(text: str, dimensions: list[Dimension], columns: Lengths) -> bool:
     """By the sheet's units; or, where it has none, by an angle of more than a full turn."""
     if not re.search(r"(?i)\b(sin|cos|tan)\b", text) or re.search(
         r"(?i)\b(rad|pi\b|π)|0\.017", text

@@ -1,67 +1,42 @@
-"""The cells of one stack-up sheet, by the role of their column."""
+"""The cells of one stack-up sheet, as lengths in one unit."""
 
 import math
 import re
 
-from ....formats.tables.cells import Numbers
-from ....formats.tables.header_rows import Header, filled_down, letter_of
-from ....formats.tables.table import Cell, Row, Table
-from .locating import CHOSEN
-from .roles import Roles
-from .words import ANGLES, DEVIATIONS, SETTINGS, SIZES, UNITS, sign_of
+from ....formats.tables.columns import Columns
+from ....formats.tables.header_rows import Locator, Roles
+from ....formats.tables.table import Row, Table
+from .roles import settle_roles
+from .words import ANGLES, DEVIATIONS, HEADINGS, ROLES, SETTINGS, SIZES, UNITS, sign_of
 
 _WITH_UNIT = re.compile(r"(.*?[\d.]) ?([^\d.,+-][^\d,+-]*)")
-_NUMERAL = re.compile(r"[.,]?\d+(?:[.,]\d+)*")
 _WHOLE_BAND = re.compile("total|range|band|full|width|zone|span|gesamt|feld|plage|总")
 _LENGTHS = (*SIZES, "mean", "std")
 
 
-class Columns:
-    def __init__(self, table: Table, header: Header, rows: list[Row]) -> None:
-        self.table, self.header, self.notes = table, header, list(table.notes)
-        self.above = [row for row in rows if row.number < header.first.number]
-        body = [row for row in rows if row.number > header.last.number]
-        roles = Roles(table, header, body, self.notes)
-        self.positions, self.name_columns = roles.positions, roles.names
-        self.role_of = roles.of_column
-        self.body = filled_down(table, body, {self.positions[r] for r in SETTINGS if self.has(r)})
+def locator_of(columns: Roles | None) -> Locator:
+    def suffices(roles: set[str]) -> bool:
+        """A size and its tolerance may share a column."""
+        has_sizes = roles & {"nominal", "dimension", "mean or nominal", "limits"}
+        has_ends = {"min", "max"} <= roles or {"upper", "lower"} <= roles
+        has_spread = roles & {*DEVIATIONS, "fit"} and "name" in roles
+        return bool(has_ends or has_spread or (has_sizes and len(roles) > 1))
+
+    return Locator(HEADINGS, ROLES, suffices, columns)
+
+
+class Lengths(Columns):
+    def __init__(self, table: Table, locator: Locator) -> None:
+        super().__init__(table, locator)
+        settle_roles(self)
+        self.settle(SETTINGS, (*_LENGTHS, "cpk", "sigma", "sensitivity"))
         self.unit: str | None = None
         self._roles_with_unit: set[str | None] = set()
         self.angles: set[str] | None = None  # their units, if a formula allows them beside lengths
-        numeric = (*_LENGTHS, "cpk", "sigma", "sensitivity")
-        cells = (self._cell(row, role) for row in body for role in numeric)
-        numerals = (n for cell in cells if type(cell) is str for n in _NUMERAL.findall(cell))
-        self.numbers = Numbers(numerals, table.delimiter)
-
-    def has(self, role: str) -> bool:
-        return role in self.positions
-
-    def is_chosen(self, role: str) -> bool:
-        return self.has(role) and self.header.meanings[self.positions[role]].rank == CHOSEN
-
-    def _cell(self, row: Row, role: str) -> Cell:
-        position = self.positions.get(role, len(row.cells))
-        return row.cells[position] if position < len(row.cells) else ""
-
-    def text(self, row: Row, role: str) -> str:
-        cell = self._cell(row, role)
-        return f"{cell:.15g}" if isinstance(cell, float) else cell.removeprefix("'")
-
-    def labels(self, row: Row) -> list[str]:
-        texts = row.texts()
-        return [texts[p] for p in self.name_columns if p < len(texts) and texts[p]]
-
-    def fault(self, row: Row, role: str | None, cause: str) -> ValueError:
-        position = self.positions.get(role or "")
-        title = None if position is None else self.header.titles[position] or letter_of(position)
-        return self.table.fault(row, title, cause)
-
-    def note(self, row: Row, role: str | None, cause: str) -> None:
-        self.notes.append(str(self.fault(row, role, cause)))
 
     def check_headings(self) -> None:
         for role in filter(self.has, _LENGTHS):
-            unit = self.header.meanings[self.positions[role]].unit
+            unit = self.header.meanings[self.roles.index(role)].unit
             if unit and re.search(r"\d|σ|sigma", unit):
                 if not re.fullmatch(r"3 ?(σ|s|sigma)", unit):
                     self.note(self.header.first, role, f"{unit!r} in the heading was not used")
@@ -95,7 +70,7 @@ class Columns:
 
     def number(self, row: Row, role: str | None, text: str | None = None) -> float:
         """The cell's number; or that of `text`, a part of the cell."""
-        cell = self._cell(row, role or "")
+        cell = self.cell(row, role or "")
         if text is None and type(cell) is float and math.isfinite(cell):
             return cell
         text = self.text(row, role or "") if text is None else text
@@ -124,11 +99,3 @@ class Columns:
 
     def is_directed(self, row: Row) -> bool:
         return sign_of(self.text(row, "direction")) is not None
-
-    def direction(self, row: Row) -> int:
-        text = self.text(row, "direction")
-        if sign := sign_of(text) if self.has("direction") else 1:
-            return sign
-        cause = f"{text[:40]!r} is no direction" if text else "the cell is blank"
-        cure = "write +1 or -1, and any other factor under Sensitivity"
-        raise self.fault(row, "direction", f"{cause}; {cure}")

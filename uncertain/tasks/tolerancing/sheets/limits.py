@@ -6,7 +6,7 @@ from functools import partial
 from ....formats.tables.evidence import shows
 from .callouts import both_deviations, limits_in, split_callout
 from .closing import Results
-from .columns import Columns
+from .columns import Lengths
 from .statements import Statement, joined
 from .totals import differs, ours
 from .words import HEADINGS, UNITS
@@ -16,7 +16,7 @@ _GIVE_LIMITS = "label it Requirement, Lower spec limit or Upper spec limit, or p
 
 
 class Figures:
-    def __init__(self, columns: Columns, results: Results) -> None:
+    def __init__(self, columns: Lengths, results: Results) -> None:
         self.columns, self.results = columns, results
 
     def limits(self, statements: list[Statement]) -> Limits:

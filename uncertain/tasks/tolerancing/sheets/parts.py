@@ -3,11 +3,11 @@
 import re
 
 from ....formats.tables.evidence import answer, shows
+from ....formats.tables.refusals import Cure
 from ....formats.tables.table import Row
 from ....formats.tables.vocabulary import folded
 from ..dimensions import law_named
-from .columns import Columns
-from .locating import cure
+from .preamble import Preamble
 from .record import Dimension
 from .sizes import Sizes, sizes_of
 from .words import LAWS, UNITS, sign_of
@@ -16,13 +16,37 @@ from .words import LAWS, UNITS, sign_of
 class Parts:
     """Reads the dimensions of one sheet. A formula, if any, replaces their directions."""
 
-    def __init__(self, columns: Columns, general: str | None, has_formula: bool) -> None:
-        self.columns, self.general, self.has_formula = columns, general, has_formula
+    def __init__(self, preamble: Preamble, subtract: list[str]) -> None:
+        self.columns = columns = preamble.columns
+        self.general, self.has_formula = preamble.general, preamble.formula is not None
+        self._subtracted = {row for word in subtract for row in self._rows_named(word)}
+        self._other_word = ""  # the direction in the sheet's own words that does not subtract
         self._signs_repeat = self._directions_repeat_signs()
         self._answers = {
             role: {answer(columns.text(row, role)) for row in columns.body} - {None}
             for role in filter(columns.has, ("include", "exclude"))
         }
+
+    def _rows_named(self, word: str) -> list[int]:
+        """By a name, a word in any cell, or a row's number. That word's column is then used."""
+        columns, wanted = self.columns, folded(word) or word
+        for p in [
+            *columns.names,
+            *columns.having("symbol", "direction", None, "remark", "attribute"),
+        ]:
+            cells = zip(columns.body, columns.cells(p, columns.body))
+            is_fit = (
+                not word.isdecimal() or p in columns.names[:1] or columns.roles[p] == "direction"
+            )
+            if is_fit and (
+                rows := [row for row, text in cells if (folded(text) or text) == wanted]
+            ):
+                if columns.roles[p] is None and p not in columns.names:
+                    columns.roles[p] = "subtracted"
+                return [row.number for row in rows]
+        if word not in [str(row.number) for row in columns.body]:
+            raise ValueError(f"{columns.table.where} has no row, name or word {word!r} to subtract")
+        return [int(word)]
 
     def is_included(self, row: Row) -> bool:
         return self._answer(row, "include") is not False and not self._answer(row, "exclude")
@@ -33,9 +57,8 @@ class Parts:
             return None
         if text := columns.text(row, role):
             if (said := answer(text)) is None:
-                heading = columns.header.name_of(columns.positions[role])
-                cause = f"{text[:40]!r} is neither yes nor no; write one, or use "
-                raise columns.fault(row, role, cause + cure("ignore", heading))
+                cause = f"{text[:40]!r} is neither yes nor no"
+                raise columns.fault(row, role, cause, columns.as_role("ignore", role))
             return said
         # Where only one answer is ever written, a blank is the other.
         others = self._answers[role]
@@ -46,14 +69,14 @@ class Parts:
     def dimension(self, row: Row) -> Dimension:
         columns = self.columns
         extra = row.texts()[max(len(columns.header.first.cells), len(columns.header.last.cells)) :]
-        if columns.table.text and any(re.fullmatch(r"[-+\d.]+", text) for text in extra):
+        if columns.table.delimiter and any(re.fullmatch(r"[-+\d.]+", text) for text in extra):
             cause = "it has more cells than the header; quote any cell that holds the separator"
             raise columns.fault(row, None, cause)
         if unit := columns.text(row, "unit").lower():
             columns.check_unit(row, "unit", UNITS.get(unit, unit))
         if columns.text(row, "quantity") and columns.number(row, "quantity") != 1:
-            cause = "give each part its own row, or one part's factor under Sensitivity"
-            raise columns.fault(row, "quantity", cause)
+            cause = "give each part its own row; or, if they all have the same size"
+            raise columns.fault(row, "quantity", cause, columns.as_role("sensitivity", "quantity"))
         sizes = sizes_of(columns, row, self.general)
         name = next(iter(columns.labels(row)), columns.text(row, "symbol") or f"row {row.number}")
         factor, law = self._sensitivity(row, sizes.sign), self._law(row)
@@ -78,19 +101,37 @@ class Parts:
     def _sensitivity(self, row: Row, sign: int) -> float:
         columns = self.columns
         if self.has_formula:
-            return sign
+            return -1 if row.number in self._subtracted else sign
         factor = columns.number(row, "sensitivity") if columns.text(row, "sensitivity") else 1.0
-        direction = columns.direction(row)
+        if row.number in self._subtracted:
+            return -abs(factor)
+        direction = self._direction(row)
         if self._signs_repeat and direction < 0:
             cause = "its minus signs repeat those of another column, and were counted once"
             columns.note(columns.header.first, "direction", cause)
             direction = 1
         if (sign < 0) + (factor < 0) + (direction < 0) > 1:
             role = "direction" if direction < 0 else "sensitivity"
-            heading = columns.header.name_of(columns.positions[role])
-            cause = "two minus signs in the row may mean one direction or cancel; keep just one"
-            raise columns.fault(row, role, f"{cause}, or use {cure('ignore', heading)}")
+            cause = "two minus signs in the row may mean one direction or cancel"
+            raise columns.fault(row, role, cause, columns.as_role("ignore", role))
         return sign * factor * direction
+
+    def _direction(self, row: Row) -> int:
+        """Where the user has said which rows subtract, one other word, or a blank, adds."""
+        columns, text = self.columns, self.columns.text(row, "direction")
+        if sign := sign_of(text) if columns.has("direction") else 1:
+            return sign
+        if self._subtracted and self._other_word in ("", folded(text)):
+            self._other_word = folded(text)
+            return 1
+        if not text:
+            cures = [Cure("subtract", [str(row.number)])]
+            raise columns.fault(row, "direction", "the cell is blank; if the row subtracts", *cures)
+        # The first row of a stack adds, as a rule.
+        cells = columns.cells(columns.roles.index("direction"), columns.body)
+        word = [word for word in dict.fromkeys(cells) if word and not sign_of(word)][-1]
+        cause = f"{text[:40]!r} is no direction that is known; if {word!r} subtracts"
+        raise columns.fault(row, "direction", cause, Cure("subtract", [word]))
 
     def _law(self, row: Row) -> str:
         text = self.columns.text(row, "distribution") or "normal"
@@ -132,7 +173,6 @@ class Parts:
                     )
             return 1.0
         if len(stated) == 2 and not shows(columns.text(row, "cpk"), stated["sigma"]):
-            heading = columns.header.name_of(columns.positions["sigma"])
-            cause = f"it is not 3 times the Cpk; correct one, or use {cure('ignore', heading)}"
-            raise columns.fault(row, "sigma", cause)
+            cure = columns.as_role("ignore", "sigma")
+            raise columns.fault(row, "sigma", "it is not 3 times the Cpk", cure)
         return next(iter(stated.values()), 1.0)

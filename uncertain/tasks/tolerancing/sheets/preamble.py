@@ -5,7 +5,7 @@ import re
 from ....formats.formulas import Formula
 from ....formats.tables.table import Row
 from .callouts import is_standard
-from .columns import Columns
+from .columns import Lengths
 from .labels import Label, label_of
 from .statements import is_value, small_header, statements_in
 from .words import UNITS
@@ -17,13 +17,13 @@ _ALL_IN = re.compile(r"(?i)(?:dimensions|maße|cotes|cotas|medidas) (?:are )?[ie
 class Preamble:
     """`rows` gives what each of these rows was taken for."""
 
-    def __init__(self, columns: Columns) -> None:
+    def __init__(self, columns: Lengths) -> None:
         self.columns = columns
         self.rows: dict[int, str] = {}
         self.general: str | None = None
         self.formula: Formula | None = None
         self.formula_row: Row | None = None
-        self._symbols = {name for row in columns.body for name in self.names(row)}
+        self._symbols = {name for row in columns.body for name in columns.symbols(row)}
         negative = any(columns.text(row, "nominal").startswith("-") for row in columns.body)
         self._is_signed = (negative or columns.has("direction")) and not columns.has("symbol")
         for row in [*columns.above, *columns.body]:
@@ -31,13 +31,8 @@ class Preamble:
         titles = (row for row in columns.above if row.number not in self.rows)
         self.title = next(filter(None, map(_title, titles)), None)
 
-    def names(self, row: Row) -> list[str]:
-        """What a formula may call the row's dimension."""
-        symbol = self.columns.text(row, "symbol")
-        return [symbol] if symbol else [t.replace(" ", "_") for t in self.columns.labels(row)]
-
     def _read(self, row: Row, apart: bool) -> None:
-        first, *rest = [text for text in row.texts() if text] or [""]
+        first, *rest = row.filled() or [""]
         if (split := re.fullmatch(r"([^:=]+?) ?[:=] ?(.+)", first)) and not any(
             map(is_value, rest)
         ):
@@ -119,7 +114,7 @@ def _unit(label: Label, rest: list[str], whole: str) -> str | None:
 
 
 def _title(row: Row) -> str | None:
-    first, *rest = [text for text in row.texts() if text]
+    first, *rest = row.filled()
     if rest and re.fullmatch(r"(?i)(title|titel|titre|título|标题):?", first):
         return rest[0]
     label = label_of(first.partition(":")[0])

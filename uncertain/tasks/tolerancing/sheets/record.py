@@ -1,10 +1,12 @@
 """What was read from a sheet. Each input holds the record, so it goes wherever they go."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 from ....base import Storable, pickled_as
+from ....formats.tables.account import Account
 from ....graph import Node, flatten, unnamed
 
 
@@ -40,11 +42,18 @@ class Sheet(Storable, stored_as="sheet"):
     upper: float | None
     notes: list[str]
     closing: str
+    assumed: Sequence[str] = ()  # defaults, since older files lack these
+    sha256: str = ""
 
     def __post_init__(self) -> None:
         # An archive gives lists for tuples.
         self.dimensions = [Dimension(*fields) for fields in self.dimensions]
+        self.assumed = list(self.assumed)
         self.skipped = [(row, reason) for row, reason in self.skipped]
+
+    @property
+    def account(self) -> Account:
+        return Account(self.where, self.sha256, self.assumed, self.skipped, self.unused_columns)
 
     def __repr__(self) -> str:
         return f"<{len(self.dimensions)} dimensions from {self.where}>"

@@ -5,9 +5,8 @@ import re
 from ....formats.tables.cells import readings
 from ....formats.tables.table import Row
 from .callouts import split_callout
-from .columns import Columns
+from .columns import Lengths
 from .labels import Label, label_of
-from .locating import SECOND_HEADER
 from .parts import Parts
 from .preamble import Preamble
 from .record import Dimension
@@ -18,27 +17,24 @@ _FIGURES = "a total or a goal"
 
 
 class Rows:
-    def __init__(self, columns: Columns, preamble: Preamble) -> None:
+    def __init__(self, columns: Lengths, preamble: Preamble, subtract: list[str]) -> None:
         self.columns, self.preamble = columns, preamble
-        self.parts = Parts(columns, preamble.general, preamble.formula is not None)
+        self.parts = Parts(preamble, subtract)
         self.dimensions: list[Dimension] = []
         self.statements: list[Statement] = []
-        self.skipped: list[tuple[int, str]] = []
         self._after_total = False
         self._sizeless: list[Row] = []
-        self._roles = {p: _statement_role(columns, p) for p in range(len(columns.role_of))}
+        self._roles = {p: _statement_role(columns, p) for p in range(len(columns.roles))}
         self._read_apart(columns.above, "above the header")
+        self._read_apart(columns.beside, "beside the table")
         end = next((i for i, row in enumerate(columns.body) if small_header(row)), None)
         for row in columns.body[:end]:
             if reason := self._read(row):
-                self._skip(row, reason)
+                columns.leave_out(row, reason)
         if end is not None:
             self._read_results(columns.body[end:])
         self._check_first()
         self._check_last()
-
-    def _skip(self, row: Row, reason: str) -> None:
-        self.skipped.append((row.number, f"{reason}: {', '.join(filter(None, row.texts()))[:60]}"))
 
     def _read_apart(self, rows: list[Row], reason: str) -> None:
         """Rows to which the header does not apply."""
@@ -52,13 +48,14 @@ class Rows:
             elif row.number not in self.preamble.rows:
                 self.statements += statements_in(row, roles, heading)
             previous = row.number
-            self._skip(row, reason)
+            self.columns.leave_out(row, reason)
 
     def _read_results(self, rows: list[Row]) -> None:
         before = len(self.statements)
         self._read_apart(rows, "below the stack")
         if not all(each.label.may_be_no_part for each in self.statements[before:]):
-            raise self.columns.fault(rows[0], None, SECOND_HEADER)
+            cure = self.columns.up_to(rows[0])
+            raise self.columns.fault(rows[0], None, "a second header starts here", cure)
 
     def _read(self, row: Row) -> str | None:
         """Why the row is no dimension, if it is none."""
@@ -85,17 +82,31 @@ class Rows:
             self._state(row)
             self._after_total |= bool(self.dimensions) and label.has("total")
             return _FIGURES
-        if self._after_total and sum(map(bool, texts)) < 2 and not any(map(split_callout, texts)):
+        is_apart = bool(self.dimensions) and columns.follows_a_gap(row, self.dimensions[-1].row)
+        if (self._after_total or is_apart) and self._lacks_a_size(row, texts):
             self._state(row)
-            return "below the total"
+            return "below the total" if self._after_total else "apart from the table"
         if not self.parts.is_included(row):
             columns.note(row, None, f"{label.text!r} is marked as not included, and was left out")
             return "not included"
         if self._after_total:
-            cause = "it follows the total; move it above if it is a dimension, or delete it"
-            raise columns.fault(row, None, cause)
+            cause = "it follows the total; move it above if it is a dimension, or else"
+            raise columns.fault(row, None, cause, columns.up_to(row))
         self._add(row)
         return None
+
+    def _lacks_a_size(self, row: Row, texts: list[str]) -> bool:
+        """Whether it has one figure, where a part has two."""
+        is_whole = any(map(split_callout, texts))
+        if self._after_total:
+            return sum(map(bool, texts)) < 2 and not is_whole
+        has_two = len(self.columns.having(*SIZES)) > 1 and not self.preamble.general
+        return (
+            has_two
+            and sum(map(bool, texts)) < 2
+            and not is_whole
+            and not self.columns.is_directed(row)
+        )
 
     def _add(self, row: Row) -> None:
         self.dimensions.append(dimension := self.parts.dimension(row))
@@ -108,8 +119,7 @@ class Rows:
         self._sizeless = []
 
     def _note_sizeless(self, row: Row) -> None:
-        where = f"{self.columns.table.where}, row {row.number}"
-        self.columns.notes.append(f"{where} has a name but no sizes, and was skipped")
+        self.columns.note(row, None, "it has a name but no sizes, and was skipped")
 
     def _label(self, row: Row) -> Label:
         texts = self.columns.labels(row) or [t for t in row.texts() if t and not is_value(t)]
@@ -119,8 +129,11 @@ class Rows:
     def _state(self, row: Row) -> list[Statement]:
         roles = {p: role for p, role in self._roles.items() if role}
         if self.columns.is_directed(row):
-            roles[self.columns.positions["direction"]] = "ignore"
+            roles[self.columns.roles.index("direction")] = "ignore"
         stated = statements_in(row, roles, heading="Total")
+        if not stated:  # a total may stand under a column that the sheet has worked out
+            known = {p: role for p, role in roles.items() if self.columns.roles[p]}
+            stated = statements_in(row, known, heading="Total")
         self.statements += stated
         return stated
 
@@ -128,13 +141,15 @@ class Rows:
         """By its label alone; or, for a label that a part might have too, by its figures."""
         columns, above = self.columns, self.dimensions
         directed, required = columns.is_directed(row), label.has("requirement")
+        if row.is_computed and above and not directed:
+            return True
         if label.is_no_part and (not directed or required):
             return True
-        unnamed = bool(columns.name_columns) and not columns.labels(row)
+        unnamed = bool(columns.names) and not columns.labels(row)
         if not (label.may_be_no_part or unnamed):
             return False
         if formula := self.preamble.formula:
-            return not set(self.preamble.names(row)) & set(formula.symbols)
+            return not set(columns.symbols(row)) & set(formula.symbols)
         telling = label.has("total", "worst", "rss", "requirement", "target", "limit")
         if not (directed or self._could_be_a_part(row)) and (
             telling or label.pure and label.topics
@@ -201,7 +216,7 @@ class Rows:
                 else:
                     self.dimensions = rest
                     self._state(row)
-                    self._skip(row, _FIGURES)
+                    self.columns.leave_out(row, _FIGURES)
 
     def _check_last(self) -> None:
         """A total may have a label that we do not know; and a part may lack its sizes."""
@@ -231,9 +246,9 @@ class Rows:
             self._doubt(row, last.name, "equals the sum of the rows above")
 
 
-def _statement_role(columns: Columns, position: int) -> str | None:
+def _statement_role(columns: Lengths, position: int) -> str | None:
     """A total's figures under Cpk or Contribution are not sizes."""
-    role = columns.role_of[position]
+    role = columns.roles[position]
     if role in ("nominal", "min", "max", *DEVIATIONS):
         return role
     spare = not columns.header.titles[position] or role in ("direction", "symbol", "distribution")

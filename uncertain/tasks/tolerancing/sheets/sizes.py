@@ -4,11 +4,12 @@ import re
 from functools import partial
 from typing import NamedTuple
 
+from ....formats.tables.header_rows import has_number
+from ....formats.tables.refusals import Cure
 from ....formats.tables.table import Row
 from . import callouts
 from .callouts import Pair
-from .columns import Columns
-from .locating import cure
+from .columns import Lengths
 from .words import DEVIATIONS
 
 
@@ -21,7 +22,7 @@ class Sizes(NamedTuple):
     sign: int
 
 
-def sizes_of(columns: Columns, row: Row, general: str | None = None) -> Sizes:
+def sizes_of(columns: Lengths, row: Row, general: str | None = None) -> Sizes:
     """`general` is the sheet's tolerance for rows that give none."""
     text, read = columns.text(row, "nominal"), partial(columns.number, row, "nominal")
     toleranced = any(columns.text(row, role) for role in DEVIATIONS)
@@ -38,12 +39,12 @@ def sizes_of(columns: Columns, row: Row, general: str | None = None) -> Sizes:
         by_limits = limited or not (general or any(map(columns.has, DEVIATIONS)))
         if by_limits or not columns.has("nominal"):
             return _from_limits(columns, row, _limits(columns, row), read(None) if text else None)
-    if not columns.has("nominal"):
+    if not columns.has("nominal") and columns.has("min"):
         return _from_limits(columns, row, _limits(columns, row), None)
     if not callout and text[:1] != "=" and re.search(r"\d ?[-+/] ?[\d.]", text):
         cause = f"{text[:40]!r} is no size; write 25, 25 ±0.1, 25 +0/-0.1 or 24.9-25.0"
         raise columns.fault(row, "nominal", cause)
-    signed = read(size)
+    signed = read(size) if columns.has("nominal") else 0.0
     nominal, sign = abs(signed), -1 if signed < 0 or text.startswith("-") else 1
     stated = {}
     if toleranced:
@@ -74,7 +75,7 @@ def _agree(one: Pair, other: Pair, nominal: float) -> bool:
     return gap <= 0.02 * (one[1] - one[0]) + 1e-9 * nominal
 
 
-def _check_fit(columns: Columns, row: Row, nominal: float, deviations: Pair) -> None:
+def _check_fit(columns: Lengths, row: Row, nominal: float, deviations: Pair) -> None:
     fit = columns.text(row, "fit")
     try:
         agrees = _agree(deviations, _callout(columns, row, "fit", fit, nominal), nominal)
@@ -84,7 +85,7 @@ def _check_fit(columns: Columns, row: Row, nominal: float, deviations: Pair) -> 
         columns.note(row, "fit", f"{fit!r} does not give the row's own limits, which were used")
 
 
-def _callout(columns: Columns, row: Row, role: str, text: str, nominal: float) -> Pair:
+def _callout(columns: Lengths, row: Row, role: str, text: str, nominal: float) -> Pair:
     read = partial(columns.number, row, role)
     if not callouts.is_standard(text):
         if both := callouts.both_deviations(text, read):
@@ -100,31 +101,32 @@ def _callout(columns: Columns, row: Row, role: str, text: str, nominal: float) -
         raise columns.fault(row, role, str(error)) from None
 
 
-def _limits(columns: Columns, row: Row) -> Pair:
+def _limits(columns: Lengths, row: Row) -> Pair:
     low, high = sorted(columns.number(row, role) for role in ("min", "max"))
     return low, high
 
 
-def _from_limits(columns: Columns, row: Row, limits: Pair, stated: float | None) -> Sizes:
+def _from_limits(columns: Lengths, row: Row, limits: Pair, stated: float | None) -> Sizes:
     low, high = limits
     nominal = (low + high) / 2 if stated is None else stated
     sign = -1 if nominal < 0 and (high < 0 or stated is not None) else 1
     if sign < 0:
         nominal, (low, high) = -nominal, (-high, -low) if low + high < 0 else (low, high)
     if not low <= nominal <= high and abs((low + high) / 2 - nominal) > abs(nominal) / 2 > 0:
-        remedy = "head deviations Lower Tolerance and Upper Tolerance, or give the roles 'lower' "
-        remedy += "and 'upper' with columns= or --column"
-        raise columns.fault(row, "min", f"Min and Max are far from the nominal; {remedy}")
+        cause = "Min and Max are far from the nominal; if they are deviations"
+        cure = Cure("columns", {"lower": columns.title("min"), "upper": columns.title("max")})
+        raise columns.fault(row, "min", cause, cure)
     return Sizes(nominal, low, high, sign)
 
 
-def _deviations(columns: Columns, row: Row, nominal: float) -> Pair:
+def _deviations(columns: Lengths, row: Row, nominal: float) -> Pair:
     """The limits less the nominal."""
     up = next(filter(columns.has, ("plus", "upper")), "")
     down = next(filter(columns.has, ("minus", "lower")), "")
     if not up and not columns.has("tolerance"):
-        cause = "it has no tolerance, and there is no Tolerance column; write 40 ±0.1, or use "
-        raise columns.fault(row, "nominal", cause + cure("tolerance"))
+        others = [p for p in columns.having(None) if has_number(columns.cells(p, [row])[0])]
+        cures = [columns.as_role("tolerance", p) for p in others]
+        raise columns.fault(row, "nominal", "it has no tolerance, as 40 ±0.1 has", *cures)
     if not (columns.text(row, up) or columns.text(row, down)) and columns.has("tolerance"):
         return _in_one_column(columns, row, nominal)
     below, above = _in_two_columns(columns, row, up, down)
@@ -136,11 +138,11 @@ def _deviations(columns: Columns, row: Row, nominal: float) -> Pair:
     return below, above
 
 
-def _both(columns: Columns, row: Row, role: str) -> Pair | None:
+def _both(columns: Lengths, row: Row, role: str) -> Pair | None:
     return callouts.both_deviations(columns.text(row, role), partial(columns.number, row, role))
 
 
-def _in_one_column(columns: Columns, row: Row, nominal: float) -> Pair:
+def _in_one_column(columns: Lengths, row: Row, nominal: float) -> Pair:
     text = columns.text(row, "tolerance")
     if callouts.is_standard(text):
         return _callout(columns, row, "tolerance", text, nominal)
@@ -152,7 +154,7 @@ def _in_one_column(columns: Columns, row: Row, nominal: float) -> Pair:
     return -size, size
 
 
-def _in_two_columns(columns: Columns, row: Row, up: str, down: str) -> Pair:
+def _in_two_columns(columns: Lengths, row: Row, up: str, down: str) -> Pair:
     ups, downs = _both(columns, row, up), _both(columns, row, down)
     if ups and not columns.text(row, down):
         return ups
@@ -165,13 +167,13 @@ def _in_two_columns(columns: Columns, row: Row, up: str, down: str) -> Pair:
         if down == "minus" and above >= 0 and not (signed and below < above):
             below = -below
         elif down == "minus" or not signed or below >= above:
-            heading = columns.header.name_of(columns.positions[down])
-            remedy = (
-                f"give it a sign (-0.1 or +0.1), or for magnitudes use {cure('minus', heading)}"
-            )
-            cause = f"{below:g} could be a magnitude or a deviation above the nominal"
-            if not (columns.is_chosen("lower") and below <= above):
-                raise columns.fault(row, down, f"{cause}; {remedy}")
+            is_told = down == "lower" and columns.is_chosen(columns.roles.index(down))
+            if not (is_told and below <= above):
+                cause = f"{below:g} could be a magnitude or a deviation above the nominal"
+                cures = [columns.as_role(role, down) for role in ("minus", "lower")]
+                raise columns.fault(
+                    row, down, f"{cause}; give it a sign, or for magnitudes", *cures
+                )
     if below > above:
         raise columns.fault(row, down, "the lower limit lies above the upper one; check the signs")
     return below, above

@@ -5,16 +5,14 @@ import re
 
 from ....formats.tables.cells import readings
 from ....formats.tables.evidence import Content, content_of, shows
-from ....formats.tables.header_rows import letter_of, padded
 from ....formats.tables.table import Row
 from ....formats.tables.vocabulary import folded
 from ..dimensions import law_named
 from .callouts import split_callout
-from .columns import Columns
-from .locating import cure
+from .columns import Lengths
 from .record import Dimension
 from .statements import is_value
-from .words import LAWS, sign_of
+from .words import LAWS, ROLES, sign_of
 
 _LEFT_OUT = re.compile(
     r"(?i)\b(obsolete|deleted|removed|excluded?|ignored?|not (used|included|in stack)|do not use|"
@@ -36,16 +34,16 @@ _SETTING = re.compile(
 )
 
 
-def check_remarks(columns: Columns, rows: list[Row]) -> None:
+def check_remarks(columns: Lengths, rows: list[Row]) -> None:
     """Lines of words outside the stack may say something of all its parts."""
     for row in rows:
-        cells = list(filter(None, row.texts()))
+        cells = row.filled()
         if len(cells) == 1 and _SETTING.search(cells[0]):
             cause = "was not applied; give it in a column, as Sigma level, Distribution or Unit"
             columns.note(row, None, f"{cells[0][:60]!r} {cause}")
 
 
-def _check_words(columns: Columns, row: Row, d: Dimension, text: str, directed: bool) -> None:
+def _check_words(columns: Lengths, row: Row, d: Dimension, text: str, directed: bool) -> None:
     """A name or a remark may say more than the row's numbers do."""
     marked = f"though it is marked {text[:40]!r}"
     if not directed and d.sensitivity > 0 and not d.symbol and _SUBTRACTED.search(text):
@@ -54,37 +52,32 @@ def _check_words(columns: Columns, row: Row, d: Dimension, text: str, directed: 
         columns.note(row, None, f"{d.name!r} was counted once, {marked}; give each part a row")
 
 
-def unused_columns(columns: Columns, dimensions: list[Dimension]) -> list[str]:
-    """Their headings. Each that could matter is also noted."""
+def note_unused_columns(columns: Lengths, dimensions: list[Dimension]) -> None:
+    """Each is listed, and one that could matter is also a note."""
     header, by_number = columns.header, {row.number: row for row in columns.body}
-    rows = [padded(by_number[d.row], len(header.titles)) for d in dimensions]
-    used, unused = set(columns.positions.values()), []
     _check_sensitivities(columns, dimensions)
-    for p, (title, role) in enumerate(zip(header.titles, columns.role_of)):
-        cells = [row[p] for row in rows]
-        if p in used and p in columns.table.hidden_columns and any(cells):
-            columns.note(header.first, role, "it is hidden, and was used; show it or delete it")
-        for d, text in zip(dimensions, cells if p in columns.name_columns[:1] else ()):
+    for p, role in enumerate(columns.roles):
+        cells = columns.cells(p, [by_number[d.row] for d in dimensions])
+        is_used = role in (*ROLES[1:-1], "subtracted")
+        if is_used and p in columns.table.hidden_columns and any(cells):
+            columns.note(header.first, p, "it is hidden, and was used; show it or delete it")
+        for d, text in zip(dimensions, cells if p in columns.names[:1] else ()):
             _check_words(columns, by_number[d.row], d, text, directed=False)
-        if p in used or p in columns.name_columns[:1]:
+        if is_used or p in columns.names[:1]:
             continue
-        if p not in columns.name_columns and (title or any(cells)):
-            unused.append(title or letter_of(p))
-        if role in ("ignore", "displaced"):
+        if p not in columns.names and (header.titles[p] or any(cells)):
+            columns.unused.append(header.titles[p] or header.letters[p])
+        if role == "ignore":
             continue
-        if held := _what_matters(cells, "name" if p in columns.name_columns else role, dimensions):
-            name = header.name_of(p)
-            remedy = (
-                f"give its role, as in {cure('direction' if held == 'signs' else 'ROLE', name)}"
-            )
-            cause = f"it holds {held} but was not used; {remedy}, or the role 'ignore'"
-            columns.notes.append(str(columns.table.fault(header.first, name, cause)))
+        if held := _what_matters(cells, "name" if p in columns.names else role, dimensions):
+            cure = columns.as_role("direction" if held == "signs" else "ROLE", p)
+            cause = f"it holds {held} but was not used; give its role, as in {cure}"
+            columns.note(header.first, p, f"{cause}, or the role 'ignore'")
         for d, text in zip(dimensions, cells):
             _check_words(columns, by_number[d.row], d, text, bool(held))
             if _LEFT_OUT.search(text):
                 cause = f"{d.name!r} was counted, though it is marked {text[:40]!r}"
                 columns.note(by_number[d.row], None, f"{cause}; delete it if it does not belong")
-    return unused
 
 
 def _what_matters(cells: list[str], role: str | None, dimensions: list[Dimension]) -> str | None:
@@ -148,9 +141,9 @@ def _derived(d: Dimension) -> list[float]:
     return [*spreads, *sizes, *signed, *sorted(signed[2:])]
 
 
-def _check_sensitivities(columns: Columns, dimensions: list[Dimension]) -> None:
+def _check_sensitivities(columns: Lengths, dimensions: list[Dimension]) -> None:
     """Some programs head each part's share of the variation "Sensitivity"."""
-    if not columns.has("sensitivity") or columns.is_chosen("sensitivity") or len(dimensions) < 2:
+    if all(map(columns.is_chosen, columns.having("sensitivity"))) or len(dimensions) < 2:
         return
     factors, widths = [abs(d.sensitivity) for d in dimensions], [d.high - d.low for d in dimensions]
     shares = [*_shares(widths), *_shares([width * width for width in widths])]
@@ -158,8 +151,6 @@ def _check_sensitivities(columns: Columns, dimensions: list[Dimension]) -> None:
         all(abs(f - s) <= 0.01 * sum(each) for f, s in zip(factors, each)) for each in shares
     )
     if matched and (len(set(factors)) > 1 or sum(factors) > 50):
-        name = columns.header.name_of(columns.positions["sensitivity"])
-        cause = f"it holds each part's share, which is no factor; use {cure('ignore', name)}"
-        raise columns.fault(
-            columns.header.first, "sensitivity", f"{cause}, or the role 'sensitivity'"
-        )
+        cause = "it holds each part's share, unless you give it the role 'sensitivity'"
+        cure = columns.as_role("ignore", "sensitivity")
+        raise columns.fault(columns.header.first, "sensitivity", cause, cure)

@@ -1,0 +1,195 @@
+"""Several measuring points on one sheet: side by side, named in a column, or in blocks."""
+
+import copy
+import re
+
+from ....formats import distinct
+from ....formats.tables.table import Row
+from .columns import Figures
+from .roles import name_by_roles
+from .rows import Line
+from .totals import totals_in
+from .words import AMOUNTS, NUMERIC, POINT
+
+_AMOUNT = re.compile(r"(?<![\w.,])[-+]?\d[\d.,]* ?[^\s()\[\]]*")
+Groups = dict[str, list[Row]]
+
+
+def points_of(columns: Figures) -> dict[str, Figures]:
+    """The table of each, by its name. A sheet of one has the name ""."""
+    return _side_by_side(columns) or _by_column(columns) or _in_blocks(columns) or {"": columns}
+
+
+def _part(columns: Figures, body: list[Row], ignored: list[int]) -> Figures:
+    part = copy.copy(columns)
+    part.roles = ["ignore" if p in ignored else role for p, role in enumerate(columns.roles)]
+    part.body = []
+    for row in body:
+        cells = ["" if p in ignored else cell for p, cell in enumerate(row.cells)]
+        is_for_all = _gives_coverage(columns, row) and len(columns.figures(row)) == 1
+        part.body.append(row if is_for_all else row._replace(cells=cells))
+    part.body = list(filter(Row.filled, part.body))
+    part.notes, part.skipped = [*columns.notes], [*columns.skipped]
+    part.assumed, part.unused = [*columns.assumed], []
+    name_by_roles(part)
+    return part
+
+
+def _gives_coverage(columns: Figures, row: Row) -> bool:
+    kinds = {total.kind for total in totals_in(columns, row, pure=columns.labels(row) != ["k"])}
+    return bool(kinds) and kinds <= {"k", "level"}
+
+
+def _are_numbered(names: list[str]) -> bool:
+    """Whether each has a number of its own, as "10 V" and "100 V" do."""
+    numbers = {tuple(re.findall(r"-?\d+", name)) for name in names}
+    return len(numbers - {()}) == len(names) > 1
+
+
+def _side_by_side(columns: Figures) -> dict[str, Figures]:
+    """A role repeats, and the points are named in the headings, or just below or above them."""
+    roles, titles = list(columns.roles), columns.header.titles
+    for p in range(1, len(roles)):
+        if roles[p] is None and not titles[p] and any(columns.cells(p, columns.body)):
+            roles[p] = roles[p - 1] if roles[p - 1] in AMOUNTS else None
+    if not set(roles) & set(AMOUNTS):  # the headings may be only the points
+        kind = "size" if columns.having("divisor", "distribution") else "standard"
+        roles = [
+            role or (kind if re.match(r"[-+]?\d", t) else None) for role, t in zip(roles, titles)
+        ]
+    repeated = [[p for p, each in enumerate(roles) if each == role] for role in set(roles)]
+    count = max((len(each) for each in repeated if roles[each[0]] in AMOUNTS), default=0)
+    own = [each for each in repeated if len(each) == count > 1 and roles[each[0]] in NUMERIC]
+    places = [sorted(each) for each in zip(*own)]
+    under = [row for row in columns.body[:1] if all(map(POINT.match, columns.labels(row)))]
+    for row in [Row(0, [*titles]), *under, *columns.above[-1:]]:
+        names = [
+            next(filter(None, [row.padded(len(roles))[p] for p in each]), "") for each in places
+        ]
+        if _are_numbered(names):
+            columns.roles[:] = roles
+            if not row.number:  # a point's unit is not that of the uncertainties
+                names = [found[0] if (found := _AMOUNT.search(name)) else name for name in names]
+                titles[:] = [_AMOUNT.sub("", title) for title in titles]
+            titles[:] = [title or titles[roles.index(role)] for title, role in zip(titles, roles)]
+            body, every = [r for r in columns.body if r is not row], sum(places, [])
+            columns.above = [r for r in columns.above if r is not row]
+            others = [[p for p in every if p not in each] for each in places]
+            return {name: _part(columns, body, ignored) for name, ignored in zip(names, others)}
+    return {}
+
+
+def _by_column(columns: Figures) -> dict[str, Figures]:
+    """A blank repeats the point above it."""
+    kinds = ("point",) if columns.has("point") else (None, "label", "name", "remark", "estimate")
+    for p in columns.having(*kinds):
+        groups: Groups = {}
+        point = ""
+        for row, text in zip(columns.body, columns.cells(p, columns.body)):
+            is_total = bool(totals_in(columns, row._replace(cells=row.cells[p:]), pure=True))
+            point = point if is_total or not text else text
+            kept = (
+                row if is_total else row._replace(cells=[*row.cells[:p], "", *row.cells[p + 1 :]])
+            )
+            groups.setdefault(point, []).append(kept)
+        common = groups.pop("", [])
+        if columns.has("point") or (set(columns.names) - {p} and _are_points(columns, groups)):
+            columns.roles[p] = "point"
+            return _parts(columns, {name: common + rows for name, rows in groups.items()})
+    return {}
+
+
+def _in_blocks(columns: Figures) -> dict[str, Figures]:
+    """A block ends with its total, or where the names begin again."""
+    blocks: list[list[Row]] = [[]]
+    waiting: list[Row] = []  # since the last input or total
+    seen: list[str] = []
+    is_closed = False
+    for row in columns.body:
+        if totals := totals_in(columns, row, pure=True):
+            is_closed |= bool(seen) and totals[0].kind in ("combined", "expanded")
+        elif not _is_input(columns, row):
+            waiting.append(row)
+            continue
+        else:
+            name = _name(columns, row)
+            is_again = name in (seen if waiting else seen[:1])
+            if is_again or (is_closed and waiting):
+                blocks.append([])
+                seen, is_closed = [], False
+            seen.append(name)
+        blocks[-1] += [*waiting, row]
+        waiting = []
+    blocks[-1] += waiting
+    names = [_heading(columns, block, [] if n else columns.above) for n, block in enumerate(blocks)]
+    known = [name or f"block {n}" for n, name in enumerate(names, 1)]
+    if not _are_points(columns, dict(zip(distinct(known), blocks)), _are_numbered(names)):
+        return {}
+    tables = [[row for row in block if not _heads(columns, row)] for block in blocks]
+    return _parts(columns, dict(zip(distinct(known), tables)))
+
+
+def _heads(columns: Figures, row: Row) -> bool:
+    return bool(POINT.match(row.filled()[0])) or columns.locator.is_header(row.texts())
+
+
+def _heading(columns: Figures, block: list[Row], above: list[Row]) -> str:
+    """The nearest line before its first input, if possible one with a number."""
+    start = next((i for i, row in enumerate(block) if _is_input(columns, row)), 0)
+    rows = [row for row in above + block[:start] if not columns.locator.is_header(row.texts())]
+    texts = [" ".join(row.filled()) for row in rows]
+    best = max(
+        texts[::-1], key=lambda t: (bool(POINT.match(t)), any(map(str.isdigit, t))), default=""
+    )
+    label = POINT.match(best)
+    return (
+        best[label.end() :].strip(" :=")
+        if label and not best[label.end() :].strip().isdigit()
+        else best
+    )
+
+
+def _is_input(columns: Figures, row: Row) -> bool:
+    is_sized = any(role in (*AMOUNTS, None) for role, _ in columns.figures(row))
+    return is_sized and not _heads(columns, row) and not totals_in(columns, row, pure=True)
+
+
+def _name(columns: Figures, row: Row) -> str:
+    return " ".join(columns.labels(row)).casefold()
+
+
+def _are_points(columns: Figures, groups: Groups, are_numbered: bool | None = None) -> bool:
+    """Groups with totals of their own are; and so are those that list the same inputs again.
+
+    But they may be parts of one budget, as a reference and a unit under test are.
+    """
+    inputs = [[row for row in rows if _is_input(columns, row)] for rows in groups.values()]
+    if len(inputs) < 2 or min(map(len, inputs)) < 2:
+        return False
+    totals = [
+        [Line(columns, row) for row in rows if totals_in(columns, row, pure=True)]
+        for rows in groups.values()
+    ]
+    every = [Line(columns, row) for rows in inputs for row in rows]
+    if not all(totals) and any(total.is_total_of(every) for total in totals[-1]):
+        return False
+    first, *others = [{_name(columns, row) for row in rows} - {""} for rows in inputs]
+    repeats = all(2 * len(first & other) >= min(len(first), len(other)) > 0 for other in others)
+    is_same = len(first) > 1 and all(other == first for other in others)
+    numbered = _are_numbered(list(groups)) if are_numbered is None else are_numbered
+    are_closed = all(
+        any(total.is_total_of([Line(columns, r) for r in rows]) for total in own)
+        for own, rows in zip(totals, inputs)
+    )
+    return (repeats and (numbered or is_same)) or (
+        are_closed and (repeats or are_numbered is not None)
+    )
+
+
+def _parts(columns: Figures, groups: Groups) -> dict[str, Figures]:
+    """A coverage factor at the end of the sheet is that of all."""
+    *others, last = groups.values()
+    for rows in others:
+        if not any(_gives_coverage(columns, row) for row in rows):
+            rows += [row for row in last if _gives_coverage(columns, row)]
+    return {name: _part(columns, rows, []) for name, rows in groups.items()}
