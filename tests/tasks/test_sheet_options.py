@@ -84,6 +84,8 @@ TWO = "Source,u\na,0.3\nb,0.4\n"
         "No,Source,Comment,u\n1,a,combined with drift,0.3\n2,b,total over a year,0.4\n",
         "Source,Value,Divisor\na,0.6,2\nb,0.8,2\n\nTemperature,23\nHumidity,45\n",
         TWO + "\nTemperature,23\n",
+        "Source,u,Last year\na,0.3,0.6\nb,0.4,0.8\nCombined,0.5,1.0\n",
+        "Side,Source,u\nReference,a,0.1\nReference,b,0.2\nDUT,a,0.2\nDUT,b,0.4\n",
         "Source,u,,,\na,0.3,,Combined,0.5\nb,0.4,,Humidity,45\n",
         "Source,Scale,Drift\nValue,0.6,0.8\nDivisor,2,2\n",
     ],
@@ -97,6 +99,8 @@ def test_the_arithmetic_and_the_place_say_what_a_number_is(text, run):
     [
         ("Budget (k = 3)\nHumidity: 90 %\n" + TWO, [], 3),
         ("Humidity: 90 %\n" + TWO, [], 1.959964),
+        ("Spring constant k = 2 N/mm\n" + TWO, [], 1.959964),
+        (TWO + "Expanded uncertainty k=3,1.5\n", [], 3),
         (TWO + "Erweiterungsfaktor,2\n", [], 2),
         (TWO + "Expanded uncertainty,1.0\n", [], 2),
         (TWO + "It is stated with a coverage factor k = 3.\n", [], 3),
@@ -208,6 +212,8 @@ def test_readings(run):
     assert [each["row"] for each in found["skipped"]] == [28, 29, 30] and "apart" in err
     found, _ = run("summarize", "readings-side-table")
     assert (found["n"], found["mean"][0]) == ([5, 5], approx(2.092))
+    found, _ = run("summarize", "x,,,\n1.1,,Mean,1.2\n1.2,,SD,0.1\n1.3,,n,3\n")
+    assert (found["names"], found["n"]) == (["x"], [3])
     found, _ = run("summarize", "readings-unequal-columns")
     assert (found["n"], found["dof"], found["mean"]) == ([4, 3], [3, 2], approx([4.015, 4.01]))
     assert "--by Setpoint" in run("summarize", "readings-set-points")[1]
@@ -242,6 +248,7 @@ def test_a_long_log_reads_as_its_first_rows_do(write):
         ("stackup", "Name,Nominal,Upper Tolerance,Lower Tolerance\na,1,0.2,0.1\n"),
         ("stackup", "Name,Nominal,Tolerance,Tol\na,1,0.1,0.2\n"),
         ("budget", "budget-points-by-column"),
+        ("budget", "Source,Value,Law\na,0.6,normal (k=2)\nb,+0.2/-0.8,U-shaped\n"),
         ("budget", "a,0.3\nb,0.4\n"),
         ("budget", "Source,Value,Divisor\na,0.6,2\nb,tbd,2\n"),
         ("budget", "Source,u,dof\na,0.3,many\n"),

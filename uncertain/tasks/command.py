@@ -191,7 +191,10 @@ def _way_on(arguments: list[str], refusal: Refusal, deadline: float) -> list[str
             return trial
         except Refusal as other:
             is_new = str(other).partition(". If")[0] != str(refusal).partition(". If")[0]
-            if is_new and cure.option != "encoding" and (found := _way_on(trial, other, deadline)):
+            if cure.option != "skip":  # to drop rows would hide that the guess was wrong
+                other.cures = tuple(each for each in other.cures if each.option != "skip")
+            may_go_on = is_new and cure.option not in ("encoding", "transpose")
+            if may_go_on and (found := _way_on(trial, other, deadline)):
                 return found
         except ValueError:
             continue
@@ -205,7 +208,7 @@ def _refuse(arguments: list[str], refusal: Refusal) -> int:
     if found is None:
         return _complain(refusal)
     is_dropping = "--skip" in found[len(arguments) :]
-    offer = "To go on without that row" if is_dropping else "To go on"
+    offer = "To go on without such rows" if is_dropping else "To go on"
     return _complain(f"{refusal}. {offer}: uncertain {shlex.join(found)}")
 
 

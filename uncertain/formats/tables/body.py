@@ -105,11 +105,11 @@ class Body:
         count = statistics_at_end(table, [row.number in odd for row in last])
         remark = "left out, as a statistic of the rows above"
         if not self.table.is_cut and (apart := self._rows_apart(table)) > count:
-            count, remark = apart, "left out, as it stands apart below the readings"
+            count, remark = apart, "left out, as it stands apart; --range takes it in"
         for row in last[len(last) - count :]:
             self._leave_out(row, remark)
             odd.discard(row.number)
-        if odd:
+        if odd and self.by is None:
             self.remarks["labelled unlike the others, but counted; skip what is no reading"] = (
                 sorted(odd)
             )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .cells import readings
 from .columns import filled_counts, gaps_in
 from .header_rows import stacked
+from .statistics import names_a_statistic
 from .table import Row, Table
 from .words import SHEET_ERROR, UNIT, is_word
 
@@ -48,7 +49,9 @@ def find_headings(table: Table, above: list[Row], body: list[Row]) -> Headings:
 def _columns_used(body: list[Row]) -> tuple[int, int]:
     """As far as the first row goes, but short of a few cells that stand apart at the side."""
     counts = filled_counts(body, len(body[0].cells))
-    used = [i for i, count in enumerate(counts[: next(gaps_in(counts), None)]) if count]
+    labels = [i for i, text in enumerate(body[0].texts()) if i > 1 and names_a_statistic(text)]
+    gaps = [*gaps_in(counts), *[i for i in labels if not counts[i - 1] and any(counts[:i])]]
+    used = [i for i, count in enumerate(counts[: min(gaps, default=None)]) if count]
     return used[0], used[-1] + 1
 
 

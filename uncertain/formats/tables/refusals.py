@@ -34,5 +34,6 @@ class Refusal(ValueError):
 
     def __init__(self, message: str, *cures: Cure) -> None:
         joint = "," if "; " in message else ";"  # it may end in a condition
+        joint = "" if message.endswith((" or", " else")) else joint
         super().__init__(f"{message}{joint} use {cures[0]}" if cures else message)
         self.cures = cures

@@ -14,13 +14,17 @@ from .words import COMPUTED, STATED, SYMBOL, is_value, is_word, plain
 _MOST_ROWS = 8  # of statistics without a known label
 
 
+def names_a_statistic(text: str) -> bool:
+    return any(words.fullmatch(plain(text)) for words in (COMPUTED, STATED, SYMBOL))
+
+
 def _labels(row: Row) -> Iterator[str]:
     """A label stands before the row's numbers; that of a result may also stand after them all."""
     texts = _inside(row.texts())
     before = list(itertools.takewhile(lambda text: not is_value(text), texts))
     after = itertools.takewhile(lambda text: not is_value(text), reversed(texts[len(before) :]))
     for text in filter(is_word, before):
-        if any(words.fullmatch(plain(text)) for words in (COMPUTED, STATED, SYMBOL)):
+        if names_a_statistic(text):
             yield text
     yield from (text for text in after if COMPUTED.fullmatch(plain(text)))
 

@@ -14,7 +14,6 @@ from ...formats.tables.pipeline import each_of, tables_in, title_of
 from ...formats.tables.reader import one_of
 from ...formats.tables.refusals import Cure, Refusal
 from ...formats.tables.table import Row, Table
-from ...formats.tables.vocabulary import folded
 from ...graph import Independent, in_order, substituted
 from ...laws import NORMAL, student
 from ...quantities.array import from_node
@@ -115,18 +114,34 @@ def read_budget_sheet(
 ) -> BudgetSheet:
     locator, formula = locator_of(roles), _formula(model)
     table = one_of(tables_in(path, choices, locator, MAX_ROWS), locator.fits)
-    points, wanted = _points(table, locator), None if point is None else folded(str(point))
-    names = [name for name in points if wanted is None or name == point]
-    names = names or [name for name in points if folded(name) == wanted]
+    points = _points(table, locator)
+    names, listed = _named(list(points), point), ", ".join(map(repr, points))
     if len(names) == 1:
         return _warned(_read(points[names[0]], formula, names[0]))
     if "" in points:
         cause = f"has one budget, and no point {point!r}; leave out the point, or give the role"
         raise ValueError(f"{table.where} {cause} 'point' to the column that names them")
-    cause = f"{table.where} has a budget for each of the points {', '.join(map(repr, points))}"
+    if point is not None:
+        raise ValueError(f"{table.where} has no one point {point!r}; its points are {listed}")
     raise Refusal(
-        f"{cause}; take them all with --all, or pick one", Cure("point", next(iter(points)))
+        f"{table.where} has a budget for each of the points {listed}; if they are parts of one, "
+        "ignore the column or skip the rows that name them; else take them all with --all, or",
+        Cure("point", names[0]),
     )
+
+
+def _named(names: list[str], point: str | None) -> list[str]:
+    """Those that are called so; or else loosely so; or else that end in it."""
+    if point is None:
+        return names
+    point = str(point)
+    alike = [
+        name
+        for name in names
+        if name.casefold().replace(" ", "") == point.casefold().replace(" ", "")
+    ]
+    ending = [name for name in names if name.casefold().endswith(f" {point.casefold()}")]
+    return [point] if point in names else alike or ending
 
 
 def read_budget_sheets(

@@ -106,7 +106,7 @@ def read_stackups(
 
 
 def _read(table: Table, locator: Locator, subtract: list[str]) -> UncertainQuantity:
-    columns = Lengths(table, locator)
+    columns = Lengths(table, locator, knows_directions=bool(subtract))
     preamble = Preamble(columns)
     columns.check_headings()
     rows = Rows(columns, preamble, subtract)
@@ -124,7 +124,8 @@ def _read(table: Table, locator: Locator, subtract: list[str]) -> UncertainQuant
     closing = closing_of(preamble, dimensions, inputs)
     note_unused_columns(columns, dimensions)
     if subtract:
-        columns.assumed.append(f"{', '.join(map(repr, subtract))} subtracted, as asked")
+        negative = ", ".join(repr(d.name) for d in dimensions if d.sensitivity < 0)
+        columns.assumed.append(f"these are subtracted: {negative}")
     elif not preamble.formula and all(d.sensitivity > 0 for d in dimensions):
         columns.assumed.append("all rows were added; name any that subtract with --subtract")
     understood = {*preamble.rows, *[each.row.number for each in rows.statements]}

@@ -58,8 +58,9 @@ def _arithmetic(numbers: Numbers, text: str) -> float:
 
 
 def _is_sum(unit: str) -> bool:
+    """Or a range, or a second limit."""
     return bool(
-        re.match(r"/ ?[\d√(]|(to|bis|à|a|~|…|至) ?\d", unit) or _ROOT.match(unit.lstrip("/ "))
+        re.match(r"/ ?[-\d√(]|(to|bis|à|a|~|…|至) ?\d", unit) or _ROOT.match(unit.lstrip("/ "))
     )
 
 

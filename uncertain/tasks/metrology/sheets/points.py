@@ -9,7 +9,7 @@ from .columns import Figures
 from .roles import name_by_roles
 from .rows import Line
 from .totals import totals_in
-from .words import AMOUNTS, NUMERIC, POINT
+from .words import AMOUNTS, NUMERIC, POINT, SIDE
 
 _AMOUNT = re.compile(r"(?<![\w.,])[-+]?\d[\d.,]* ?[^\s()\[\]]*")
 Groups = dict[str, list[Row]]
@@ -113,8 +113,10 @@ def _in_blocks(columns: Figures) -> dict[str, Figures]:
             continue
         else:
             name = _name(columns, row)
-            is_again = name in (seen if waiting else seen[:1])
-            if is_again or (is_closed and waiting):
+            is_again = name in seen and (
+                waiting or columns.follows_a_gap(row, blocks[-1][-1].number)
+            )
+            if is_again or (is_closed and (waiting or name in seen)):
                 blocks.append([])
                 seen, is_closed = [], False
             seen.append(name)
@@ -142,11 +144,9 @@ def _heading(columns: Figures, block: list[Row], above: list[Row]) -> str:
         texts[::-1], key=lambda t: (bool(POINT.match(t)), any(map(str.isdigit, t))), default=""
     )
     label = POINT.match(best)
-    return (
-        best[label.end() :].strip(" :=")
-        if label and not best[label.end() :].strip().isdigit()
-        else best
-    )
+    rest = best[label.end() :].strip() if label else ""
+    is_numbered = re.match(r"\d+($|:)", rest)  # as "Point 1", whose number alone is no name
+    return rest.strip(":= ") if rest and not is_numbered else best
 
 
 def _is_input(columns: Figures, row: Row) -> bool:
@@ -175,7 +175,7 @@ def _are_points(columns: Figures, groups: Groups, are_numbered: bool | None = No
         return False
     first, *others = [{_name(columns, row) for row in rows} - {""} for rows in inputs]
     repeats = all(2 * len(first & other) >= min(len(first), len(other)) > 0 for other in others)
-    is_same = len(first) > 1 and all(other == first for other in others)
+    is_same = all(other == first for other in others) and not any(map(SIDE.search, groups))
     numbered = _are_numbered(list(groups)) if are_numbered is None else are_numbered
     are_closed = all(
         any(total.is_total_of([Line(columns, r) for r in rows]) for total in own)

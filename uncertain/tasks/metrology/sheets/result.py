@@ -89,7 +89,7 @@ def in_the_estimates_unit(columns: Figures, result: Result) -> Result:
     stated = (each.estimate_unit for each, slope in rows if each.estimate and abs(slope) == 1)
     unit = next(filter(None, stated), result.unit)
     if (factor := units.ratio(result.unit, unit)) in (None, 1):
-        return result
+        return result._replace(unit=unit) if factor else result  # °C, where u is in K
     inputs, slopes = [], []
     for each, slope in rows:
         own = (unit if abs(slope) == 1 else each.estimate_unit) or each.unit

@@ -183,18 +183,29 @@ class _Arithmetic:
         if reason:
             self.columns.assumed.append(f"column {name!r} has the role {role!r}, as {reason}")
 
+    def _has_its_total(self, column: int) -> bool:
+        """Whether its root sum of squares stands below it, in a row that is no input."""
+        parts: list[float] = []
+        for row, line in zip(self.rows, self.grid):
+            total = math.hypot(*parts)
+            is_input = self.columns.filled(row, "divisor", "sensitivity", "distribution")[1:]
+            is_telling = len(parts) > 1 and total > 1.02 * max(parts) and not is_input
+            if is_telling and any(figure and _is_near(figure, total) for figure in line):
+                return True
+            if figure := line[column]:
+                parts.append(abs(figure.value))
+        return False
+
     def find_by_the_total(self) -> None:
-        """The column whose root sum of squares stands below it."""
-        for p in self._free():
-            parts: list[float] = []
-            for line in self.grid:
-                total = math.hypot(*parts)
-                is_telling = len(parts) > 1 and total > 1.02 * max(parts)
-                if is_telling and any(figure and _is_near(figure, total) for figure in line):
-                    role = "contribution" if self.columns.having(*AMOUNTS) else "standard"
-                    self.take(p, role, "its root sum of squares is the total")
-                    return
-                parts += [abs(figure.value) for figure in [line[p]] if figure]
+        """The column that adds up to the total, where none of those that are known does."""
+        columns, known = self.columns, self.columns.having(*AMOUNTS)
+        found = list(filter(self._has_its_total, self._free()))
+        if len(found) != 1 or any(map(self._has_its_total, known)):
+            return
+        self.take(found[0], "contribution" if known else "standard", "it adds up to the total")
+        if known:
+            cause = "it adds up to the total, and was taken for the contributions"
+            columns.note(columns.header.first, found[0], cause)
 
     def take_the_last(self) -> None:
         """With no amount known, and one column of numbers left."""
@@ -254,10 +265,12 @@ def _keep_one(arithmetic: _Arithmetic, role: str, twins: list[int]) -> None:
         a and b and _is_near(a, b.value) for a, b in pairs
     ):
         cause = f"it and {columns.header.name_of(twins[0])!r} both give the {role}"
-        chosen = "size" if role in (*SIZES, "value") else role
-        raise columns.fault(
-            columns.header.first, twins[1], cause, columns.as_role(chosen, twins[-1])
-        )
+        cures = [columns.as_role("size" if role in (*SIZES, "value") else role, twins[-1])]
+        for gap in range(twins[0], twins[1]):
+            if not any(columns.cells(gap, [columns.header.last, *columns.body])):
+                letters = columns.header.letters
+                cures.insert(0, Cure("cells", f"{letters[0]}:{letters[gap - 1]}"))
+        raise columns.fault(columns.header.first, twins[1], cause, *cures)
     for p in others:
         columns.roles[p] = "output"
 

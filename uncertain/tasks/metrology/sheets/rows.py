@@ -14,6 +14,9 @@ from .roles import settle_value
 from .totals import Total, totals_at_the_side, totals_in
 from .words import AMOUNTS, CORRELATION, LEFT_OUT, POINT, SECTION, SIZES, law_in, total_in
 
+_APART = "it stands apart from the table"
+_COVERAGE = re.compile(r"\b(k ?= ?[23]([.,]0*)?|p ?= ?9[\d.,]+ ?%) ?([),;]|$)")  # in a title
+
 
 class Line:
     """A first look at a row. `part` is roughly its contribution."""
@@ -110,7 +113,8 @@ class Rows:
             self._note_no_input(line, label)
             self._pass_over(row, "below the total" if self._closed else "no uncertainty")
         elif reason := self._why_no_input(line, later):
-            columns.note(row, None, f"{reason}, and was not counted")
+            advice = "; --range takes it in" if reason == _APART else ""
+            columns.note(row, None, f"{reason}, and was not counted{advice}")
             columns.leave_out(row, reason)
         else:
             self._count(line, later)
@@ -189,7 +193,7 @@ class Rows:
             return "it is a formula over the rows above"
         if self._is_beyond_the_total(line, later):
             return "it is no part of the sheet's total"
-        return "it stands apart from the table" if self._stands_apart(line, later) else None
+        return _APART if self._stands_apart(line, later) else None
 
     def _stands_apart(self, line: Line, later: list[Line]) -> bool:
         """After a gap, unlike the inputs, and in no total of the sheet."""
@@ -261,6 +265,8 @@ class Rows:
             self.correlations.append(row)
             return
         self.columns.leave_out(row, reason)
-        is_in_a_title = row in self.columns.above and re.search(r"\b[kp] ?=", text)
+        is_in_a_title = (
+            row in self.columns.above and _COVERAGE.search(text) and "U" not in text.split()
+        )
         if is_in_a_title or total_in(text)[0] in ("expanded", "k", "level"):
             self.prose.append(text)

@@ -52,7 +52,8 @@ def totals_in(columns: Figures, row: Row, pure: bool) -> list[Total]:
             parts = inline[2].split("±") if inline else []
             figures = [columns.if_figure(part.strip(" (")) for part in parts if part.strip(" (")]
             kind, is_pure = total_in(inline[1] if inline and any(figures) else text)
-            kind = "k" if kind and inline and re.search(r"\bk$", inline[1]) else kind
+            if kind != "k" and inline and re.search(r"\bk$", inline[1]):
+                figures = []  # as in "Expanded uncertainty k = 2"
             if kind and (found or not pure or (is_pure and len(text) > 1)):  # k and U may be inputs
                 start(kind)
         for index, figure in enumerate(figures if found else ()):
@@ -99,7 +100,7 @@ def stated_coverage(totals: list[Total], prose: list[str]) -> tuple[list[float],
     for total in totals:
         values = [figure.value for _, figure in total.figures]
         if total.kind == "k":
-            ks += values[-1:]
+            ks += [value for value in values if 1 < value < 15][:1]
         elif total.kind == "level":
             ps += [value / 100 if value > 1 else value for value in values[-1:]]
         elif total.kind == "expanded" and len(values) > 1:

@@ -101,7 +101,8 @@ _LAWS = {
     "arcsine": r"^u\b|u.?(shape|form)|arc.?s[ie]n|arkussin|\b(en|de) u\b|反正弦|u ?[形型]",
     "lognormal": r"log.?norm",
     "exact": r"^(const|konst|exact|exakt|fixed|none|常[数量])",
-    "normal": r"^(loi |distribucion )?(norm|expanded|gau(ss|ß)|n\b|(type?|tipo) a\b|a$)|正态",
+    "normal": r"^(loi |distribucion )?(norm|expanded|gau(ss|ß)|n\b|(type?|tipo) a\b|a$)|正态"
+    r"|^k ?=",
 }
 SQUARED_DIVISORS = {"uniform": 3, "triangular": 6, "arcsine": 2}  # of a half-width
 _NOTHING = re.compile(
@@ -122,6 +123,10 @@ LEFT_OUT = re.compile(
 POINT = re.compile(
     r"(?i)((measur\w+|cal\w*|test|set|mess) ?)?(point|punkt|punto|range|bereich|(校准|测量)点)"
     r"(?= ?[:=\d-]|$)"
+)
+# The two sides of a comparison, which list the same inputs and yet make one budget.
+SIDE = re.compile(
+    r"(?i)\b(ref|standard|[du]u[tc]\b|under test|normal|pr[uü]fling|[eé]talon|patr[oó]n)"
 )
 SECTION = re.compile(r"\b(type?|tipo) [ab]\b|[ab] ?类|:$|^#")
 

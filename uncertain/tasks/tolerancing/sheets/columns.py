@@ -26,9 +26,9 @@ def locator_of(columns: Roles | None) -> Locator:
 
 
 class Lengths(Columns):
-    def __init__(self, table: Table, locator: Locator) -> None:
+    def __init__(self, table: Table, locator: Locator, knows_directions: bool) -> None:
         super().__init__(table, locator)
-        settle_roles(self)
+        settle_roles(self, knows_directions)
         self.settle(SETTINGS, (*_LENGTHS, "cpk", "sigma", "sensitivity"))
         self.unit: str | None = None
         self._roles_with_unit: set[str | None] = set()

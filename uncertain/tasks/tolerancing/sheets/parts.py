@@ -46,6 +46,11 @@ class Parts:
                 return [row.number for row in rows]
         if word not in [str(row.number) for row in columns.body]:
             raise ValueError(f"{columns.table.where} has no row, name or word {word!r} to subtract")
+        if any(row.texts()[0] == word and row.number != int(word) for row in columns.body):
+            cause = (
+                f"{word} to subtract was taken for a row of the file, and not for an item's number"
+            )
+            columns.notes.append(f"{columns.table.where}: {cause}")
         return [int(word)]
 
     def is_included(self, row: Row) -> bool:

@@ -13,21 +13,21 @@ _SAME_SIDE = {"plus": "upper", "upper": "plus", "minus": "lower", "lower": "minu
 _SIZE = re.compile(r"(?:[-+±Ø⌀øφΦR]|dia\.?)? ?[.,]?\d")
 
 
-def settle_roles(columns: Columns) -> None:
-    _Roles(columns)
+def settle_roles(columns: Columns, knows_directions: bool) -> None:
+    _Roles(columns, knows_directions)
 
 
 class _Roles:
     """Leaves one column in each role but "name"."""
 
-    def __init__(self, columns: Columns) -> None:
+    def __init__(self, columns: Columns, knows_directions: bool) -> None:
         self.columns, self.header, self.roles = columns, columns.header, columns.roles
         self._with, self._cure = columns.having, columns.as_role
         self._rows = list(filter(_may_be_a_part, columns.body))
         self.roles[:] = map(self._by_cells, range(len(self.roles)))
         self._find_nominal()
         self._find_pairs()
-        self._find_directions()
+        self._find_directions(knows_directions)
         ranks = [meaning.rank for meaning in self.header.meanings]
         for role in ("name", "dimension"):
             columns.names += sorted(self._with(role), key=ranks.__getitem__)
@@ -164,7 +164,7 @@ class _Roles:
         if not merged and self.roles[p + 1]:
             self._note(p, "the column after it has no heading; the two were read as deviations")
 
-    def _find_directions(self) -> None:
+    def _find_directions(self, are_known: bool) -> None:
         """Signs are directions under any heading, unless a column is headed so."""
         for p, role in enumerate(self.roles):
             cells = self._cells(p)
@@ -181,7 +181,7 @@ class _Roles:
                 self._note(
                     p, f"its signs were read as directions; confirm {self._cure('direction', p)}"
                 )
-            else:
+            elif not are_known:
                 cause = "it looks like directions; if it is not, give it the role 'ignore'"
                 raise self._fault(p, cause, self._cure("direction", p))
 
