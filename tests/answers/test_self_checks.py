@@ -168,3 +168,11 @@ def test_an_estimate_at_a_pole_does_not_swallow_the_draws():
         assert (1 / divisor).prob(low=1) == pytest.approx(0.3413, abs=1e-3)
         with pytest.warns(un.UnstableMomentsWarning):
             assert "median" in str(1 / divisor)
+
+
+@pytest.mark.parametrize("spread", [0.47, 0.485, 0.495, 0.5, 0.52])
+def test_s_warns_where_the_real_std_is_over_a_fifth_from_it(spread):
+    ratio = math.sqrt(math.exp(spread**2) * math.expm1(spread**2)) / spread  # of a lognormal
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        _ = np.exp(N(2, spread)).s
+    assert len(caught) == (ratio > 1.2)

@@ -27,7 +27,7 @@ class Caveat(NamedTuple):
     size: int = 0  # a loop repeats a caveat only where this differs
 
 
-_NUMBERS = re.compile(r"[-+]?\d[\d.]*(e[-+]?\d+)?")
+_NUMBERS = re.compile(r"\(?[-+]?\d[\d.]*(\)?e[-+]?\d+)?")
 _RELATED = Caveat(
     "a derived input (from given, fuse, posterior, correlate or a Joint) is combined with a "
     "quantity that it was made from; they are treated as independent, which they are not",

@@ -10,7 +10,7 @@ from ..graph import Node
 from ..graph.ancestry import related
 from ..graph.placeholders import has_placeholder
 from . import caveats, targets
-from .distribution import distribution_of
+from .distribution import Distribution, distribution_of
 from .first_order.running_sums import running_sum
 from .routes import ROUTES, monte_carlo
 from .routes.base import Problem
@@ -39,17 +39,25 @@ def glance(
         return first
     if (totals := running_sum(node)) is not None and totals.std != math.inf:
         return Glance(node._value + totals.bias, totals.std)
-    distribution = distribution_of(node)
+    found, tolerance = close_look(distribution := distribution_of(node), last_digit)
+    distribution.disclose_for_printing(tolerance)
+    if found.std == math.inf:
+        return found._replace(sides=distribution.rough_sides)
+    return found
+
+
+def close_look(
+    distribution: Distribution, last_digit: Callable[[Glance], float]
+) -> tuple[Glance, float]:
+    """With no word of caveats, and with the tolerance that it took."""
     for tolerance in (*targets.PRINTED_MOMENTS, targets.MOMENTS):
         solved = distribution.roughly(tolerance)
         error = None if solved.route == "exact" else max(solved.mean_error, solved.std_error)
-        found = Glance(solved.moments.mean, solved.moments.std, error)
-        if solved.unstable or found.std == math.inf:
-            found = found._replace(std=math.inf, sides=distribution.rough_sides)
+        std = math.inf if solved.unstable else solved.moments.std
+        found = Glance(solved.moments.mean, std, error)
         if found.std == math.inf or _resolves(found, last_digit):
             break
-    distribution.disclose_for_printing(tolerance)
-    return found
+    return found, tolerance
 
 
 def _resolves(found: Glance, last_digit: Callable[[Glance], float]) -> bool:

@@ -31,7 +31,7 @@ class UncertaintyWarning(UserWarning):
 class NonlinearityWarning(UncertaintyWarning):
     """A first-order answer misleads, because the model is not linear enough.
 
-    It comes when `.s` is off by over 20 %, or `.n` by over half the standard uncertainty. Use
+    It comes when the real std is over 20 % from `.s`, or the mean over half a std from `.n`. Use
     `.mean`, `.std` and `.interval()` instead.
 
     Examples

@@ -1,4 +1,8 @@
-"""Whether a first-order answer misleads: u off by over 20 %, or the estimate by over u/2."""
+"""Whether a first-order answer misleads.
+
+It does if the real std is over 20 % from u, or the mean over half a std from the estimate, or if
+they do not settle.
+"""
 
 import math
 from contextlib import nullcontext
@@ -8,7 +12,7 @@ import numpy as np
 
 from ...base import Array, Value, config
 from ...base.warnings import NonlinearityWarning
-from ...formats import beside
+from ...formats.formatting import format_pair, last_digit, read_spec
 from ...graph import Node, Points, cache_of, linear
 from ...graph.ancestry import related
 from ...graph.evaluation import Evaluator, column
@@ -21,13 +25,15 @@ from ...graph.points import probe
 from .. import caveats, targets
 from ..caveats import Caveat
 from ..distribution import distribution_of
+from ..glance import close_look
 from ..routes import ROUTES
-from ..routes.base import Problem
+from ..routes.base import Problem, SolvedMoments
 from ..sampling.sampler import sampler_for
 from .propagation import uncertainty_from
 from .remainder_bound import u_if_nearly_linear
 from .running_sums import running_sum
 
+_MOST_OFF = 0.2  # of the first-order u
 # The std differs from the linear one by at most the root mean square of the remainder.
 _HARMLESS_REMAINDER = 0.15
 
@@ -94,11 +100,11 @@ def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> 
         evaluator, probe(evaluator.rows, 16 if model.calls_user else 32)
     ):
         return None
+    bias, std = linear.bias(slopes), linear.spread(slopes, real=True)
     thrifty = model.calls_user and not evaluator.rationed
     with config.settings(draws=targets.CALLS_FOR_A_VERDICT) if thrifty else nullcontext():
-        real = distribution_of(node).roughly(targets.MOMENTS_FOR_A_VERDICT)
+        real = _real_moments(node, std)
     advice = "the model is not linear over its inputs' spread; use .mean, .std or .interval()"
-    bias, std = linear.bias(slopes), linear.spread(slopes, real=True)
     if real.unstable or (std == math.inf and math.isfinite(u)):
         if _bulk_agrees(evaluator):
             return None
@@ -106,14 +112,26 @@ def _verdict(node: Node, model: Model, slopes: linear.Combination, u: float) -> 
     # What the inputs' own laws add, a t law's heavy tails say, is not the model's nonlinearity.
     if not _off(real.bias - bias, real.moments.std, std, real.std_error):
         return None
-    mean, real_std = real.moments[:2]
-    really = f"{beside(mean, real_std)}+/-{beside(real_std, real_std)}"
+    really = format_pair(real.moments.mean, real.moments.std, read_spec(".2u"))
     return f"first-order {node._value:.4g}+/-{u:.3g} is really {really}: {advice}"
+
+
+def _real_moments(node: Node, first_order: float) -> SolvedMoments:
+    """Those that printing shows; closer ones where their error could turn the verdict."""
+    distribution, spec = distribution_of(node), read_spec("")
+    _, tolerance = close_look(distribution, lambda at: last_digit(at.mean, [at.std], spec))
+    real = distribution.roughly(tolerance)
+    gap = abs(real.moments.std - first_order)
+    is_borderline = abs(gap - _MOST_OFF * first_order) < 3 * real.std_error
+    if real.unstable or not is_borderline:
+        return real
+    closer = distribution.roughly(min(tolerance, targets.PRINTED_MOMENTS[-1]))
+    return real if closer.unstable else closer
 
 
 def _off(shift: Value, real: Value, first_order: Value, noise: Value) -> Any:
     gap = np.abs(real - first_order)
-    close = (gap <= 0.2 * np.maximum(real, 0)) & (np.abs(shift) <= real / 2)
+    close = (gap <= _MOST_OFF * first_order) & np.isfinite(gap) & (np.abs(shift) <= real / 2)
     return ~(close | (gap + np.abs(shift) <= 4 * noise) & (real == 0))
 
 
