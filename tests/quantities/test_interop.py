@@ -76,3 +76,10 @@ def test_the_dtype_registers_in_either_order(imports):
         output_of(f"{imports}; print(pandas.Series([1.0]).astype('uncertain').dtype)")
         == "uncertain"
     )
+
+
+def test_a_scalar_with_units_is_one_value_to_pandas():
+    length = UNITS.Quantity(un.ufloat(2, 0.1), "m")
+    assert length.ndim == un.ufloat(2, 0.1).ndim == 0
+    assert pd.Series(length, index=["L"])["L"] is length
+    assert pd.DataFrame({"L": length}, index=[0, 1])["L"][1].units == UNITS.m

@@ -137,3 +137,9 @@ def test_xarray_keeps_the_array_and_its_dependence():
     assert (d - d.mean()).sum().item().std == 0
     with pytest.raises(TypeError, match="skipna=False"):
         d[:, :4].var("t")
+
+
+def test_an_element_of_a_data_array_is_still_an_array_to_xarray():
+    values = uarray([1, 2], 0.1)
+    element = xr.DataArray(values)[0].squeeze().item()
+    assert pickle.loads(pickle.dumps(element)) == values[0]

@@ -23,7 +23,7 @@ from .array_methods import ArrayMethods, Axes
 from .coercion import HoldsArray, HoldsParts, holds_complex, is_comparison, operand
 from .event import Limits, note_one_branch
 from .numpy_hooks import NumPyHooks
-from .scalar import Scalar, UncertainQuantity, as_quantity, exact, quantity_of
+from .scalar import Scalar, UncertainQuantity, as_no_array, as_quantity, exact, quantity_of
 from .text import first_order_repr, formatted, prints_first_order, represented
 
 _Integer: TypeAlias = int | np.integer[Any]
@@ -179,7 +179,10 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
     @overload
     def __getitem__(self, key: _Key) -> UncertainArray: ...
     def __getitem__(self, key: _Key) -> Uncertain:
-        return self._at(self._positions[key])
+        found = self._at(self._positions[key])
+        if type(key) is tuple and key and key[-1] is ... and isinstance(found, UncertainQuantity):
+            return as_no_array(found)  # xarray asks so for an array without axes; we have none
+        return found
 
     def __setitem__(self, key: _Key, values: Operand) -> None:
         whole_mask = is_comparison(key) and np.shape(key) == self.shape  # type: ignore[arg-type]

@@ -626,6 +626,23 @@ class UncertainQuantity(Node, Limits, NumPyHooks, UfuncMethods):
         return self
 
     @property
+    def ndim(self) -> int:
+        """The number of axes, as for NumPy's scalars. pandas asks it of a pint quantity.
+
+        Returns
+        -------
+        int
+            Always 0.
+
+        Examples
+        --------
+        >>> import uncertain as un
+        >>> un.normal(2, 0.1).ndim
+        0
+        """
+        return 0
+
+    @property
     def real(self) -> UncertainQuantity:
         """The quantity itself, as for a float.
 
@@ -960,6 +977,21 @@ def quantity_of(node: Node) -> UncertainQuantity:
     if isinstance(node, UncertainQuantity):
         return node
     return recast(Variable if node._op is None else UncertainQuantity, node)
+
+
+class _ResultWithoutNdim(UncertainQuantity):
+    __slots__ = ()
+    _pickled_as, ndim = "quantity", property()
+
+
+class _VariableWithoutNdim(Variable):
+    __slots__ = ()
+    _pickled_as, ndim = "variable", property()
+
+
+def as_no_array(quantity: UncertainQuantity) -> UncertainQuantity:
+    """The same quantity, for a caller that takes anything with an `ndim` for an array."""
+    return recast(_VariableWithoutNdim if quantity._op is None else _ResultWithoutNdim, quantity)
 
 
 def as_quantity(name: str, value: Any) -> UncertainQuantity:
