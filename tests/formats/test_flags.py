@@ -111,16 +111,37 @@ def test_engineering_exponents(pair, spec, text):
     assert format(un.ufloat(*pair), spec) == text
 
 
-@pytest.mark.parametrize("spec", ["x", "Z", "d", ".2uQ", ".2fu", "Sf", ".2f ", "10n", "..2f", "~"])
+@pytest.mark.parametrize("spec", [".2uQ", ".2fu", ".2Sf", ".2f ", "10n", "10d", "xx"])
 def test_an_unknown_flag_raises(spec):
     for value in (un.ufloat(1, 0.1), un.student_t(5, 1, 1), un.normal([1, 2], 0.1)):
         with pytest.raises(ValueError, match=f"unknown format {re.escape(repr(spec))}"):
             format(value, spec)
 
 
-@pytest.mark.parametrize("spec", ["*12.2f", "_+9", "#.2f", "=.1u", "ePL", "%LP", "SS", "x<9", "<"])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        ".uf",
+        ".uS",
+        "d",
+        "Sf",
+        "..2f",
+        "*12.2f",
+        "_+9",
+        "#.2f",
+        "=.1u",
+        "ePL",
+        "%LP",
+        "SS",
+        "x<9",
+        "<",
+    ],
+)
 def test_odd_specs_match_uncertainties(spec):
-    assert format(un.ufloat(12.3, 0.4), spec) == format(uncertainties.ufloat(12.3, 0.4), spec)
+    theirs = format(uncertainties.ufloat(12.3, 0.4), spec)
+    assert format(un.ufloat(12.3, 0.4), spec) == theirs
+    with un.settings(printing="first-order"):
+        assert format(un.ufloat(12.3, 0.4), spec) == theirs
 
 
 def test_pint_formats_its_magnitude():

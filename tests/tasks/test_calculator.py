@@ -79,3 +79,10 @@ def test_formulas(calc, text, expected):
 )
 def test_errors_name_the_cause(calc, text, cause):
     assert cause in calc(text) and calc(text).count("\n") == 1
+
+
+def test_the_interval_shares_the_exponent(calc):
+    assert calc("uniform(0, 2) * 1e-10")[:2] == [
+        "(1.0+/-0.6)e-10",
+        "95 % interval: (0.05 to 1.95)e-10",
+    ]

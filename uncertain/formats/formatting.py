@@ -10,7 +10,7 @@ from .rounding import last_place, leading_place, pdg_digits
 _SPEC = re.compile(
     r"(?P<fill>[^{}]??)(?P<align>[<>=^]?)(?P<sign>[-+ ]?)(?P<zero>0?)(?P<width>\d*)"
     r"(?P<comma>,?)(?:\.(?P<precision>\d+))?(?P<by_uncertainty>u?)(?P<kind>[eEfFgG%]?)"
-    r"(?P<options>[SLPpAT]*)"
+    r"(?P<options>[SLPpAT]*)\n?"
 )
 SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 MEDIAN_NOTE = " (median, 68% interval)"
@@ -53,12 +53,9 @@ class _Shown(NamedTuple):
 
 @functools.lru_cache(256)
 def read_spec(format_spec: str, as_peer: bool = False) -> Spec:
+    """As in `uncertainties`, any first character passes for a fill, such as the point of ".uf"."""
     if match := _SPEC.fullmatch(format_spec):
-        spec = Spec(**match.groupdict(""), as_peer=as_peer)
-        # Any first character passes for a fill. With nothing to fill it is a stray flag, but for
-        # a float's "#", which asks for the trailing zeros that are shown anyway.
-        if as_peer or spec.fill in ("", "#") or spec.align or spec.width:
-            return spec
+        return Spec(**match.groupdict(""), as_peer=as_peer)
     raise ValueError(
         f"unknown format {format_spec!r} for an uncertain quantity: write [fill and align][sign]"
         "[0][width][,][.digits][u][one of e E f F g G %], and then any of the flags S L P p A T"
@@ -85,13 +82,17 @@ def last_digit(value: float, errors: list[float], spec: Spec) -> float:
     return 10.0 ** ((shown.exponent or 0) - shown.decimals - 2 * (spec.kind == "%"))
 
 
-def format_interval(low: float, high: float) -> str:
-    """(0.72 to 1.64)×10⁻¹¹, down to two digits of a quarter of the width."""
+def format_interval(low: float, high: float, pair: tuple[float, float], spec: Spec) -> str:
+    """(0.72 to 1.64)e-11, with the exponent that `spec` gives to a value and its uncertainty.
+
+    The ends go down to two digits of a quarter of the width.
+    """
     if not 0 < high - low < math.inf:
-        return f"{low!r} to {high!r}"
-    spec = read_spec(".2uP")
-    shown = _choose_digits(max(-low, high), [(high - low) / 4], spec)
-    ends = (f"{end / 10.0 ** (shown.exponent or 0):z.{shown.decimals}f}" for end in (low, high))
+        return f"{low:.12g} to {high:.12g}"
+    shown = _choose_digits(pair[0], [pair[1]], spec)
+    exponent = shown.exponent or 0
+    decimals = max(exponent - last_place((high - low) / 4, 2), 0)
+    ends = (f"{end / 10.0**exponent:z.{decimals}f}" for end in (low, high))
     return _with_factors(" to ".join(ends), shown, spec)
 
 

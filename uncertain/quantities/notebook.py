@@ -7,14 +7,13 @@ import numpy as np
 
 from .. import answers
 from ..base import Array, config
-from ..formats.formatting import format_interval
 from ..formats.reports import cell
 from ..formats.sketch import sketch
 from ..graph import Node
 from ..laws import Affine
 from ..laws.atoms import Atoms
 from ..laws.spliced import Spliced
-from .text import formatted, prints_first_order
+from .text import formatted, interval_text, prints_first_order
 
 _BINS = 78
 _OUTSIDE = 0.0005  # the probability beyond each edge of the picture, unless the tail is long
@@ -50,9 +49,11 @@ def _caption_and_picture(node: Node) -> tuple[str, str]:
             _ = distribution.solved  # as they are, and not again from the few draws
             with config.settings(draws=_FEW_DRAWS):
                 law = problem.law()
-            ends = "about " * bool(law.sample_size) + format_interval(*law.central_interval(0.95))
+            about = "about " if law.sample_size else ""
+            ends = about + interval_text(node, law.central_interval(0.95), "P")
         else:
-            ends, law = format_interval(*distribution.interval(0.95)), distribution.unchecked_law
+            ends = interval_text(node, distribution.interval(0.95), "P")
+            law = distribution.unchecked_law
         return f"95 % interval: {ends}", _picture(law)
     finally:
         problem.release()

@@ -8,7 +8,14 @@ import numpy as np
 from .. import answers
 from ..base import config
 from ..base.numerics import ndtr
-from ..formats.formatting import Spec, format_asymmetric, format_pair, last_digit, read_spec
+from ..formats.formatting import (
+    Spec,
+    format_asymmetric,
+    format_interval,
+    format_pair,
+    last_digit,
+    read_spec,
+)
 from ..graph import Node, PlaceholderError
 from .peer_rounding import with_peer_digits
 
@@ -60,6 +67,17 @@ def _median_and_sides(distribution: answers.Distribution) -> tuple[float, float,
     # At the edge of a point mass one side is mere noise, which must not set the digits.
     noise = min(_NOISE * law.quantile_error(0.5), 0.01 * max(plus, minus))
     return law.ppf(np.array([0.5])).item(), plus * (plus > noise), minus * (minus > noise)
+
+
+def interval_text(node: Node, ends: tuple[float, float], format_spec: str = "") -> str:
+    """With the exponent of the ± that this format prints."""
+    spec = read_spec(format_spec)
+    mean, std, _, sides = _glance(node, spec)
+    if std == math.inf:
+        mean, *distances = sides or _median_and_sides(answers.distribution_of(node))
+        std = max(distances)
+    kind = "" if spec.kind == "%" else spec.kind
+    return format_interval(*ends, (mean, std), spec._replace(width="", kind=kind))
 
 
 def represented(node: Node, tag: object) -> str:

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import answers
-from ..formats import beside
 from ..formats.formatting import format_pair, read_spec
 from ..formats.formulas import COMMA, Formula, Term, tokens_in
 from ..formats.parsing import parse
@@ -16,6 +15,7 @@ from ..quantities.complex.inputs import disk, ring
 from ..quantities.complex.scalar import UncertainComplex
 from ..quantities.dropin import ufloat, ufloat_fromstr
 from ..quantities.scalar import UncertainQuantity, as_quantity
+from ..quantities.text import interval_text
 from .tolerancing.dimensions import tolerance
 
 _NAMES = sorted({*inputs.__all__} - {"correlated", "from_distribution"})
@@ -145,8 +145,7 @@ def _details(y: UncertainQuantity, format_spec: str) -> list[str]:
     (mean, std), u = answers.mean_and_std(y), y.gum.u
     if std == 0 == u:
         return []
-    low, high = y.interval()
-    lines = [f"95 % interval: {beside(low, (high - low) / 4)} to {beside(high, (high - low) / 4)}"]
+    lines = [f"95 % interval: {interval_text(y, y.interval(), format_spec)}"]
     first_order = format_pair(y.n, u, read_spec(format_spec if u else ""))
     is_close = max(abs(mean - y.n), abs(std - u)) <= 0.02 * std < math.inf
     if not is_close and first_order != format(y, format_spec):
