@@ -73,15 +73,30 @@ def density(
     stems: tuple[Array, Array],
     limits: Sequence[float | None],
     ranges: Mapping[str, tuple[float, float]],
+    other: Array | None = None,
 ) -> str:
-    """With point masses as stems, what lies outside the limits in red, and named ranges below."""
+    """With point masses as stems, what lies outside the limits in red, and named ranges below.
+
+    The `other` density is a red line, which is cut off where it would dwarf the first.
+    """
     axis, size = _Axis(x[0], x[-1]), _BASE - _TOP
-    y = size * (1 - heights / (heights.max() or 1))
-    points = " ".join(f"{axis.percent(a):.2f},{b:.1f}" for a, b in zip(x, y))
+    peak = heights.max()
+    if other is not None:
+        peak = np.clip(other.max(), peak, 2 * peak or math.inf)
+
+    def points(curve: Array) -> str:
+        y = size * (1 - np.minimum(curve / (peak or 1), 1))
+        return " ".join(f"{axis.percent(a):.2f},{b:.1f}" for a, b in zip(x, y))
+
+    area = f"0,{size} {points(heights)} 100,{size}"
     parts = [
         f'<svg y="{_TOP}" height="{size}" viewBox="0 0 100 {size}" preserveAspectRatio="none">'
-        f'<polygon points="0,{size} {points} 100,{size}" fill="{_BLUE}" fill-opacity=".55"/></svg>'
+        f'<polygon points="{area}" fill="{_BLUE}" fill-opacity=".55"/>'
     ]
+    if other is not None:
+        style = f'fill="none" stroke="{_RED}" stroke-width="1.5" vector-effect="non-scaling-stroke"'
+        parts.append(f'<polyline points="{points(other)}" {style}/>')
+    parts.append("</svg>")
     for place, mass in zip(*stems):
         top = _BASE - size * mass / stems[1].max()
         parts.append(axis.line(place, place, top, _BASE, f'stroke="{_BLUE}" stroke-width="3"'))

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..graph import Independent, Node, cache_of
+from ..graph.operations import Call
 
 _MOST_STEPS = 2000  # a shared subexpression is walked once per path to it
-_LARGE = 32  # inputs: a long loop must not keep so many slopes per step
+MOST_SLOPES_KEPT = 32  # inputs: a long loop must not keep so many slopes per step
 _SAFE = 1e-140, 1e140  # a u whose square is an ordinary float
 # Where the peer writes a derivative in another form than `graph.operations` does.
 _PARTIALS: dict[str, Callable[..., tuple[float, ...]]] = {
@@ -20,6 +21,7 @@ _PARTIALS: dict[str, Callable[..., tuple[float, ...]]] = {
     "power": lambda v, x, y: (y * x ** (y - 1), math.log(x) * v if x > 0 else math.nan),
     "tan": lambda v, x: (1 + v**2,),
     "arctan": lambda v, x: (1 / (1 + x**2),),
+    "arctan2": lambda v, y, x: (x / (x**2 + y**2), -y / (x**2 + y**2)),
     "arcsin": lambda v, x: (1 / math.sqrt(1 - x**2),),
     "arccos": lambda v, x: (-1 / math.sqrt(1 - x**2),),
     "log10": lambda v, x: (1 / x / math.log(10),),
@@ -32,11 +34,15 @@ def peer_uncertainty(node: Node) -> float | None:
     try:
         if (found := _slopes(node)) is None:
             return None
-        cache_of(node)["peer slopes"] = found
+        note_peer_slopes(node, found)
         u = math.sqrt(sum([(slope * std) ** 2 for (_, std), slope in found.items() if std]))
     except (ArithmeticError, ValueError):
         return None
     return u if _SAFE[0] < u < _SAFE[1] else None
+
+
+def note_peer_slopes(node: Node, slopes: dict[tuple[Hashable, float], float]) -> None:
+    cache_of(node)["peer slopes"] = slopes
 
 
 def with_peer_digits(node: Node, u: float) -> float:
@@ -54,23 +60,26 @@ def _slopes(output: Node) -> dict[tuple[Hashable, float], float] | None:
             return slopes
         factor, node = stack.pop()
         op, args = node._op, node._args
-        if op is None:
+        if op is None and type(args[0]) is Independent:
             source, index = args
-            if type(source) is not Independent:
-                return None
             key = (source.uid, index), float(source.u if index is None else source.u.flat[index])
             slopes[key] = slopes.get(key, 0.0) + factor
         elif node._cache and (known := node._cache.get("peer slopes")):
             for key, slope in known.items():
                 slopes[key] = slopes.get(key, 0.0) + factor * slope
-            if len(known) > _LARGE:
+            if len(known) > MOST_SLOPES_KEPT:
                 node._cache.pop("peer slopes", None)
+        elif op is None:
+            return None
         elif op.elementwise:
             at = [arg if type(arg) is float else arg._value for arg in args]
             partials = _PARTIALS.get(op.name, op.partials)(node._value, *at)
             stack += [
                 (factor * float(p), a) for p, a in zip(partials, args) if type(a) is not float
             ]
+        elif type(op) is Call and np.shape(op.known_derivative) == (1, len(args)):  # type: ignore[arg-type]
+            partials = np.ravel(op.known_derivative).tolist()  # type: ignore[arg-type]
+            stack += [(factor * slope, arg) for slope, arg in zip(partials, args)]
         else:
             return None
     return None

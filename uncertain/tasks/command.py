@@ -119,6 +119,7 @@ def _parser() -> argparse.ArgumentParser:
         "audit", help="run a script written for uncertainties, and list the results that mislead"
     )
     script.add_argument("--json", metavar="OUT", help="also write the report to this file")
+    script.add_argument("--report", metavar="OUT.html", help="also write it as a page")
     script.add_argument(
         "script", nargs=argparse.PARSER, metavar="SCRIPT", help="and after it, its own arguments"
     )
@@ -135,22 +136,25 @@ def _audit(options: argparse.Namespace) -> int:
     script, *arguments = options.script[options.script[0] == "--" :]
     if not Path(script).is_file():
         return _complain(f"the script {script} is not a file")
-    out = Path(options.json).resolve() if options.json else None  # the script may change folder
-    if out and (out.is_dir() or not out.parent.is_dir()):
-        return _complain(f"--json needs a file in a folder that exists, not {options.json}")
-    if out and out.exists() and out.samefile(script):
-        return _complain("--json would overwrite the script")
+    try:
+        _check_outputs({"the script": script, "--json": options.json, "--report": options.report})
+    except (OSError, ValueError) as error:
+        return _complain(error)
+    # The script may change folder.
+    data, page = (out and Path(out).resolve() for out in (options.json, options.report))
 
     def deliver(report: AuditReport) -> None:
         sys.stderr = sys.__stderr__  # the script may have redirected it
         print(report, file=sys.stderr)
         try:
-            if out:
-                write_atomically(out, json.dumps(plain(report), indent=2).encode())
+            if data:
+                write_atomically(data, json.dumps(plain(report), indent=2).encode())
+            if page:
+                report.to_html(page)
         except OSError as error:
             _complain(error)
 
-    audit(script, arguments, deliver)
+    audit(script, arguments, deliver, with_pictures=bool(page))
     return 0
 
 
@@ -158,9 +162,8 @@ def _calc(options: argparse.Namespace) -> Outcome:
     return Outcome(calculate(" ".join(options.expression).strip(), options.format))
 
 
-def _check_outputs(options: argparse.Namespace) -> None:
-    """Before any work is done. A path through a missing folder still leads to a file."""
-    given = {"the input file": options.file, "--plot": options.plot, "--report": options.report}
+def _check_outputs(given: dict[str, str | None]) -> None:
+    """Before any work is done; the input comes first. A missing folder still leads to a file."""
     paths = {name: Path(path).resolve() for name, path in given.items() if path}
     for (first, one), (second, other) in itertools.combinations(paths.items(), 2):
         if one == other or (one.exists() and other.exists() and one.samefile(other)):
@@ -238,7 +241,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
-            _check_outputs(options)
+            outputs = {"--plot": options.plot, "--report": options.report}
+            _check_outputs({"the input file": options.file, **outputs})
             _save(outcome := options.run(options), options)
             text = (
                 json.dumps(plain(outcome.data()), indent=2) if options.json else str(outcome.report)

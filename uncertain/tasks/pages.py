@@ -33,6 +33,12 @@ def span_with(q: UncertainQuantity, marks: Iterable[float | None]) -> Array:
     return np.union1d(np.append(own[::2], near), np.linspace(start - margin, end + margin, 201))
 
 
+def _heights_and_stems(q: UncertainQuantity, x: Array) -> tuple[Array, tuple[Array, Array]]:
+    masses = distribution_of(q).law().point_masses
+    heights = np.nan_to_num(q.pdf(x), posinf=0) if q.gum.u or masses.p.sum() < 1 else 0 * x
+    return heights, masses.select(masses.p > 1e-4)
+
+
 def density_picture(
     q: UncertainQuantity,
     ranges: Mapping[str, tuple[float, float]],
@@ -40,11 +46,21 @@ def density_picture(
     limits: Sequence[float | None] = (None, None),
 ) -> list[Section]:
     x = span_with(q, [*limits, *[end for ends in ranges.values() for end in ends]])
-    masses = distribution_of(q).law().point_masses
-    heights = np.nan_to_num(q.pdf(x), posinf=0) if q.gum.u or masses.p.sum() < 1 else 0 * x
     shown = [limit if limit is not None and x[0] <= limit <= x[-1] else None for limit in limits]
-    markup = charts.density(x, heights, masses.select(masses.p > 1e-4), shown, ranges)
+    markup = charts.density(x, *_heights_and_stems(q, x), shown, ranges)
     return [Heading("Distribution"), Picture(markup, caption)]
+
+
+def first_order_picture(q: UncertainQuantity, u: float, interval: tuple[float, float]) -> Picture:
+    """The real density beside the normal one that the first-order `u` stands for."""
+    u = u if math.isfinite(u) else 0.0
+    x = span_with(q, [q.n - 3.5 * u, q.n + 3.5 * u])
+    ranges = {"real 95 %": interval, "first-order 95 %": (q.n - 1.96 * u, q.n + 1.96 * u)}
+    width = max(u, 1e-4 * np.ptp(x))  # so that a u of 0 shows as a spike
+    x = np.union1d(x, np.clip(q.n + width * np.linspace(-4, 4, 81), x[0], x[-1]))
+    normal = np.exp(-(((x - q.n) / width) ** 2) / 2) / (width * math.sqrt(math.tau))
+    markup = charts.density(x, *_heights_and_stems(q, x), (None, None), ranges, normal)
+    return Picture(markup, "The real density in blue, and the first-order one in red.")
 
 
 def shares_picture(shares: Mapping[str, float]) -> list[Section]:

@@ -45,7 +45,7 @@ class Call(ArrayOperation, pickled_as="call"):
         self.vectorised: bool | None = None
         self.failures = Failures()
         self._remembered: dict[bytes, tuple[Array, Array]] = {}
-        self._derivative: Array | None = None
+        self.known_derivative: Array | None = None
 
     def arguments(self) -> tuple[object, ...]:
         return (self.function,)
@@ -149,11 +149,11 @@ class Call(ArrayOperation, pickled_as="call"):
         return self._inspection
 
     def derivative(self, result: Value, values: Sequence[Value], spreads: Sequence[float]) -> Array:
-        if self._derivative is None:
-            self._derivative = undisturbed(
+        if self.known_derivative is None:
+            self.known_derivative = undisturbed(
                 self.function, lambda: differences(self.function, result, values, spreads)
             )
-        return self._derivative
+        return self.known_derivative
 
 
 def undisturbed(

@@ -267,8 +267,8 @@ class BoundFunction:
 
     def _has_changed(self, what: str) -> ValueError:
         return ValueError(
-            f"{self.describe(self._first[0])} is no longer what it was when it was called: {what} "
-            "has changed. Pass that as an argument"
+            f"a function is no longer what it was when it was called: {what} has changed. Pass "
+            f"that as an argument. The call was {self.describe(self._first[0])}"
         )
 
 

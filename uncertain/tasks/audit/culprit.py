@@ -1,17 +1,29 @@
 """Which input makes a result nonlinear. It need not be the one with the largest share of u."""
 
+from collections.abc import Hashable
+from typing import NamedTuple
+
 import numpy as np
 
 from ... import answers
 from ...graph import Node, flatten
 from .alias import origin_of
+from .places import Place
 
 _DRAWS, _CALLS, _MOST_VALUES = 256, 32, 2**21
 _GROUPS = 16  # of suspects, tried at a time
 
 
+class Culprit(NamedTuple):
+    """The elements of one array have one `identity`. `place` is the line that made the input."""
+
+    name: str
+    identity: Hashable
+    place: Place | None
+
+
 @np.errstate(all="ignore")
-def culprit_of(node: Node) -> str:
+def culprit_of(node: Node) -> Culprit:
     """The input that leaves the model nearest to its tangent when it is held at its estimate."""
     inputs = answers.Variables(node)
     u = np.array([member.u for member in inputs.members])
@@ -34,17 +46,20 @@ def culprit_of(node: Node) -> str:
         groups = np.array_split(suspects, min(_GROUPS, len(suspects)))
         left = [share + size / whole for share, size in map(remainder_without, groups)]
         suspects = groups[np.argmin(np.round(left, 6))]
-    return _name(node, inputs, suspects[0])
+    return _described(node, inputs, suspects[0])
 
 
-def _name(node: Node, inputs: answers.Variables, which: int) -> str:
+def _described(node: Node, inputs: answers.Variables, which: int) -> Culprit:
     member, (block, index) = inputs.members[which], inputs.places[which]
-    if (tag := member.tag(None)) is not None:
-        return str(tag)
-    name, uid = f"{member.estimate:.6g}+/-{member.u:.3g}", inputs.model.blocks[block].source.uid
+    uid = inputs.model.blocks[block].source.uid
     if type(uid) is tuple:  # the model has taken the element out of its array
         uid, index = uid
     sources = (args[0] for op, args, _ in flatten([node])[0] if op is None)
-    if (place := next((origin_of(each) for each in sources if each.uid == uid), None)) is None:
-        return name
-    return f"{name}, {'' if index is None else f'element {index} of those '}made at {place}"
+    origin = next((origin_of(each) for each in sources if each.uid == uid), None)
+    name, identity = f"{member.estimate:.6g}+/-{member.u:.3g}", (uid, index)
+    if origin is not None:
+        if origin.array is not None:
+            index, identity = origin.position, (origin.array, None)
+        name += f", {'' if index is None else f'element {index} of those '}made at {origin.place}"
+    tag = member.tag(None)
+    return Culprit(name if tag is None else str(tag), identity, origin.place if origin else None)

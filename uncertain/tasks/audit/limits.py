@@ -41,7 +41,8 @@ class TimeBudget:
         except _Stopped as stop:
             return str(stop)
         except Exception as error:  # a wrapped function may raise anything
-            return f"the check failed with {type(error).__name__}: {str(error)[:200]}"
+            first_sentence = str(error).partition(". ")[0][:200]
+            return f"{first_sentence} ({type(error).__name__})".lstrip()
         return None
 
     def _lap(self) -> float:

@@ -12,8 +12,8 @@ from pathlib import Path
 from types import ModuleType
 
 from . import alias
-from .checking import checked
-from .record import Record
+from .explaining import report_on
+from .record import RECORD
 from .report import AuditReport
 from .watching import watch
 
@@ -26,24 +26,29 @@ _FAILED = (
 )
 
 
-def audit(script: str, arguments: Sequence[str], deliver: Callable[[AuditReport], None]) -> None:
+def audit(
+    script: str,
+    arguments: Sequence[str],
+    deliver: Callable[[AuditReport], None],
+    with_pictures: bool,
+) -> None:
     """Takes over the process. It returns if the script does, and else exits with its code."""
-    path, record, failures = os.path.abspath(script), Record(), list[str]()
+    path, failures = os.path.abspath(script), list[str]()
     source, process = Path(script).read_bytes(), os.getpid()
 
     def finish() -> None:
         if os.getpid() == process:  # and not a fork of it
-            record.close()
+            RECORD.close()
             with contextlib.suppress(OSError, ValueError, AttributeError):
                 sys.stdout.flush()
-            report = checked(record)
+            report = report_on(RECORD, with_pictures)
             report.notes += failures
             deliver(report)
 
     for name in _LOADED_EARLY:
         importlib.import_module(name)
     alias.install()
-    watch(record)
+    watch()
     atexit.register(finish)  # which runs after the script's threads and its own exit handlers
     main = _as_main(script, path, arguments)
     try:
