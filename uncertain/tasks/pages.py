@@ -59,7 +59,10 @@ def first_order_picture(q: UncertainQuantity, u: float, interval: tuple[float, f
     width = max(u, 1e-4 * np.ptp(x))  # so that a u of 0 shows as a spike
     x = np.union1d(x, np.clip(q.n + width * np.linspace(-4, 4, 81), x[0], x[-1]))
     normal = np.exp(-(((x - q.n) / width) ** 2) / 2) / (width * math.sqrt(math.tau))
-    markup = charts.density(x, *_heights_and_stems(q, x), (None, None), ranges, normal)
+    heights, stems = _heights_and_stems(q, x)
+    edges, step = np.linspace(x[0], x[-1], 61, retstep=True)
+    ceiling = 1.5 * np.diff(q.cdf(edges)).max() / step  # an infinite peak must not flatten the rest
+    markup = charts.density(x, np.minimum(heights, ceiling), stems, (None, None), ranges, normal)
     return Picture(markup, "The real density in blue, and the first-order one in red.")
 
 
