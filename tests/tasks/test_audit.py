@@ -260,3 +260,22 @@ def test_skips_are_grouped_by_their_reason(audit):
     """
     _, text = audit(code)
     assert re.search(r"Not checked: .* has changed.*\n  lab.py:5: 1 result\n  lab.py:6: 1", text)
+
+
+def test_a_helper_line_shows_each_cause_and_the_entry_says_what_will_differ(audit):
+    code = """
+        import numpy as np, warnings
+        warnings.simplefilter("ignore", FutureWarning)
+        def show(q):
+            print(q)
+        show(ufloat(0.1, 0.3, "v") ** 2)
+        show(umath.exp(ufloat(1, 0.8, "gain")))
+        if isinstance(1, np.ndarray):
+            pass
+        elif np.max(unumpy.cos(unumpy.uarray([0, 1], 0.2))).s < 1: pass
+    """
+    report, text = audit(code)
+    assert {"v", "gain"} < {cause["cause"] for cause in report["causes"]}
+    assert "on 2 lines, from 3 causes" in text and "A library" not in text
+    assert "Mind lab.py:10: max went by" in text and "Mind lab.py:8: after the change" in text
+    assert "Add before lab.py:8: print(np.max(" in text

@@ -4,7 +4,8 @@ import ast
 import copy
 import functools
 import linecache
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from typing import TypeGuard
 
 from .alias import MAKE_INPUTS
@@ -13,9 +14,12 @@ from .places import Place
 _PEER, _OURS = "uncertainties", "uncertain"
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.GeneratorExp, ast.DictComp)
 _MADE_BY_A_LIBRARY = (
-    "A library made the input, and it will go on using uncertainties. Convert its inputs, as in "
-    "inputs = uncertain.from_uncertainties(result.uvars), and print the formula of those."
+    "A library made the input, and will go on using uncertainties. Pass its numbers (such as "
+    "lmfit's result.uvars) to uncertain.from_uncertainties, and print the formula of those."
 )
+# What the audit has not run as it will run after the swap.
+_TESTS_FOR_NDARRAY = re.compile(r"\b(isinstance|type)\(.*\bndarray\b")
+_PICKS_BY_SIZE = re.compile(r"\.(a?max|a?min|nanmax|nanmin|maximum|minimum|median|sort|clip)\(")
 
 
 def edits(shown: list[tuple[Place, tuple[int, ...] | None]], origin: Place | None) -> list[str]:
@@ -25,7 +29,22 @@ def edits(shown: list[tuple[Place, tuple[int, ...] | None]], origin: Place | Non
     paths = [place.path for place, _ in shown] + ([origin.path] if origin else [])
     swaps = [swap for path in dict.fromkeys(paths) for swap in _swapped_imports(path)]
     prints = [_added_print(place, index) for place, index in shown]
-    return [*swaps, *filter(None, prints)]
+    cautions = _cautions([place for place, _ in shown], dict.fromkeys(paths))
+    return [*cautions, *swaps, *dict.fromkeys(filter(None, prints))]
+
+
+def _cautions(places: list[Place], paths: Iterable[str]) -> Iterator[str]:
+    for place in places:
+        if picks := _PICKS_BY_SIZE.search(place.source):
+            yield (
+                f"Mind {place}: {picks[1]} went by the estimates here. After the change it is "
+                "taken on every draw, which can give another value."
+            )
+    for path in paths:
+        for number, text in enumerate(linecache.getlines(path), 1):
+            if _TESTS_FOR_NDARRAY.search(text):
+                place = Place(path, number)
+                yield f"Mind {place}: after the change, an uncertain array is no ndarray."
 
 
 @functools.cache
@@ -37,13 +56,13 @@ def _syntax(path: str) -> list[ast.AST]:
 
 
 def _statements_at(place: Place) -> list[ast.stmt]:
-    """The innermost ones: several, where semicolons join them."""
+    """Those that start on the line, or else the innermost one that spans it."""
 
     def is_there(node: ast.AST) -> TypeGuard[ast.stmt]:
         return isinstance(node, ast.stmt) and node.lineno <= place.line <= (node.end_lineno or 0)
 
-    around = filter(is_there, _syntax(place.path))
-    return [node for node in around if sum(map(is_there, ast.walk(node))) == 1]
+    around = list(filter(is_there, _syntax(place.path)))
+    return [node for node in around if node.lineno == place.line] or around[-1:]
 
 
 def _is_peers(module: str | None) -> bool:
@@ -94,7 +113,12 @@ def _added_print(place: Place, index: tuple[int, ...] | None) -> str | None:
     if not read:
         return None
     arguments = ", ".join(dict.fromkeys(map(ast.unparse, read)))
-    return f"Add before {Place(place.path, statements[0].lineno)}: print({arguments})"
+    start = Place(place.path, statements[0].lineno)
+    while re.match(r"elif\b", start.source):  # nothing can stand before one
+        tests = [node for node in _syntax(place.path) if isinstance(node, ast.If)]
+        before = next(t for t in tests if t.orelse and t.orelse[0].lineno == start.line)
+        start = Place(place.path, before.lineno)
+    return f"Add before {start}: print({arguments})"
 
 
 def _whose_u_is_read(node: ast.AST, line: int, index: tuple[int, ...] | None) -> Iterator[ast.expr]:

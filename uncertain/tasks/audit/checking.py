@@ -41,7 +41,7 @@ class Tally:
     line: Line
     checked: int = 0
     misleading: int = 0
-    worst: Case | None = None
+    cases: list[Case] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
 
 
@@ -85,9 +85,7 @@ def _verdicts(nodes: list[Node]) -> Iterable[bool]:
 def _judge(batch: list[Reading], tally: Tally) -> None:
     for reading, misleads in zip(batch, _verdicts([reading.node for reading in batch])):
         if misleads and tally.misleading < _MOST_RANKED:
-            case = _case(reading)
-            if tally.worst is None or case.severity > tally.worst.severity:
-                tally.worst = case
+            tally.cases.append(_case(reading))
         tally.checked += 1
         tally.misleading += misleads
 

@@ -15,11 +15,15 @@ _GROUPS = 16  # of suspects, tried at a time
 
 
 class Culprit(NamedTuple):
-    """The elements of one array have one `identity`. `place` is the line that made the input."""
+    """The elements of one array have one `identity`. `place` is the line that made the input.
+
+    The inputs that a loop makes in turn have one `role`.
+    """
 
     name: str
     identity: Hashable
     place: Place | None
+    role: Hashable
 
 
 @np.errstate(all="ignore")
@@ -61,5 +65,6 @@ def _described(node: Node, inputs: answers.Variables, which: int) -> Culprit:
         if origin.array is not None:
             index, identity = origin.position, (origin.array, None)
         name += f", {'' if index is None else f'element {index} of those '}made at {origin.place}"
-    tag = member.tag(None)
-    return Culprit(name if tag is None else str(tag), identity, origin.place if origin else None)
+    tag, place = member.tag(None), origin.place if origin else None
+    role = place, str(tag), identity[1]
+    return Culprit(name if tag is None else str(tag), identity, place, role)

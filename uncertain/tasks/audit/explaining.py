@@ -1,16 +1,16 @@
 """From the results that mislead to the report: their real values, causes and pictures."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator
+from functools import partial
 
 from ... import answers
 from ...base import config
 from ...formats.formatting import last_digit, read_spec
-from ...quantities.scalar import UncertainQuantity, quantity_of
+from ...quantities.scalar import quantity_of
 from ..pages import first_order_picture
 from .advice import edits
-from .checking import Tally, few_draws, judge_all
+from .checking import Case, Tally, few_draws, judge_all
 from .culprit import Culprit, culprit_of
 from .limits import TimeBudget, without_traces
 from .places import Place
@@ -18,22 +18,30 @@ from .record import Record
 from .report import AuditReport, Cause, Finding, Skipped
 
 _TO_JUDGE, _TO_EXPLAIN, _TO_DRAW = 3.0, 1.5, 20.0  # seconds
+_MOST_TRACED = 16  # of a line's results that mislead, to find its causes
 
 
-@dataclass
 class _Explained:
-    place: Place
-    result: UncertainQuantity
-    finding: Finding
-    culprit: Culprit | None = None
+    """One result that misleads, and the finding that the steps below fill in."""
+
+    def __init__(self, place: Place, tally: Tally, case: Case) -> None:
+        node, u, index = case.reading
+        self.place, self.result, self.severity = place, quantity_of(node), case.severity
+        where = place.file, place.line, place.source
+        counts = tally.line.results, tally.misleading
+        self.finding = Finding(*where, *counts, index, node._value, u, case.interval)
+        self.culprit: Culprit | None = None
+
+    def trace(self) -> None:
+        self.culprit = self.culprit or culprit_of(self.result)
+        self.finding.cause = self.culprit.name
 
     def roughly(self) -> None:
+        self.trace()
         with few_draws(self.result):
             self.as_printed()
             share = answers.distribution_of(self.result).undefined_share()
         self.finding.undefined_share = float(share)
-        self.culprit = culprit_of(self.result)
-        self.finding.cause = self.culprit.name
 
     def as_printed(self) -> None:
         """What the script prints once its import is swapped."""
@@ -44,32 +52,50 @@ class _Explained:
         self.finding.quote, self.finding.std = quote, float(real.std)
         self.finding.mean = float(real.mean) if real.std < math.inf else math.nan
 
+    def closer_interval(self) -> None:
+        with config.settings(draws=2**13):
+            self.finding.interval = self.result.interval()
+
     def draw(self) -> None:
         finding = self.finding
         slow = answers.distribution_of(self.result).problem.model.calls_user
-        with config.settings(draws=2**12 if slow else 2**15):
+        with config.settings(draws=2**13 if slow else 2**15):
             finding._picture = first_order_picture(self.result, finding.u, finding.interval)
 
 
-def _worst_first(tallies: dict[Place, Tally]) -> list[_Explained]:
-    cases = [(tally.worst, place, tally) for place, tally in tallies.items() if tally.worst]
-    explained = []
-    for case, place, tally in sorted(cases, key=lambda each: (-each[0].severity, each[1])):
-        node, u, index = case.reading
-        where = place.file, place.line, place.source
-        counts = tally.line.results, tally.misleading
-        finding = Finding(*where, *counts, index, node._value, u, case.interval)
-        explained.append(_Explained(place, quantity_of(node), finding))
-    return explained
+def _worst_first(explained: Iterable[_Explained]) -> list[_Explained]:
+    return sorted(explained, key=lambda each: (-each.severity, each.place))
 
 
-def _explain(explained: list[_Explained], budget: TimeBudget) -> None:
+def _of_other_causes(line: list[_Explained], budget: TimeBudget) -> Iterator[_Explained]:
+    """A line in a helper may print many results. The worst of each cause is shown."""
+    known = {line[0].culprit.role} if line[0].culprit else set()
+    for each in line[1:_MOST_TRACED]:
+        budget.attempt(each.trace)
+        if each.culprit and each.culprit.role not in known:
+            known.add(each.culprit.role)
+            each.finding.incomplete = budget.attempt(each.roughly)
+            yield each
+
+
+def _explained(tallies: dict[Place, Tally], budget: TimeBudget) -> list[_Explained]:
     """Every line gets rough values before any gets the closer ones, which may take long."""
-    for each in explained:
+    lines = [
+        _worst_first(_Explained(place, tally, case) for case in tally.cases)
+        for place, tally in tallies.items()
+        if tally.cases
+    ]
+    shown = _worst_first(line[0] for line in lines)
+    for each in shown:
         each.finding.incomplete = budget.attempt(each.roughly)
-    for each in explained:
-        reason = budget.attempt(each.as_printed)
-        each.finding.incomplete = each.finding.incomplete or reason
+    for line in lines:
+        shown += _of_other_causes(line, budget)
+    shown = _worst_first(shown)
+    for step in (_Explained.as_printed, _Explained.closer_interval):
+        for each in shown:
+            reason = budget.attempt(partial(step, each))
+            each.finding.incomplete = each.finding.incomplete or reason
+    return shown
 
 
 def _draw(explained: list[_Explained], budget: TimeBudget) -> None:
@@ -103,8 +129,7 @@ def report_on(record: Record, with_pictures: bool) -> AuditReport:
     tallies = {place: Tally(line, line.inputs) for place, line in record.lines.items()}
     with without_traces():
         judge_all(tallies.values(), judging := TimeBudget(_TO_JUDGE))
-        explained = _worst_first(tallies)
-        _explain(explained, TimeBudget(_TO_EXPLAIN + max(judging.left, 0)))
+        explained = _explained(tallies, TimeBudget(_TO_EXPLAIN + max(judging.left, 0)))
         if with_pictures:
             _draw(explained, TimeBudget(_TO_DRAW))
         causes = _causes(explained)

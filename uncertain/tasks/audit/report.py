@@ -23,7 +23,7 @@ def _pair(value: float, u: float) -> str:
 
 @dataclass
 class Finding:
-    """A line whose ± misleads, and its worst result. `index` is that result's place in an array."""
+    """A line whose ± misleads, and its worst result from one cause, at `index` in an array."""
 
     file: str
     line: int
@@ -51,7 +51,7 @@ class Finding:
         if self.results > 1:
             at = "" if self.index is None else f", at index {list(self.index)}"
             count = f"{self.misleading:,} of {self.results:,}"
-            rows.append(("results", f"{count} found to mislead; the worst{at}:"))
+            rows.append(("results", f"{count} found to mislead; the worst from this cause{at}:"))
         rows.append(("first order", _pair(*pair)))
         if self.mean is not None and self.std is not None and self.std < math.inf:
             pair = self.mean, self.std
@@ -133,7 +133,8 @@ class AuditReport(Report):
 
     def _summary(self) -> str:
         if self.findings:
-            lines, causes = _counted(len(self.findings), "line"), len(self.causes)
+            lines = _counted(len({finding.place for finding in self.findings}), "line")
+            causes = len(self.causes)
             verdict = f"The ± misleads on {lines}, from {_counted(causes, 'cause')}."
         elif not self.checked:
             verdict = "Nothing was checked."
