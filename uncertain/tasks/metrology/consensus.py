@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...answers import first_order_correlation
+from ...answers import first_order_correlation, unchecked_uncertainties
 from ...base import Array, checks, pickled_as, warn
 from ...formats import Grid, Report, Section, Verdict, beside, distinct
 from ...quantities.coercion import operand
@@ -55,8 +55,10 @@ class Consensus(Report):
 
     def _sections(self) -> list[Section]:
         u, rows = self.value.gum.u, []
-        for (name, q), d in zip(self._values.items(), self.deviations):
-            own, off = q.gum.u, d.gum.u
+        # The value comes first, so that the deviations need not each go through all of it again.
+        _, *offs = unchecked_uncertainties(operand([self.value, *self.deviations])).tolist()
+        for (name, q), d, off in zip(self._values.items(), self.deviations, offs):
+            own = q.gum.u
             ratio = f"{d.n / (2 * off):z.2f}" if off else ""
             rows.append(
                 (
