@@ -118,6 +118,16 @@ def scaled_by_a_normal(rng):
     return text, y, NormalGivenOne(centre + x, np.hypot((centre + x) * gain, noise))
 
 
+def image_mean(rng):
+    """Pixels less a dark row, times a shared gain. At each gain, their mean is normal."""
+    side, gain = int(rng.choice([17, 20])), rng.uniform(0.01, 0.3)
+    levels, dark = rng.uniform(0, 2, (side, side)), rng.uniform(0.1, 3)
+    y = ((un.normal(levels, 5) - un.normal(np.zeros(side), dark)) * un.normal(1, gain)).mean()
+    gains, std = 1 + gain * NormalGivenOne.SCORES, math.hypot(5 / side, dark / side**0.5)
+    text = f"the mean of {side}² pixels, dark {dark:.3f}, gain {gain:.3f}"
+    return text, y, NormalGivenOne(gains * levels.mean(), np.abs(gains) * std)
+
+
 def squares(rng):
     count, std = int(rng.integers(4, 30)), rng.uniform(0.1, 3)
     x = un.normal(np.zeros(count), std)
@@ -185,6 +195,20 @@ def rising_function(rng):
         return f"log of gamma {shape}", np.log1p(y), Mapped(law, np.log1p, np.expm1, np.exp)
     sigma = rng.uniform(0.05, 1)
     return f"exp of {sigma}", np.exp(un.normal(0, sigma)), stats.lognorm(sigma)
+
+
+def function_of_a_sum(rng):
+    stds, dof = rng.uniform(0.05, 0.4, 3), int(rng.choice([3, 5, 30]))
+    if rng.random() < 0.5:
+        total, law = un.normal(np.zeros(3), stds).sum(), stats.norm(0, np.linalg.norm(stds))
+    else:  # the value of a fitted line at the middle of its points is their mean
+        y = rng.normal(0, 1, dof + 2)
+        x = np.arange(dof + 2) - (dof + 1) / 2
+        residuals = y - np.polyval(np.polyfit(x, y, 1), x)
+        total = un.fit(lambda x, a, b: a + b * x, x + 1, y, [0, 0])(1.0)
+        law = stats.t(dof, y.mean(), math.sqrt(residuals @ residuals / dof / len(y)))
+    text = f"arcsinh of {law.dist.name}{law.args}"
+    return text, np.arcsinh(total), Mapped(law, np.arcsinh, np.sinh, np.cosh)
 
 
 def slow_growth(a, b):

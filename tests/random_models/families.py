@@ -21,6 +21,8 @@ FAMILIES = {
     "squares": partial(ClosedForm, form=closed_forms.squares),
     "largest": partial(ClosedForm, form=closed_forms.largest),
     "rising": partial(ClosedForm, form=closed_forms.rising_function),
+    "image": partial(ClosedForm, form=closed_forms.image_mean),
+    "pooled": partial(ClosedForm, form=closed_forms.function_of_a_sum),
     "slow": partial(ClosedForm, form=closed_forms.slow_function),
 }
 USUAL = ["mixed", "measurement", "closed form", "mixed", "plain"]
@@ -33,6 +35,8 @@ AIMED_AT = {
     "largest": "largest",
     "monotone": "rising",
     "surrogate": "slow",
+    "one_input": "pooled",
+    "multilinear": "image",
 }
 
 

@@ -21,7 +21,7 @@ from . import caveats, targets
 from .cache import cached
 from .caveats import Caveat
 from .mixtures import inherited_fidelity, mixture_of
-from .routes import ROUTES
+from .routes import ROUTES, multilinear
 from .routes.base import Problem, SolvedMoments
 from .routes.enumeration import is_enumerable
 from .routes.few_draws import median_and_sides
@@ -157,6 +157,18 @@ class Distribution:
     def moments(self) -> Moments:
         self.disclose(*self._of_draws, self._solve(caveats.unsettled_moments))
         return self.solved.moments
+
+    @cached_property
+    def _with_shape(self) -> Moments:
+        routes = [route for route in ROUTES if route is not multilinear.ROUTE]
+        problem = Problem(self.problem.node, routes, self.problem.tolerance)
+        return self._solve(lambda problem: problem.moments.moments, problem)
+
+    def all_moments(self) -> Moments:
+        """Of a scalar. Where only its mean and std were solved for, the others take a new way."""
+        found = self.moments()
+        lacks_shape = math.isnan(found.skewness) and self.solved.route != "sampling"
+        return self._with_shape if lacks_shape and 0 < found.std < math.inf else found
 
     def undefined_share(self) -> float:
         self.disclose(*self._of_draws)

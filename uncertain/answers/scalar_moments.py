@@ -24,4 +24,5 @@ def moment(node: Node, which: int) -> float:
         return totals.std if which else node._value + totals.bias
     if which < 2 and (found := small_formula(node)) is not None:
         return found[which]
-    return float(distribution_of(node).moments()[which])
+    distribution = distribution_of(node)
+    return float((distribution.moments() if which < 2 else distribution.all_moments())[which])

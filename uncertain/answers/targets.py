@@ -19,6 +19,7 @@ MOMENTS = 3e-4
 SMALL_ARRAY = 64  # up to this many elements get the accuracy of scalars
 MOMENTS_OF_A_SMALL_ARRAY, MOMENTS_OF_A_LARGE_ARRAY = 2.5e-4, 3e-3
 MOMENTS_OF_SUMMED_ELEMENTS = 1e-6
+LARGE_ARRAY, FACTORS = 256, 1e-4  # past this size, moments go factor by factor; and their error
 MOMENTS_FOR_A_VERDICT = 0.02  # on whether first order misleads
 VERDICT_ON_MANY, MANY_ELEMENTS = 0.16, 1024  # for the worst of more than so many, drawn together
 PRINTED_MOMENTS = 0.02, 0.0025  # tried in turn, before MOMENTS, until the last digit is resolved

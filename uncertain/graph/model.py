@@ -10,7 +10,7 @@ from ..base import EPS, Value
 from ..laws import NORMAL
 from .nodes import Node, in_order
 from .operations import POSITIVE, Call, Implicit, Operation
-from .operations.arrays import Accumulation, Transform
+from .operations.arrays import Accumulation, Band, Transform
 from .sources import Identity, Independent, Source
 
 Step = tuple[int, Any, tuple[int, ...]]
@@ -236,7 +236,7 @@ class Model:
                 pieces = [piece.reshape(shape) for piece, shape in zip(flat, shapes)]
             for arg, shape, piece in zip(args, shapes, pieces):
                 if self.varying[arg]:
-                    total = _add(adjoints[arg], piece if each else _unbroadcast(piece, shape))
+                    total = _add(adjoints[arg], piece if each else unbroadcast(piece, shape))
                     adjoints[arg] = total if np.ndim(total) else float(total)
 
     def coefficients(self, adjoints: list[Any]) -> list[tuple[Source, Any]]:
@@ -300,13 +300,13 @@ def _add(total: Any, piece: Any) -> Any:
 def _weighted_rows(matrix: Any, weights: Any) -> Any:
     """A row that is not used passes nothing on, not even its NaN."""
     total = matrix.T @ weights
-    if np.isnan(total).any() and not isinstance(matrix, Accumulation | Transform):
+    if np.isnan(total).any() and not isinstance(matrix, Accumulation | Band | Transform):
         used = np.flatnonzero(weights)
         return matrix[used].T @ weights[used]
     return total
 
 
-def _unbroadcast(adjoint: Any, shape: tuple[int, ...]) -> Any:
+def unbroadcast(adjoint: Any, shape: tuple[int, ...]) -> Any:
     if adjoint.shape == shape:
         return adjoint
     padded = (1,) * (adjoint.ndim - len(shape)) + shape

@@ -7,4 +7,4 @@ from .bounded import ARCSINE, SEMICIRCLE, UNIFORM, CurvilinearTrapezoid, Trapezo
 from .positive import LogNormal, gamma
 from .scipy_laws import adopt, chi_squared
 from .tabulated import EXACT, Empirical, Tabulated, tabulate
-from .unbounded import NORMAL, MixtureLaw, SplitNormal, student
+from .unbounded import NORMAL, MixtureLaw, SplitNormal, StudentT, student

@@ -149,7 +149,9 @@ class UncertainArray(HoldsArray, Limits, ArrayMethods, NumPyHooks, NDArrayOperat
             return whole
         gathered = self._gathered  # read once: another thread may replace it
         if gathered is None or gathered[0] is not whole:
-            gathered = self._gathered = (whole, apply(Node, Gather(self._view), whole))
+            is_whole = np.array_equal(self._view, self._storage.positions)
+            node = whole if is_whole else apply(Node, Gather(self._view), whole)
+            gathered = self._gathered = (whole, node)
         return gathered[1]
 
     @property

@@ -18,6 +18,7 @@ from .arrays import (
     NORM,
     SUM,
     Eigenvectors,
+    Filter,
     Fourier,
     Gather,
     Interpolate,

@@ -10,7 +10,8 @@ from ...base import Array
 from ...laws import NORMAL
 from ..model import Model, Step
 from ..nodes import Node
-from ..operations.arrays import MAX_DENSE, Accumulation, Fourier, Transform
+from ..operations.arrays import MAX_DENSE, Accumulation, Band, Fourier, Transform
+from .filtered import filtered_moments
 from .spectra import Slopes, Spectra
 
 if TYPE_CHECKING:
@@ -30,7 +31,8 @@ def linear_moments(model: Model, real: bool) -> tuple[Array, Array]:
     if not model.elementwise:
         known = _known.setdefault(model, {})
         if real not in known:
-            known[real] = [column.reshape(shape) for column in _Jacobian(model).moments(real)]
+            found = filtered_moments(model, real) or _Jacobian(model).moments(real)
+            known[real] = [column.reshape(shape) for column in found]
             if all(getattr(source, "law", None) is NORMAL for source, _ in model.blocks):
                 known[not real] = known[real]
         return known[real][0].copy(), known[real][1].copy()
@@ -208,6 +210,8 @@ class _Jacobian:
             return self._picking(np.arange(self.next_bin - values[slot].size, self.next_bin))
         if isinstance(local, Accumulation):
             return self._accumulate(slot, op.name, local, rows)
+        if isinstance(local, Band):
+            local = local.stored()
         stored, rows = rows.nnz, self.sparse.csr_array(local) @ rows
         if op.reduces and self._size_spelled_out(rows) <= 4 * stored:
             return self._picking(self._hub(self._spelled_out(rows)))

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...graph.operations import UFUNCS, special_operations
+from ...answers import distribution_of
+from ...graph import Node
+from ...graph.operations import SELECT, UFUNCS, special_operations
 from ..array import UncertainArray, result_of
-from ..coercion import HoldsParts, holds_complex, is_ours, operand
+from ..coercion import HoldsParts, holds_complex, is_comparison, is_ours, operand
 from ..numpy_hooks import NumPyHooks
 from ..scalar import UncertainQuantity, Variable
 from . import comparisons, complex_functions, numpy_functions
@@ -71,6 +73,8 @@ def _results(function: np.ufunc, inputs: tuple[Any, ...]) -> list[Any]:
         )
     if any(map(holds_complex, inputs)):
         return [complex_functions.of_ufunc(function, inputs)]
+    if function is np.multiply and (selected := _masked(*inputs)) is not None:
+        return [selected]
     if function in UFUNCS:
         return [result_of(UFUNCS[function], *map(operand, inputs))]
     if function is np.matmul:
@@ -87,6 +91,16 @@ def _results(function: np.ufunc, inputs: tuple[Any, ...]) -> list[Any]:
         operands = list(map(operand, inputs))
         return [result_of(op, *operands) for op in operations]
     raise unsupported(function.__name__, "numpy's " if hasattr(np, function.__name__) else "")
+
+
+def _masked(a: Any, b: Any) -> Any:
+    """`v * (v > 0)` as the choice that it is; but an undefined v times 0 must stay undefined."""
+    mask, other = (a, b) if is_comparison(a) else (b, a)
+    if not is_comparison(mask) or not isinstance(node := operand(other), Node):
+        return None
+    if not (np.isfinite(node._value).all() and distribution_of(node).problem.model.linear):
+        return None
+    return result_of(SELECT, mask._margin, node, 0.0)
 
 
 def _kind_of_argument(value: Any) -> str:

@@ -4,6 +4,7 @@ Each gives `derivative`: one matrix, from its arguments' elements end to end to 
 """
 
 from .base import MAX_DENSE, SUM, ArrayOperation, Gather, Sum, end_to_end
+from .filters import Band, Filter
 from .fourier import Fourier, Transform
 from .interpolation import INTERPOLATE_ALL, Interpolate
 from .matrices import Eigenvectors, MatrixFunction

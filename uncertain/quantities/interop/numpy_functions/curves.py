@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 
 from ....base import Array, checks
-from ....graph.operations import INTERPOLATE_ALL, Interpolate
+from ....graph.operations import INTERPOLATE_ALL, Filter, Interpolate
 from ...array import Operand, Uncertain, result_of
 from ...array_methods import Axes
 from ...coercion import operand
@@ -17,6 +17,8 @@ from .products import check_products, contract
 from .reductions import total
 from .statistics import blend
 from .table import estimates, implements, is_uncertain, lifted, numeric, unsupported
+
+_LONG_FILTER = 2**20  # products; a shorter one is spelled out, so that an element reads few inputs
 
 
 def along(a: Any, axis: int, part: slice) -> Any:
@@ -77,6 +79,8 @@ def convolve(a: Any, v: Any, mode: str = "full") -> Uncertain:
         mode
     ]
     check_products(count * m)
+    if count * m > _LONG_FILTER and not is_uncertain(short) and np.isfinite(short).all():
+        return result_of(Filter(short, start, count), operand(long))
     index = start + np.arange(count)[:, None] - np.arange(m)
     used = (index >= 0) & (index < n)
     return contract(_picked(long, index, used), _picked(short, np.arange(m), used))
