@@ -131,3 +131,10 @@ def test_a_function_of_a_fitted_line():
     ends = stats.t(4, np.polyval(np.polyfit(x, y, 1), 5), u).interval(0.9973)
     line = un.fit(lambda x, a, b: a + b * x, x, y, [0, 1])
     assert np.arctan(line(5.0)).interval(0.9973) == approx(np.arctan(ends), rel=1e-8)
+
+
+def test_a_long_budget_prints_its_largest_rows():
+    budget = un.budget(N(np.zeros(119), 1).sum() + N(0, 9, name="large"))
+    lines = str(budget).splitlines()
+    assert lines[21].split() == ["100", "others", "10", "50.0", "%"] and "large" in lines[1]
+    assert len(budget.rows) == 120 and budget.to_markdown().count("normal") == 120

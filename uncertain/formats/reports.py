@@ -82,6 +82,10 @@ class Report:
         names = [f.name for f in dataclasses.fields(self) if f.name[0] != "_"]  # type: ignore[arg-type]
         return [Grid([(name, getattr(self, name)) for name in names])]
 
+    def _printed(self) -> list[Section]:
+        """What a terminal or a notebook shows. A file has all the sections."""
+        return self._sections()
+
     def _page(self) -> tuple[str, list[Section]]:
         """The title and the sections of its page."""
         return re.sub(
@@ -110,10 +114,10 @@ class Report:
         return written(page(cell(title), map(_on_a_page, sections)), path)
 
     def __repr__(self) -> str:
-        return "\n\n".join(_rendered(self._sections(), str, _as_text))
+        return "\n\n".join(_rendered(self._printed(), str, _as_text))
 
     def _repr_html_(self) -> str:
-        parts = _rendered(self._sections(), lambda text: f"<p>{html.escape(text)}</p>", _as_html)
+        parts = _rendered(self._printed(), lambda text: f"<p>{html.escape(text)}</p>", _as_html)
         # The classes keep a notebook from reading $...$ in a name as mathematics.
         return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"
 

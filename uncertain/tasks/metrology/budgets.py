@@ -22,6 +22,7 @@ from ..types import Quantities, QuantityLike
 from .budget_rows import BudgetRow, split
 
 _CORRELATION = "correlation between inputs"
+_LONG_TABLE, _LARGEST_ROWS = 50, 20  # a longer table prints only so many rows
 
 
 _COLUMNS = [field.name for field in dataclasses.fields(BudgetRow)]
@@ -35,7 +36,8 @@ class Budget(TableReport):
     Attributes
     ----------
     rows : tuple of BudgetRow
-        One per input, largest share first.
+        One per input, largest share first. Of over 50, the largest 20 print, and one line for the
+        rest. The exports have them all.
     correlation : float or None
         The share of the variance that correlated inputs add, or take away. None if there are none.
     value, u : float
@@ -130,6 +132,18 @@ class Budget(TableReport):
         if self.correlation is not None:
             rows.append((_CORRELATION, "", "", "", "", "", "", f"{100 * self.correlation:.1f} %"))
         return [Grid(rows, _COLUMNS), self.statement, *self.notes]
+
+    def _printed(self) -> list[Section]:
+        if len(self.rows) <= _LONG_TABLE:
+            return self._sections()
+        largest, rest = self.rows[:_LARGEST_ROWS], self.rows[_LARGEST_ROWS:]
+        table, *others = dataclasses.replace(self, rows=largest)._sections()
+        contribution = math.hypot(*[row.contribution for row in rest])
+        share = f"{100 * math.fsum(row.share for row in rest):.1f} %"
+        line = (f"{len(rest):,} others", *[""] * 5, beside(contribution, contribution), share)
+        rows = list(table.rows)  # type: ignore[union-attr]
+        rows.insert(_LARGEST_ROWS, line)
+        return [Grid(rows, _COLUMNS), *others]
 
     def _page(self) -> tuple[str, list[Section]]:
         table, statement, *notes = self._sections()

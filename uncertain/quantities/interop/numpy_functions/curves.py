@@ -18,7 +18,7 @@ from .reductions import total
 from .statistics import blend
 from .table import estimates, implements, is_uncertain, lifted, numeric, unsupported
 
-_LONG_FILTER = 2**20  # products; a shorter one is spelled out, so that an element reads few inputs
+_LONG_FILTER = 2**20  # products; a shorter filter is spelled out as its sums
 
 
 def along(a: Any, axis: int, part: slice) -> Any:
