@@ -21,6 +21,7 @@ from .first_order.propagation import (
 )
 from .glance import Glance, glance, glances
 from .identity import fingerprint, same
+from .input_groups import InputGroups
 from .joint_draws import draw_rows, even_deviations
 from .posterior import posterior_group
 from .sampling.sampler import Sampler, even_points, replicated_mean

@@ -48,8 +48,11 @@ def uncertainty_from(slopes: Combination) -> float:
 
 
 def effective_dof(node: Node) -> float:
+    return dof_from(gradient(node))
+
+
+def dof_from(slopes: Combination) -> float:
     """Welch–Satterthwaite, with inputs that were estimated together as one term."""
-    slopes = gradient(node)
     u = uncertainty_from(slopes)
     if not 0 < u < math.inf:
         return math.inf if u == 0 else math.nan

@@ -2,26 +2,33 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ... import answers
 from ...answers import distribution_of, mean_and_std
 from ...base import FilePath, checks, pickled_as
 from ...formats import Grid, Heading, Section, TableReport, Verdict, beside
+from ...formats.formatting import last_digit, read_spec
 from ...formats.reports import as_csv, written
+from ...formats.rounding import to_place
 from ...laws import student
+from ...quantities.array import UncertainArray
 from ...quantities.complex.first_order import ComplexGum
 from ...quantities.complex.scalar import UncertainComplex
 from ...quantities.scalar import UncertainQuantity, as_quantities, as_quantity
 from ..pages import shares_picture
 from ..types import Quantities, QuantityLike
+from .budget_groups import groups_in, split_by_groups
 from .budget_rows import BudgetRow, split
 
 _CORRELATION = "correlation between inputs"
+_Listed = UncertainQuantity | UncertainArray
+_MOST_DRAWN = 10_000  # inputs of a budget by groups; of more, only the mean and std are compared
 _LONG_TABLE, _LARGEST_ROWS = 50, 20  # a longer table prints only so many rows
 
 
@@ -75,6 +82,7 @@ class Budget(TableReport):
     _complex: ComplexGum | None = None
     _unit: str = ""
     _has_estimate: bool = True
+    _groups: tuple[str, ...] = ()  # those that the statement lists
 
     @property
     def statement(self) -> str:
@@ -107,7 +115,20 @@ class Budget(TableReport):
         if not self._has_estimate:
             return f"U = {f'{expanded} {self._unit}'.strip()}: u = {u}, k = {self.k:.2f}, {end}"
         result = f"({value} ± {expanded}) {self._unit}" if self._unit else f"{value} ± {expanded}"
-        return f"{self.name} = {result}: u = {u}, k = {self.k:.2f}, U = {expanded}, {end}"
+        stated = f"{self.name} = {result}: u = {u}, k = {self.k:.2f}, U = {expanded}, {end}"
+        return f"{stated}; by group, {self._by_group()}" if self._groups else stated
+
+    def _by_group(self) -> str:
+        """1.0 ± 0.5 (statistical) ± 0.7 (systematic), in standard uncertainties."""
+        rest = {row.name: row.contribution for row in self.rows}
+        parts = [(name, rest.pop(name)) for name in self._groups if name in rest]
+        if others := math.hypot(*rest.values()):
+            parts.append(("other", others))
+        digit = last_digit(self.value, [u for _, u in parts], read_spec("f"))
+        place = round(math.log10(digit))
+        terms = [f" ± {to_place(u, place)} ({name})" for name, u in parts]
+        caution = "" if self.correlation is None else ", which are correlated"
+        return f"{to_place(self.value, place)}{''.join(terms)} as standard uncertainties{caution}"
 
     def _table(self) -> Grid:
         rows = [dataclasses.astuple(row) for row in self.rows]
@@ -137,13 +158,13 @@ class Budget(TableReport):
         if len(self.rows) <= _LONG_TABLE:
             return self._sections()
         largest, rest = self.rows[:_LARGEST_ROWS], self.rows[_LARGEST_ROWS:]
-        table, *others = dataclasses.replace(self, rows=largest)._sections()
+        table = dataclasses.replace(self, rows=largest)._sections()[0]
         contribution = math.hypot(*[row.contribution for row in rest])
         share = f"{100 * math.fsum(row.share for row in rest):.1f} %"
         line = (f"{len(rest):,} others", *[""] * 5, beside(contribution, contribution), share)
         rows = list(table.rows)  # type: ignore[union-attr]
         rows.insert(_LARGEST_ROWS, line)
-        return [Grid(rows, _COLUMNS), *others]
+        return [Grid(rows, _COLUMNS), self.statement, *self.notes]
 
     def _page(self) -> tuple[str, list[Section]]:
         table, statement, *notes = self._sections()
@@ -205,7 +226,7 @@ def budget(
     y: QuantityLike | UncertainComplex,
     p: float = 0.95,
     *,
-    by: Quantities = (),
+    by: Quantities | Iterable[_Listed] | Mapping[str, _Listed | Iterable[_Listed]] = (),
     k: float | None = None,
 ) -> Budget:
     """The uncertainty budget of `y`, and its first-order statement (JCGM 100).
@@ -216,9 +237,11 @@ def budget(
         The measurand, as an expression of its inputs.
     p : float, default 0.95
         The coverage probability of the statement.
-    by : list of UncertainQuantity, optional
+    by : list or dict, optional
         Intermediate results that `y` was computed from. Each is one row in place of its inputs,
-        with its own u and effective degrees of freedom. The totals stay the same.
+        with its own u and effective degrees of freedom. The totals stay the same. An array in the
+        list is one row for all its inputs. So is each entry of a dict from a name to a list of
+        inputs, arrays or results; the statement then also gives each group's standard uncertainty.
     k : float, optional
         A coverage factor to use in place of `p`, which then follows from the degrees of freedom.
 
@@ -245,7 +268,12 @@ def budget(
     if isinstance(y, UncertainComplex):
         return _of_complex(y, p, by)
     y = as_quantity("y", y)
-    gum, found = y.gum, split([y], as_quantities("by", by))
+    gum, groups = y.gum, groups_in(by)
+    if groups is None:
+        found, is_vast = split([y], as_quantities("by", by)), False
+    else:
+        found, count = split_by_groups(y, groups)
+        is_vast = count > _MOST_DRAWN
     name = "y" if y.tag is None else str(y.tag)
     if k is None:
         k = gum.coverage_factor(p)
@@ -257,13 +285,14 @@ def budget(
         "Its row holds the other rows fixed; the line for correlation has the joint effect."
         for part in found.tied
     ]
-    notes = (*overlaps, *found.notes, *_notes(y, found.first_order, p, k * gum.u))
-    return Budget(
-        found.rows, found.correlation, gum.value, gum.u, gum.dof, k, k * gum.u, p, notes, name
-    )
+    checked = _notes_on_moments(y) if is_vast else _notes(y, found.first_order, p, k * gum.u)
+    notes = (*overlaps, *found.notes, *checked)
+    totals = gum.value, gum.u, gum.dof, k, k * gum.u, p
+    stated = tuple(groups or ()) if isinstance(by, Mapping) else ()
+    return Budget(found.rows, found.correlation, *totals, notes, name, _groups=stated)
 
 
-def _of_complex(z: UncertainComplex, p: float, by: Quantities) -> Budget:
+def _of_complex(z: UncertainComplex, p: float, by: Iterable[object]) -> Budget:
     if list(by):
         raise TypeError("by is for real results: take the budget of .real, .imag or abs()")
     gum, found = z.gum, split([z.real, z.imag], ())
@@ -279,6 +308,17 @@ def _shown(value: Any, text: Callable[[float], str]) -> str:
     if not isinstance(value, complex):
         return text(value)
     return f"{text(value.real)} {'-' if value.imag < 0 else '+'} {text(abs(value.imag))}j"
+
+
+def _notes_on_moments(y: UncertainQuantity) -> tuple[str, ...]:
+    """For a model whose real interval would take minutes to draw."""
+    real = answers.glance(y, lambda _: math.inf)
+    spread = f"mean {beside(real.mean, real.std)}, std {beside(real.std, real.std)}"
+    found = spread if real.std < math.inf else "no settled mean or std"
+    return (
+        f"The real distribution has {found}. With so many inputs, its interval was not compared "
+        "with the stated one, and the shares are those of the linearised model.",
+    )
 
 
 def _notes(y: UncertainQuantity, first_order: bool, p: float, expanded: float) -> tuple[str, ...]:
