@@ -93,7 +93,8 @@ class _Below:
     def __init__(self, a: Knots, b: Knots) -> None:
         self.offsets, self.masses = -a.x[::-1], np.diff(a.below)[::-1]
         widths = np.diff(b.x)
-        slopes = np.diff(b.below) / np.where(widths > 0, widths, np.inf)
+        is_a_cell = widths >= np.finfo(float).tiny  # the slope of a narrower one would overflow
+        slopes = np.diff(b.below) / np.where(is_a_cell, widths, np.inf)
         areas = np.cumsum(widths * (b.below[1:] + b.below[:-1]) / 2)
         self.knots, self.starts = b.x, np.append(b.x[0], b.x)
         self.heights, self.slopes = np.append(0, b.below), np.concatenate([[0], slopes, [0]])
