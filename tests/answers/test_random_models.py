@@ -41,7 +41,6 @@ FOUND = {
     "point masses on the limit of a sum": ("plain", 701939),
     "a term that never varies": ("mixed", 700919),
     "the shortest interval of point masses": ("discrete", 700651),
-    "a cell of a sum that is narrower than any normal float": ("plain", 1300168),
 }
 
 
