@@ -124,11 +124,12 @@ class Budget(TableReport):
         parts = [(name, rest.pop(name)) for name in self._groups if name in rest]
         if others := math.hypot(*rest.values()):
             parts.append(("other", others))
-        digit = last_digit(self.value, [u for _, u in parts], read_spec("f"))
-        place = round(math.log10(digit))
-        terms = [f" ± {to_place(u, place)} ({name})" for name, u in parts]
+        sizes = [u for _, u in parts]
+        place = round(math.log10(last_digit(self.value, sizes, read_spec("f"))))
+        shown = partial(to_place, place=place) if any(sizes) else "{:.12g}".format
+        terms = [f" ± {shown(u)} ({name})" for name, u in parts]
         caution = "" if self.correlation is None else ", which are correlated"
-        return f"{to_place(self.value, place)}{''.join(terms)} as standard uncertainties{caution}"
+        return f"{shown(self.value)}{''.join(terms)} as standard uncertainties{caution}"
 
     def _table(self) -> Grid:
         rows = [dataclasses.astuple(row) for row in self.rows]
