@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...base import Array
-from ..model import Model
+from ..model import Model, unbroadcast
 from ..operations import Gather, Operation
 from ..operations.arrays import Running
 
@@ -26,7 +26,7 @@ def elements_read(model: Model) -> dict[int, Array]:
 
 def _pulled_back(op: Operation, mask: Array, shapes: list[tuple[int, ...]]) -> list[Any]:
     if op.elementwise:
-        return [_unbroadcast(mask, shape) for shape in shapes]
+        return [unbroadcast(mask, shape) > 0 for shape in shapes]
     if isinstance(op, Gather):
         ends = np.cumsum([math.prod(shape) for shape in shapes]).tolist()
         flat = np.zeros(ends[-1], bool)
@@ -39,10 +39,3 @@ def _pulled_back(op: Operation, mask: Array, shapes: list[tuple[int, ...]]) -> l
         read = np.any(mask, axis=tuple(range(len(stack), mask.ndim)))
         return [np.broadcast_to(np.reshape(read, stack + (1,) * op.core), shapes[0])]
     return [np.ones(shape, bool) for shape in shapes]
-
-
-def _unbroadcast(mask: Array, shape: tuple[int, ...]) -> Any:
-    if mask.shape == shape:
-        return mask
-    padded = (1,) * (mask.ndim - len(shape)) + shape
-    return mask.any(axis=tuple(i for i, n in enumerate(padded) if n == 1)).reshape(shape)
